@@ -1,0 +1,39 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint types clean
+
+# Exit status 1 is the point of the demo: a property fails, and the counterexample is printed.
+demo: .venv/installed
+	$(BIN)/dcds2smv install-nusmv
+	$(BIN)/dcds2smv check examples/travel_request.dcds --backend nusmv; test $$? -eq 1
+
+test: lint types
+	$(BIN)/dcds2smv install-nusmv
+	$(BIN)/pytest -n auto
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+
+# mypy does not follow the package-dir mapping, so it reads a tree of links in the installed shape.
+types: .venv/installed-dev
+	tree=$$(mktemp -d) && trap 'rm -rf "$$tree"' EXIT && mkdir "$$tree/dcds2smv" && \
+	ln -s "$(CURDIR)"/dcds2smv/* "$(CURDIR)/translator" "$(CURDIR)/backends" "$(CURDIR)/templates" \
+		"$(CURDIR)/examples" "$$tree/dcds2smv" && cd "$$tree" && \
+	"$(CURDIR)/$(BIN)/mypy" --strict --config-file "$(CURDIR)/pyproject.toml" \
+		--cache-dir "$(CURDIR)/.mypy_cache" -p dcds2smv
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+.venv/installed-dev: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	touch $@ .venv/installed
+
+clean:
+	rm -rf .venv .mypy_cache .pytest_cache .ruff_cache build dist *.egg-info

@@ -1,0 +1,1 @@
+"""Model checkers behind one protocol. They see propositional models only."""

@@ -1,0 +1,1 @@
+"""The built-in checker for the μ-calculus and LTL."""

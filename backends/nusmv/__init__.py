@@ -1,0 +1,1 @@
+"""Writing SMV, running NuSMV and reading its output."""

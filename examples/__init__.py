@@ -1,0 +1,1 @@
+"""Example specs, which `dcds2smv examples` copies out."""

@@ -1,0 +1,1 @@
+"""The tuned explorer, which builds finite abstract systems."""

@@ -1,0 +1,1 @@
+"""Syntactic tests that certify a spec as bounded."""

@@ -1,0 +1,244 @@
+"""Assembles parsed statements into a spec, and reports all that breaks the static rules."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from typing import TypeVar
+
+from dcds2smv.translator.language import syntax as s
+from dcds2smv.translator.language.builder import (
+    KEEP_ALL,
+    KeyStatement,
+    RuleStatement,
+    ServiceStatement,
+    Statement,
+)
+from dcds2smv.translator.language.formula_checks import FormulaChecker, counted
+from dcds2smv.translator.language.formulas import children, conjunction, free_variables, walk
+from dcds2smv.translator.language.parser import MAX_NESTING, too_deep
+from dcds2smv.translator.language.printer import show_term
+from dcds2smv.translator.language.source import Source, Span, SpecError
+from dcds2smv.translator.language.syntax_errors import did_you_mean
+
+_Named = TypeVar("_Named", s.Relation, s.Service, s.Action, s.Property)
+_Kind = TypeVar("_Kind")
+
+
+def assemble(source: Source, statements: Sequence[Statement]) -> s.Spec:
+    # Every later pass recurses on formulas, so their depth is settled first.
+    for statement in statements:
+        _check_nesting(source, statement)
+    checker = _SpecChecker(source)
+    spec = checker.spec(statements)
+    if checker.errors:
+        raise SpecError(checker.errors)
+    return spec
+
+
+def _pieces(statement: Statement) -> Iterator[s.Formula | s.Term]:
+    match statement:
+        case s.Atom():
+            yield statement
+        case s.Constraint(formula) | s.Property(_, formula) | RuleStatement(formula):
+            yield formula
+        case ServiceStatement(_, answers):
+            yield from answers or ()
+        case s.Action():
+            yield from (rule.guard for rule in statement.rules)
+            for effect in statement.effects:
+                yield from (effect.query, *effect.facts)
+
+
+def _inside(node: s.Formula | s.Term) -> tuple[s.Formula | s.Term, ...]:
+    match node:
+        case s.Atom(_, terms) | s.Equal(terms) | s.Live(terms) | s.Call(_, terms):
+            return terms
+        case s.Variable() | s.Constant() | s.Wildcard():
+            return ()
+    return children(node)
+
+
+def _check_nesting(source: Source, statement: Statement) -> None:
+    level = list(_pieces(statement))
+    # An atom and its terms are two more levels of the tree, but no nesting to the reader.
+    for _ in range(MAX_NESTING + 2):
+        if not (level := [inner for node in level for inner in _inside(node)]):
+            return
+    raise SpecError([too_deep(source, level[0].span)])
+
+
+def constants_in(statements: Iterable[Statement]) -> Iterator[s.Constant]:
+    for statement in statements:
+        stack = list(_pieces(statement))[::-1]
+        while stack:
+            if isinstance(node := stack.pop(), s.Constant):
+                yield node
+            else:
+                stack.extend(reversed(_inside(node)))
+
+
+class _SpecChecker(FormulaChecker):
+    def spec(self, statements: Sequence[Statement]) -> s.Spec:
+        def all_of(kind: type[_Kind]) -> list[_Kind]:
+            return [statement for statement in statements if isinstance(statement, kind)]
+
+        self.relations = self._by_name(all_of(s.Relation), "relation")
+        for relation in self.relations.values():
+            self.distinct(relation.span, relation.columns, "the column")
+        self.services = self._by_name(map(self._service, all_of(ServiceStatement)), "service")
+        initial = tuple(all_of(s.Atom))
+        for fact in initial:
+            self.atom(fact)
+            self._constants_only(fact.terms, "an initial fact")
+        constraints = [*map(self._key, all_of(KeyStatement)), *map(self._constraint, all_of(s.Constraint))]
+        actions = self._by_name(all_of(s.Action), "action")
+        for rule in all_of(RuleStatement):
+            self._attach(rule, actions)
+        actions = {name: self._action(action) for name, action in actions.items()}
+        properties = self._by_name(all_of(s.Property), "property")
+        for statement in all_of(s.Property):
+            self.property(statement)
+        constants = tuple(dict.fromkeys(constant.text for constant in constants_in(statements)))
+        return s.Spec(
+            self.source, self.relations, self.services, initial, tuple(constraints), actions, properties, constants
+        )
+
+    def _by_name(self, declarations: Iterable[_Named], what: str) -> dict[str, _Named]:
+        named: dict[str, _Named] = {}
+        for declaration in declarations:
+            if (first := named.setdefault(declaration.name, declaration)) is not declaration:
+                hint = f"the first is on line {self.source.line_of(first.span.start)}; rename or remove one"
+                self.error(declaration.span, f"there is already a {what} named {declaration.name}", hint)
+        return named
+
+    def _constants_only(self, terms: Iterable[s.Term], place: str) -> None:
+        for term in terms:
+            if not isinstance(term, s.Constant):
+                hint = f"quote it: '{term.name}'" if isinstance(term, s.Variable) else None
+                self.error(term.span, f"{place} has constants only, and {show_term(term)} is not one", hint)
+
+    def _service(self, statement: ServiceStatement) -> s.Service:
+        service = statement.service
+        if statement.range is None:
+            return service
+        self._constants_only(statement.range, "a range")
+        if service.kind is s.ServiceKind.FRESH:
+            message = f"the fresh service {service.name} never answers with a constant, so it cannot have a range"
+            self.error(service.span, message, "make it nondeterministic, or drop the range")
+        answers = dict.fromkeys(term.text for term in statement.range if isinstance(term, s.Constant))
+        return replace(service, range=tuple(answers))
+
+    def _constraint(self, constraint: s.Constraint) -> s.Constraint:
+        formula = constraint.formula
+        self.query(formula, "a constraint")
+        if free := free_variables(formula):
+            formula = s.Quantifier(True, free, formula, span=formula.span)
+        return replace(constraint, formula=formula)
+
+    def _key(self, key: KeyStatement) -> s.Constraint:
+        relation = self.relation(key.relation, key.span)
+        columns = relation.columns if relation else ()
+        names = [column.name for column in key.columns]
+        self.distinct(key.span, names, "the column")
+        for column in key.columns:
+            if relation and column.name not in columns:
+                hint = did_you_mean(column.name, columns) or f"its columns are {', '.join(columns)}"
+                self.error(column.span, f"{key.relation} has no column {column.name}", hint)
+        first = tuple(s.Variable(column) for column in columns)
+        second = tuple(s.Variable(column if column in names else f"{column}'other") for column in columns)
+        same = conjunction(s.Equal((a, b)) for a, b in zip(first, second, strict=True) if a != b)
+        body = s.Implies(s.And((s.Atom(key.relation, first), s.Atom(key.relation, second))), same)
+        return s.Constraint(s.Quantifier(True, free_variables(body), body), key.relation, span=key.span)
+
+    def _attach(self, statement: RuleStatement, actions: dict[str, s.Action]) -> None:
+        head = statement.head
+        for term in head.terms:
+            if not isinstance(term, s.Variable):
+                hint = "use a variable, and fix its value in the guard with ="
+                self.error(term.span, f"a rule's arguments are variables, and {show_term(term)} is not one", hint)
+        arguments = tuple(term.name for term in head.terms if isinstance(term, s.Variable))
+        self.distinct(head.span, arguments, "the argument")
+        if not (action := actions.get(head.relation)):
+            self.error(head.span, f"unknown action {head.relation}", did_you_mean(head.relation, actions))
+            return
+        if len(head.terms) != len(action.parameters):
+            expected = counted(len(action.parameters), "parameter")
+            self.error(head.span, f"{action.name} has {expected}, but is given {len(head.terms)}")
+        rule = s.Rule(statement.guard, action.name, arguments, span=statement.span)
+        actions[action.name] = replace(action, rules=(*action.rules, rule))
+
+    def _action(self, action: s.Action) -> s.Action:
+        head = self._head_of(action)
+        self.distinct(head, action.parameters, "the parameter")
+        if not action.rules:
+            call = f"{action.name}({', '.join(action.parameters)})"
+            hint = f"add 'when ...' before its body, or write: rule ... |-> {call};"
+            self.error(head, f"the action {action.name} has no rule, so it can never run", hint)
+        for rule in action.rules:
+            self._rule(rule)
+        keeps = []
+        for keep in action.keeps:
+            if keep.relation == KEEP_ALL:
+                keeps += [s.Keep(name, span=keep.span) for name in self.relations]
+            elif self.relation(keep.relation, keep.span):
+                keeps.append(keep)
+        action = replace(action, keeps=tuple(dict.fromkeys(keeps)))
+        for effect in action.effects:
+            self._effect(action, effect)
+        return action
+
+    def _head_of(self, action: s.Action) -> Span:
+        head = re.compile(r"action\s+(\w+)").match(self.source.text, action.span.start)
+        return Span(*head.span(1)) if head else action.span
+
+    def _rule(self, rule: s.Rule) -> None:
+        if self.query(rule.guard, "a guard"):
+            self.restricted(rule.guard)
+        free = free_variables(rule.guard)
+        for name in rule.arguments:
+            if name not in free:
+                hint = f"say where its value comes from, with an atom such as R({name})"
+                self.error(rule.guard.span, f"the parameter {name} of {rule.action} is not free in this guard", hint)
+
+    def _effect(self, action: s.Action, effect: s.Effect) -> None:
+        if self.query(effect.query, "an effect") and not isinstance(effect.query, s.Truth):
+            self.restricted(effect.query, action.parameters)
+        known = {*action.parameters, *free_variables(effect.query)}
+        for fact in effect.facts:
+            self.atom(fact)
+            if effect.deletes and fact.relation in self.relations and fact.relation not in action.kept:
+                message = f"{action.name} deletes from {fact.relation} but does not keep it, so all of it is forgotten"
+                self.error(fact.span, message, f"add: keep {fact.relation};")
+            for term in fact.terms:
+                if isinstance(term, s.Call) and not effect.deletes:
+                    self._call(term)
+                    for argument in term.arguments:
+                        self._plain_term(argument, action, known, f"the call of {term.service}")
+                elif not (isinstance(term, s.Wildcard) and effect.deletes):
+                    self._plain_term(term, action, known, "a deleted fact" if effect.deletes else "a produced fact")
+
+    def _plain_term(self, term: s.Term, action: s.Action, known: set[str], place: str) -> None:
+        if isinstance(term, s.Call):
+            hint = "store the answer in a relation first, and use it in a later step"
+            self.error(term.span, f"the call of {term.service} cannot stand inside {place}", hint)
+        elif isinstance(term, s.Wildcard):
+            self.error(term.span, f"_ has no value, so it cannot stand in {place}", "for any value, call a service")
+        elif isinstance(term, s.Variable) and term.name not in known:
+            where = f"a parameter of {action.name} or a variable of this effect's query"
+            guard_variables = (node for rule in action.rules for node in walk(rule.guard))
+            if any(isinstance(node, s.Atom) and term in node.terms for node in guard_variables):
+                hint = f"effects do not see the guard's variables; make {term.name} a parameter"
+                self.error(term.span, f"{term.name} is not {where}", hint)
+            elif term.name in self.services:
+                self.error(term.span, f"{term.name} is not {where}", f"to call the service, write {term.name}(...)")
+            else:
+                self.unbound(term, where, ())
+
+    def _call(self, call: s.Call) -> None:
+        if not (service := self.services.get(call.service)):
+            hint = did_you_mean(call.service, self.services)
+            declare = f"declare it: nondeterministic service {call.service}(...);"
+            self.error(call.span, f"unknown service {call.service}", hint or declare)
+        elif len(service.parameters) != len(call.arguments):
+            expected = counted(len(service.parameters), "argument")
+            self.error(call.span, f"{service.name} takes {expected}, but is given {len(call.arguments)}")

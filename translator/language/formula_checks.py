@@ -1,0 +1,150 @@
+"""The static rules for one formula or fact, given the declarations."""
+
+from collections.abc import Collection, Iterable, Mapping
+
+from dcds2smv.translator.language import syntax as s
+from dcds2smv.translator.language.formulas import children, free_occurrences, is_temporal, walk
+from dcds2smv.translator.language.restriction import range_restricted
+from dcds2smv.translator.language.source import Diagnostic, Source, Span, SpecError
+from dcds2smv.translator.language.syntax_errors import did_you_mean
+
+_MAX_ERRORS = 100
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+class FormulaChecker:
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self.relations: dict[str, s.Relation] = {}
+        self.services: dict[str, s.Service] = {}
+        self.errors: list[Diagnostic] = []
+
+    def error(self, span: Span, message: str, hint: str | None = None) -> None:
+        self.errors.append(self.source.error(span, message, hint))
+        if len(self.errors) >= _MAX_ERRORS:
+            raise SpecError(self.errors)
+
+    def distinct(self, span: Span, names: Iterable[str], what: str) -> None:
+        seen = set()
+        for name in names:
+            if name in seen:
+                self.error(span, f"{what} {name} is listed twice")
+            seen.add(name)
+
+    def relation(self, name: str, span: Span) -> s.Relation | None:
+        if name not in self.relations:
+            hint = did_you_mean(name, self.relations) or f"declare it: relation {name}(...);"
+            if name in self.services:
+                hint = f"{name} is a service; call it in an argument of a produced fact"
+            self.error(span, f"unknown relation {name}", hint)
+        return self.relations.get(name)
+
+    def atom(self, atom: s.Atom) -> None:
+        relation = self.relation(atom.relation, atom.span)
+        if relation and len(relation.columns) != len(atom.terms):
+            self.error(
+                atom.span,
+                f"{relation.name} has {counted(len(relation.columns), 'column')}, but is given {len(atom.terms)}",
+                f"it is declared as {relation.name}({', '.join(relation.columns)})",
+            )
+
+    def unbound(self, variable: s.Variable, where: str, known: Collection[str], advice: str = "") -> None:
+        name = variable.name
+        hint = did_you_mean(name, known) or f"if it is a constant, quote it: '{name}'{advice}"
+        self.error(variable.span, f"{name} is not {where}", hint)
+
+    def misplaced_call(self, call: s.Call) -> None:
+        hint = "store the answer in a relation first, and read it from there in a later step"
+        self.error(call.span, f"the call of {call.service} may only be an argument of a produced fact", hint)
+
+    def query(self, formula: s.Formula, place: str) -> bool:
+        """Checks a guard, an effect's query or a constraint, and says whether it is first-order."""
+        self._atoms(formula)
+        for node in walk(formula):
+            if isinstance(node, s.Quantifier) and node.any_value:
+                self.error(node.span, f"'any' is for properties only, not for {place}", "drop 'any'")
+            elif isinstance(node, s.Temporal | s.Fixpoint):
+                word = node.operator if isinstance(node, s.Temporal) else "nu" if node.greatest else "mu"
+                word = f"{word[0]}[... U ...]" if word.endswith("U") else word
+                hint = "a query speaks of the current database alone"
+                self.error(node.span, f"the temporal operator {word} cannot stand in {place}", hint)
+                return False
+            elif isinstance(node, s.FixpointVariable):
+                self._bare_name(node, ())
+                return False
+        return True
+
+    def restricted(self, formula: s.Formula, parameters: Iterable[str] = ()) -> None:
+        safe = set(range_restricted(formula, frozenset(parameters)))
+        for variable in free_occurrences(formula):
+            if (name := variable.name) not in safe:
+                safe.add(name)
+                self.error(
+                    variable.span,
+                    f"{name} is not range-restricted: infinitely many values could satisfy this query",
+                    f"bind it in a positive atom or add live({name}); if it is a constant, quote it: '{name}'",
+                )
+
+    def property(self, statement: s.Property) -> None:
+        formula = statement.formula
+        self._atoms(formula)
+        for name, variable in {v.name: v for v in reversed(list(free_occurrences(formula)))}.items():
+            self.unbound(variable, "bound by a quantifier", (), f"; otherwise write forall {name}. before it")
+        self._monotone(formula, {}, 0, 0)
+        if statement.linear:
+            self._linear_quantifiers(formula, True)
+
+    def _atoms(self, formula: s.Formula) -> None:
+        for node in walk(formula):
+            if isinstance(node, s.Atom):
+                self.atom(node)
+            if isinstance(node, s.Atom | s.Equal | s.Live):
+                for term in node.terms:
+                    if isinstance(term, s.Call):
+                        self.misplaced_call(term)
+            elif isinstance(node, s.Quantifier):
+                self.distinct(node.span, node.variables, "the variable")
+                if "_" in node.variables:
+                    self.error(node.span, "_ cannot be quantified", "give the variable a name")
+
+    def _bare_name(self, node: s.FixpointVariable, binders: Collection[str]) -> None:
+        hint = did_you_mean(node.name, [*binders, "true", "false"])
+        if relation := self.relations.get(node.name):
+            hint = f"write {node.name}({', '.join('_' * len(relation.columns))})"
+        self.error(node.span, f"{node.name} is neither an atom nor a variable bound by mu or nu", hint)
+
+    def _monotone(self, formula: s.Formula, binders: Mapping[str, tuple[int, int]], negations: int, iffs: int) -> None:
+        if isinstance(formula, s.FixpointVariable):
+            name, why = formula.name, "otherwise the fixpoint need not exist"
+            if name not in binders:
+                self._bare_name(formula, binders)
+            elif binders[name][1] != iffs:
+                self.error(formula.span, f"the fixpoint variable {name} must not stand under <->", why)
+            elif (negations - binders[name][0]) % 2:
+                message = f"the fixpoint variable {name} must stand under an even number of negations"
+                self.error(formula.span, message, f"the left of -> counts as one; {why}")
+        elif isinstance(formula, s.Fixpoint):
+            binders = {**binders, formula.name: (negations, iffs)}
+        for position, child in enumerate(children(formula)):
+            negates = isinstance(formula, s.Not) or (isinstance(formula, s.Implies) and position == 0)
+            self._monotone(child, binders, negations + negates, iffs + isinstance(formula, s.Iff))
+
+    def _linear_quantifiers(self, formula: s.Formula, allowed: bool) -> None:
+        if isinstance(formula, s.Quantifier) and is_temporal(formula) and not (allowed and formula.universal):
+            self.error(
+                formula.span,
+                "in an ltl statement, a quantifier over a temporal operator must be a forall that stands "
+                "only under G, X, &, |, another such forall, or on the right of ->",
+                "other uses are undecidable; a property statement has no such limit",
+            )
+            return
+        for position, child in enumerate(children(formula)):
+            passes = (
+                isinstance(formula, s.And | s.Or | s.Quantifier)
+                or (isinstance(formula, s.Temporal) and formula.operator in ("G", "X"))
+                or (isinstance(formula, s.Implies) and position == 1)
+            )
+            self._linear_quantifiers(child, allowed and passes)

@@ -1,0 +1,142 @@
+"""Walking, rebuilding and combining formulas."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+
+from dcds2smv.translator.language.syntax import (
+    And,
+    Atom,
+    Call,
+    Equal,
+    Fixpoint,
+    FixpointVariable,
+    Formula,
+    Iff,
+    Implies,
+    Live,
+    Not,
+    Or,
+    Quantifier,
+    Temporal,
+    Term,
+    Truth,
+    Variable,
+)
+
+TRUE = Truth(True)
+FALSE = Truth(False)
+
+
+def children(formula: Formula) -> tuple[Formula, ...]:
+    match formula:
+        case Not() | Quantifier() | Fixpoint():
+            return (formula.body,)
+        case And() | Or() | Temporal():
+            return formula.parts
+        case Implies() | Iff():
+            return formula.left, formula.right
+    return ()
+
+
+def map_children(formula: Formula, change: Callable[[Formula], Formula]) -> Formula:
+    match formula:
+        case Not() | Quantifier() | Fixpoint():
+            return replace(formula, body=change(formula.body))
+        case And() | Or() | Temporal():
+            return replace(formula, parts=tuple(map(change, formula.parts)))
+        case Implies() | Iff():
+            return replace(formula, left=change(formula.left), right=change(formula.right))
+    return formula
+
+
+def walk(formula: Formula) -> Iterator[Formula]:
+    """All subformulas, in reading order."""
+    stack = [formula]
+    while stack:
+        yield (node := stack.pop())
+        stack.extend(reversed(children(node)))
+
+
+def atoms(formula: Formula) -> Iterator[Atom]:
+    return (node for node in walk(formula) if isinstance(node, Atom))
+
+
+def calls(facts: Iterable[Atom]) -> Iterator[Call]:
+    return (term for fact in facts for term in fact.terms if isinstance(term, Call))
+
+
+def is_temporal(formula: Formula) -> bool:
+    return any(isinstance(node, Temporal | Fixpoint | FixpointVariable) for node in walk(formula))
+
+
+def variables_in(terms: Iterable[Term]) -> Iterator[Variable]:
+    """The variables among the terms, those in the arguments of calls included."""
+    for term in terms:
+        if isinstance(term, Variable):
+            yield term
+        elif isinstance(term, Call):
+            yield from variables_in(term.arguments)
+
+
+def free_occurrences(formula: Formula) -> Iterator[Variable]:
+    stack: list[tuple[Formula, frozenset[str]]] = [(formula, frozenset())]
+    while stack:
+        node, bound = stack.pop()
+        if isinstance(node, Atom | Equal | Live):
+            yield from (variable for variable in variables_in(node.terms) if variable.name not in bound)
+            continue
+        if isinstance(node, Quantifier):
+            bound = bound.union(node.variables)
+        stack.extend((child, bound) for child in reversed(children(node)))
+
+
+def free_variables(formula: Formula) -> tuple[str, ...]:
+    """In order of first occurrence."""
+    return tuple(dict.fromkeys(variable.name for variable in free_occurrences(formula)))
+
+
+def negation(formula: Formula) -> Formula:
+    if isinstance(formula, Truth):
+        return Truth(not formula.value)
+    return formula.body if isinstance(formula, Not) else Not(formula, span=formula.span)
+
+
+def _junction(kind: type[And | Or], neutral: Truth, parts: Iterable[Formula]) -> Formula:
+    flat: list[Formula] = []
+    for part in parts:
+        if isinstance(part, kind):
+            flat.extend(children(part))
+        elif not isinstance(part, Truth):
+            flat.append(part)
+        elif part != neutral:
+            return part
+    return kind(tuple(flat)) if len(flat) > 1 else flat[0] if flat else neutral
+
+
+def conjunction(parts: Iterable[Formula]) -> Formula:
+    return _junction(And, TRUE, parts)
+
+
+def disjunction(parts: Iterable[Formula]) -> Formula:
+    return _junction(Or, FALSE, parts)
+
+
+def exists(variables: Iterable[str], body: Formula, *, any_value: bool = False) -> Formula:
+    names = tuple(variables)
+    return Quantifier(False, names, body, any_value) if names else body
+
+
+def conjuncts(formula: Formula, positive: bool = True) -> list[Formula]:
+    """Formulas whose conjunction is the formula, or its negation if not `positive`."""
+    match formula, positive:
+        case Not(body), _:
+            return conjuncts(body, not positive)
+        case (And(parts), True) | (Or(parts), False):
+            return [conjunct for part in parts for conjunct in conjuncts(part, positive)]
+        case Implies(left, right), False:
+            return conjuncts(left) + conjuncts(right, False)
+    return [formula if positive else negation(formula)]
+
+
+def disjuncts(formula: Formula) -> list[Formula]:
+    return [negation(part) for part in conjuncts(formula, False)]

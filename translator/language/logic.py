@@ -1,0 +1,92 @@
+"""Classifies a property by how far it follows its values."""
+
+from enum import StrEnum
+
+from dcds2smv.translator.language import syntax as s
+from dcds2smv.translator.language.formulas import children, free_variables, is_temporal, walk
+from dcds2smv.translator.language.renaming import rename_apart
+from dcds2smv.translator.language.restriction import Names, known_live
+
+
+class Logic(StrEnum):
+    PERSISTENCE = "muLP"
+    HISTORY = "muLA"
+    FULL = "muL"
+    LINEAR = "LTL"
+
+
+def classify(statement: s.Property) -> Logic:
+    if statement.linear:
+        return Logic.LINEAR
+    if quantifies_over_all_values(statement.formula):
+        return Logic.FULL
+    return Logic.HISTORY if followed_while_dead(statement.formula) else Logic.PERSISTENCE
+
+
+def quantifies_over_all_values(formula: s.Formula) -> bool:
+    return any(isinstance(node, s.Quantifier) and node.any_value for node in walk(formula))
+
+
+def followed_while_dead(formula: s.Formula) -> Names:
+    """The variables, renamed apart, that are not known to be live at some step taken with them free."""
+    return _Persistence().run(rename_apart(formula))
+
+
+class _Persistence:
+    def __init__(self) -> None:
+        self._dead: set[str] = set()
+        self._free_in: dict[str, Names] = {}
+        self._live_at: dict[str, Names] = {}
+
+    def run(self, formula: s.Formula) -> Names:
+        # What is live at a fixpoint depends on where its variable recurs, so assumptions shrink until stable.
+        while True:
+            before = dict(self._live_at)
+            self._visit(formula, frozenset())
+            if before == self._live_at:
+                return frozenset(self._dead)
+
+    def _free(self, formula: s.Formula) -> Names:
+        recurring = (self._free_in.get(n.name, ()) for n in walk(formula) if isinstance(n, s.FixpointVariable))
+        outer = frozenset(free_variables(formula)).union(*recurring)
+        return outer.difference(*(n.variables for n in walk(formula) if isinstance(n, s.Quantifier)))
+
+    def _visit(self, formula: s.Formula, live: Names) -> None:
+        if not is_temporal(formula):
+            return
+        match formula:
+            case s.And() | s.Or() | s.Implies():
+                # A part matters only where the others leave the outcome open.
+                conjunctive = isinstance(formula, s.And)
+                parts = children(formula)
+                signs = (True, False) if isinstance(formula, s.Implies) else (conjunctive,) * len(parts)
+                implied = [known_live(part, sign, live) for part, sign in zip(parts, signs, strict=True)]
+                for position, part in enumerate(parts):
+                    if is_temporal(part):
+                        self._visit(part, live.union(*implied[:position], *implied[position + 1 :]))
+            case s.Quantifier(_, variables, body, any_value):
+                self._visit(body, live if any_value else live.union(variables))
+            case s.Fixpoint(_, name, body):
+                self._free_in[name] = self._free(formula)
+                self._live_at[name] = self._live_at.get(name, live) & live
+                self._visit(body, self._live_at[name])
+            case s.FixpointVariable(name):
+                self._live_at[name] &= live
+            case s.Temporal(operator, parts):
+                self._dead |= self._free(formula) - _live_at_steps(operator, parts, live)
+                for part in parts:
+                    self._visit(part, frozenset())
+            case _:
+                for child in children(formula):
+                    self._visit(child, live)
+
+
+def _live_at_steps(operator: str, parts: tuple[s.Formula, ...], live: Names) -> Names:
+    match operator[-1]:
+        case "X":
+            return live
+        case "G":
+            return known_live(parts[0])
+        case "F":
+            return known_live(parts[0], False)
+    return known_live(parts[0]) | known_live(parts[1], False)

@@ -1,0 +1,38 @@
+"""Renaming variables, so that later passes need not think about shadowing."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from dcds2smv.translator.language import syntax as s
+from dcds2smv.translator.language.formulas import map_children
+
+
+def rename_apart(formula: s.Formula, free: Mapping[str, str] | None = None) -> s.Formula:
+    """Gives every bound variable, of either order, a name of its own, and renames the `free` ones.
+
+    The new names hold an apostrophe, so they clash with nothing that a spec can say.
+    """
+    count = 0
+
+    def visit(node: s.Formula, values: Mapping[str, str], fixpoints: Mapping[str, str]) -> s.Formula:
+        nonlocal count
+        match node:
+            case s.Atom() | s.Equal() | s.Live():
+                terms = (
+                    replace(term, name=values.get(term.name, term.name)) if isinstance(term, s.Variable) else term
+                    for term in node.terms
+                )
+                return replace(node, terms=tuple(terms))
+            case s.FixpointVariable(name):
+                return replace(node, name=fixpoints[name])
+            case s.Quantifier(_, variables, body):
+                count += 1
+                new = {name: f"{name}'{count}" for name in variables}
+                return replace(node, variables=tuple(new.values()), body=visit(body, {**values, **new}, fixpoints))
+            case s.Fixpoint(_, name, body):
+                count += 1
+                renamed = f"{name}'{count}"
+                return replace(node, name=renamed, body=visit(body, values, {**fixpoints, name: renamed}))
+        return map_children(node, lambda child: visit(child, values, fixpoints))
+
+    return visit(formula, free or {}, {})

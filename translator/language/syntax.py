@@ -1,0 +1,217 @@
+"""The syntax tree. Nodes are immutable, and their source spans take no part in equality."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import Enum
+from functools import cached_property
+from typing import TypeAlias
+
+from dcds2smv.translator.language.source import NOWHERE, Diagnostic, Source, Span
+
+
+@dataclass(frozen=True)
+class Node:
+    span: Span = field(default=NOWHERE, compare=False, repr=False, kw_only=True)
+
+
+@dataclass(frozen=True)
+class Variable(Node):
+    name: str
+
+
+@dataclass(frozen=True)
+class Constant(Node):
+    text: str
+
+
+@dataclass(frozen=True)
+class Wildcard(Node):
+    """`_`. After parsing it stands only in relation atoms."""
+
+
+@dataclass(frozen=True)
+class Call(Node):
+    service: str
+    arguments: tuple[Term, ...]
+
+
+Term: TypeAlias = Variable | Constant | Wildcard | Call
+
+
+@dataclass(frozen=True)
+class Truth(Node):
+    value: bool
+
+
+@dataclass(frozen=True)
+class Atom(Node):
+    relation: str
+    terms: tuple[Term, ...]
+
+
+@dataclass(frozen=True)
+class Equal(Node):
+    terms: tuple[Term, ...]
+
+
+@dataclass(frozen=True)
+class Live(Node):
+    terms: tuple[Term, ...]
+
+
+@dataclass(frozen=True)
+class Not(Node):
+    body: Formula
+
+
+@dataclass(frozen=True)
+class And(Node):
+    parts: tuple[Formula, ...]
+
+
+@dataclass(frozen=True)
+class Or(Node):
+    parts: tuple[Formula, ...]
+
+
+@dataclass(frozen=True)
+class Implies(Node):
+    left: Formula
+    right: Formula
+
+
+@dataclass(frozen=True)
+class Iff(Node):
+    left: Formula
+    right: Formula
+
+
+@dataclass(frozen=True)
+class Quantifier(Node):
+    """Ranges over the live values, or with `any_value` over all values."""
+
+    universal: bool
+    variables: tuple[str, ...]
+    body: Formula
+    any_value: bool = False
+
+
+@dataclass(frozen=True)
+class Temporal(Node):
+    """`operator` is one of EX AX EF AF EG AG EU AU, or of X F G U. `<>` is EX and `[]` is AX."""
+
+    operator: str
+    parts: tuple[Formula, ...]
+
+
+@dataclass(frozen=True)
+class Fixpoint(Node):
+    greatest: bool
+    name: str
+    body: Formula
+
+
+@dataclass(frozen=True)
+class FixpointVariable(Node):
+    name: str
+
+
+Formula: TypeAlias = (
+    Truth | Atom | Equal | Live | Not | And | Or | Implies | Iff | Quantifier
+    | Temporal | Fixpoint | FixpointVariable
+)  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Relation(Node):
+    name: str
+    columns: tuple[str, ...]
+
+
+class ServiceKind(Enum):
+    DETERMINISTIC = "deterministic"
+    NONDETERMINISTIC = "nondeterministic"
+    FRESH = "fresh"
+
+
+@dataclass(frozen=True)
+class Service(Node):
+    """`range` lists the possible answers; None stands for infinitely many."""
+
+    name: str
+    kind: ServiceKind
+    parameters: tuple[str, ...]
+    range: tuple[str, ...] | None
+
+
+@dataclass(frozen=True)
+class Constraint(Node):
+    """A closed formula. A `key` statement becomes one too, and `key_of` names its relation."""
+
+    formula: Formula
+    key_of: str | None = None
+
+
+@dataclass(frozen=True)
+class Effect(Node):
+    """Produces the facts for each answer of the query, or leaves them out of the kept copy."""
+
+    query: Formula
+    facts: tuple[Atom, ...]
+    deletes: bool = False
+
+
+@dataclass(frozen=True)
+class Keep(Node):
+    relation: str
+
+
+@dataclass(frozen=True)
+class Rule(Node):
+    """`arguments` are variables of the guard, one for each parameter of the action."""
+
+    guard: Formula
+    action: str
+    arguments: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Action(Node):
+    """In a checked spec `keep *` is spelled out, and `rules` holds all rules, `when` included."""
+
+    name: str
+    parameters: tuple[str, ...]
+    keeps: tuple[Keep, ...]
+    effects: tuple[Effect, ...]
+    rules: tuple[Rule, ...]
+
+    @cached_property
+    def kept(self) -> frozenset[str]:
+        return frozenset(keep.relation for keep in self.keeps)
+
+
+@dataclass(frozen=True)
+class Property(Node):
+    name: str
+    formula: Formula
+    linear: bool = False
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Spec:
+    """A checked spec. The mappings keep the order of the file, and so does `constants`."""
+
+    source: Source
+    relations: Mapping[str, Relation]
+    services: Mapping[str, Service]
+    initial: tuple[Atom, ...]
+    constraints: tuple[Constraint, ...]
+    actions: Mapping[str, Action]
+    properties: Mapping[str, Property]
+    constants: tuple[str, ...]
+    warnings: tuple[Diagnostic, ...] = ()
+
+    def __repr__(self) -> str:
+        return f"<Spec {self.source.name}: {len(self.actions)} actions, {len(self.properties)} properties>"

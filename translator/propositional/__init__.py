@@ -1,0 +1,1 @@
+"""Propositional models and formulas, and the translation prop() into them."""

@@ -1,0 +1,1 @@
+"""Cutting a spec down to what its properties can observe."""

@@ -1,0 +1,175 @@
+"""One step of a spec, exactly as the language reference defines it."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from dcds2smv.translator.errors import Error
+from dcds2smv.translator.language import syntax as s
+from dcds2smv.translator.language.formulas import free_variables
+from dcds2smv.translator.language.printer import as_written, written_name
+from dcds2smv.translator.semantics.database import Database, Fact, Row, Value, row_order, show_applied, show_value
+from dcds2smv.translator.semantics.queries import Binding, Queries
+
+
+class GroundCall(NamedTuple):
+    service: str
+    arguments: Row
+
+    def __str__(self) -> str:
+        return show_applied(self.service, self.arguments)
+
+
+class Move(NamedTuple):
+    action: str
+    arguments: Row
+
+    def __str__(self) -> str:
+        return show_applied(self.action, self.arguments)
+
+
+@dataclass(frozen=True)
+class State:
+    """A database, and the answers that deterministic services have given so far."""
+
+    database: Database
+    history: frozenset[tuple[GroundCall, Value]] = frozenset()
+
+    def values(self) -> set[Value]:
+        remembered = (value for call, answer in self.history for value in (*call.arguments, answer))
+        return {*self.database.live, *remembered}
+
+
+class Refused(Error):
+    """The step is not one that the spec allows. The message says why."""
+
+
+def initial_state(spec: s.Spec) -> State:
+    rows = ((atom.relation, tuple(_value(term, {}) for term in atom.terms)) for atom in spec.initial)
+    return State(Database(Fact(*row) for row in rows))
+
+
+def enabled_moves(spec: s.Spec, state: State) -> list[Move]:
+    """The moves that a rule allows. A constraint may still refuse every outcome of one."""
+    return [move for action in spec.actions.values() for move in moves_of(spec, state, action)]
+
+
+def moves_of(spec: s.Spec, state: State, action: s.Action) -> list[Move]:
+    queries = Queries(state.database, spec.constants)
+    arguments = {
+        tuple(answer[name] for name in rule.arguments)
+        for rule in action.rules
+        for answer in queries.answers(rule.guard, free_variables(rule.guard), {})
+    }
+    return [Move(action.name, row) for row in sorted(arguments, key=row_order)]
+
+
+def calls_of(spec: s.Spec, state: State, move: Move) -> list[GroundCall]:
+    """The distinct calls among the produced facts, remembered ones included."""
+    return list(
+        dict.fromkeys(
+            _ground_call(term, binding)
+            for atom, binding in _instances(spec, state, move, deletes=False)
+            for term in atom.terms
+            if isinstance(term, s.Call)
+        )
+    )
+
+
+def step(spec: s.Spec, state: State, move: Move, answers: Mapping[GroundCall, Value]) -> State:
+    """The next state, given one answer for each call. Raises `Refused` if there is none."""
+    action = spec.actions[move.action]
+    queries = Queries(state.database, spec.constants)
+    if not any(_allows(queries, rule, move.arguments) for rule in action.rules):
+        raise Refused(f"no rule allows {move}")
+    if set(answers) != set(calls_of(spec, state, move)):
+        raise Refused(f"the answers are not those of the calls of {move}")
+    check_answers(spec, state, answers)
+
+    kept = {fact for fact in state.database.facts if fact.relation in action.kept}
+    deleted = {
+        Fact(atom.relation, row)
+        for atom, binding in _instances(spec, state, move, deletes=True)
+        for row in queries.matching_rows(atom, binding)
+    }
+    produced = {
+        Fact(
+            atom.relation,
+            tuple(
+                answers[_ground_call(t, binding)] if isinstance(t, s.Call) else _value(t, binding) for t in atom.terms
+            ),
+        )
+        for atom, binding in _instances(spec, state, move, deletes=False)
+    }
+    database = Database((kept - deleted) | produced)
+
+    for constraint, culprits in violations(spec, database):
+        line = spec.source.line_of(constraint.span.start)
+        raise Refused(f"the result breaks line {line}, {' '.join(as_written(spec, constraint))}{culprits}")
+    learned = {pair for pair in answers.items() if spec.services[pair[0].service].kind is s.ServiceKind.DETERMINISTIC}
+    return State(database, state.history | learned)
+
+
+def check_answers(spec: s.Spec, state: State, answers: Mapping[GroundCall, Value]) -> None:
+    """Raises `Refused` unless each answer is one that its kind of service may give."""
+    remembered = dict(state.history)
+    taken = state.values()
+    for call, answer in answers.items():
+        service = spec.services[call.service]
+        if service.range is not None and answer not in service.range:
+            raise Refused(f"{call} answers one of {', '.join(map(show_value, service.range))}")
+        if remembered.get(call, answer) != answer:
+            raise Refused(f"{call} is deterministic, and has answered {show_value(remembered[call])} before")
+        if service.kind is s.ServiceKind.FRESH:
+            if answer in taken or (isinstance(answer, str) and answer in spec.constants):
+                raise Refused(f"{call} is fresh, and {show_value(answer)} is a constant or in use")
+            taken.add(answer)
+
+
+def violations(spec: s.Spec, database: Database) -> Iterator[tuple[s.Constraint, str]]:
+    """Each broken constraint, with a clause that names the values at fault."""
+    queries = Queries(database, spec.constants)
+    for constraint in spec.constraints:
+        formula = constraint.formula
+        if queries.holds(formula, {}):
+            continue
+        if not (isinstance(formula, s.Quantifier) and formula.universal):
+            yield constraint, ""
+            continue
+        example = next(queries.deciding(formula, {}))
+        if constraint.key_of:
+            columns = spec.relations[constraint.key_of].columns
+            other = {written_name(name): example[name] for name in formula.variables}
+            rows = (show_applied(constraint.key_of, (row[c] for c in columns)) for row in (example, other))
+            yield constraint, ", with " + " and ".join(rows)
+        else:
+            yield constraint, ", with " + ", ".join(f"{x} = {show_value(example[x])}" for x in formula.variables)
+
+
+def _allows(queries: Queries, rule: s.Rule, arguments: Row) -> bool:
+    binding = dict(zip(rule.arguments, arguments, strict=True))
+    others = [name for name in free_variables(rule.guard) if name not in binding]
+    return next(queries.answers(rule.guard, others, binding), None) is not None
+
+
+def _instances(spec: s.Spec, state: State, move: Move, *, deletes: bool) -> Iterator[tuple[s.Atom, Binding]]:
+    """Each deleted or produced fact of the action, once for each answer of its query."""
+    action = spec.actions[move.action]
+    parameters = dict(zip(action.parameters, move.arguments, strict=True))
+    queries = Queries(state.database, spec.constants)
+    for effect in action.effects:
+        if effect.deletes == deletes:
+            variables = [name for name in free_variables(effect.query) if name not in parameters]
+            for binding in queries.answers(effect.query, variables, parameters):
+                yield from ((atom, binding) for atom in effect.facts)
+
+
+def _ground_call(call: s.Call, binding: Binding) -> GroundCall:
+    return GroundCall(call.service, tuple(_value(term, binding) for term in call.arguments))
+
+
+def _value(term: s.Term, binding: Binding) -> Value:
+    if isinstance(term, s.Variable):
+        return binding[term.name]
+    assert isinstance(term, s.Constant)
+    return term.text

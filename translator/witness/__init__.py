@@ -1,0 +1,1 @@
+"""From paths of a propositional model to replayed runs of the spec."""
