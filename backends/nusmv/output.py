@@ -1,0 +1,374 @@
+"""Reads the verdicts and traces in whatever a NuSMV or nuXmv session printed."""
+
+import re
+from bisect import bisect_right
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from xml.parsers import expat
+
+from dcds2smv.translator.errors import UsageError
+
+_LINE = re.compile(r"[^\n]*\n|[^\n]+")
+_TERMINAL_CODE = re.compile(r"\x1b\[[0-9;?]{0,20}[A-Za-z]")
+_PROMPTS = re.compile(r"(?:(?:NuSMV|nuXmv)\s>\s*+)++")
+_FORMULA = re.compile(r"--\s(?:(?:LTL|CTL|PSL)\s)?(?:specification|invariant)\s")
+_VERDICT = re.compile(r"(?:^|\s)is\s(true|false|unknown)$")
+_STEP = re.compile(r"->\s(State|Input):\s([0-9]{1,9})\.([0-9]{1,9})\s<-")
+_ASSIGNMENT = re.compile(r"([A-Za-z_][^\s=]*+)\s=\s(\S++)")
+_TABLE = re.compile(r"Name\t|Step\s++S[0-9]+\b|Steps\\Vars")
+# What NuSMV may print right after a trace. Some of it goes on with assignments that belong to no trace.
+_OTHER_OUTPUT = ("-- ", "***", "<!--", "<?xml", "Current state is", "The current state", "-> State ")
+_XML_START, _XML_END = "<counter-example", "</counter-example>"
+
+
+@dataclass(frozen=True)
+class Trace:
+    """Complete states, and the index of each one at which NuSMV says that the loop may start."""
+
+    states: tuple[Mapping[str, str], ...]
+    loop_starts: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Section:
+    """A verdict with its trace, if any; or a trace alone, such as a simulation."""
+
+    formula: str | None
+    holds: bool | None
+    trace: Trace | None
+
+
+def parse_output(text: str) -> list[Section]:
+    """The sections in the order printed. Raises UsageError for a trace that cannot be read with certainty."""
+    text = _TERMINAL_CODE.sub("", re.sub("\r\r?\n|\r", "\n", text.lstrip("\ufeff")))
+    reader = _Reader()
+    try:
+        reader.read(text)
+    except UsageError as error:
+        raise UsageError(f"line {reader.line_number}: {error}") from None
+    return reader.sections()
+
+
+class _History:
+    """The changes of each variable. A dictionary for each state would take states × variables of memory."""
+
+    def __init__(self) -> None:
+        self.length = 0
+        self.loop_starts: list[int] = []
+        self.changes: dict[str, tuple[list[int], list[str]]] = {}
+
+    def value(self, name: str, index: int) -> str | None:
+        indexes, values = self.changes.get(name, ((), ()))
+        position = bisect_right(indexes, index)
+        return values[position - 1] if position else None
+
+    def assign(self, name: str, value: str) -> bool:
+        """Sets a variable in the last state, and tells whether that changed it."""
+        indexes, values = self.changes.setdefault(name, ([], []))
+        if values and values[-1] == value:
+            return False
+        if indexes and indexes[-1] == self.length - 1:
+            raise UsageError(f"one state gives {name[:80]!r} two values; a line is missing from the trace")
+        indexes.append(self.length - 1)
+        values.append(value)
+        return True
+
+    def check_loop(self) -> None:
+        if self.loop_starts:
+            first, last = min(self.loop_starts), self.length - 1
+            if first >= last or _State(self, first) != _State(self, last):
+                raise UsageError("the trace is cut off: its last state does not return to the start of its loop")
+
+    def trace(self) -> Trace:
+        return Trace(tuple(_State(self, index) for index in range(self.length)), tuple(self.loop_starts))
+
+
+class _State(Mapping[str, str]):
+    __slots__ = ("_history", "_index")
+
+    def __init__(self, history: _History, index: int) -> None:
+        self._history, self._index = history, index
+
+    def __getitem__(self, name: str) -> str:
+        if (value := self._history.value(name, self._index)) is None:
+            raise KeyError(name)
+        return value
+
+    def __iter__(self) -> Iterator[str]:
+        return (name for name, (indexes, _) in self._history.changes.items() if indexes[0] <= self._index)
+
+    def __len__(self) -> int:
+        return sum(1 for _ in self)
+
+    def __repr__(self) -> str:
+        return repr(dict(self))
+
+
+@dataclass
+class _Entry:
+    """A section under construction."""
+
+    formula: str | None = None
+    holds: bool | None = None
+    history: _History | None = None
+
+
+@dataclass
+class _Printout:
+    """One printing of a trace as text. A second `simulate` prints only the end of a trace that began earlier."""
+
+    number: int
+    entry: _Entry
+    history: _History
+    index: int
+    known: int  # states that were printed before
+    in_input: bool = False
+    loop_starts: list[int] = field(default_factory=list)
+    listed: list[int] = field(default_factory=list)  # variables printed, for each state
+    repeats_values: bool = False
+    stray_line: int | None = None
+
+    def begin_state(self, index: int, starts_loop: bool) -> None:
+        if self.listed and index != self.index + 1:
+            raise UsageError(
+                f"a gap in the trace: state {self.number}.{index + 1} follows {self.number}.{self.index + 1}"
+            )
+        self.index, self.in_input = index, False
+        self.history.length = max(self.history.length, index + 1)
+        self.listed.append(0)
+        if starts_loop:
+            self.loop_starts.append(index)
+
+    def assign(self, name: str, value: str) -> None:
+        if self.in_input:
+            return
+        self.listed[-1] += 1
+        if self.index < self.known:
+            if self.history.value(name, self.index) != value:
+                raise UsageError(f"state {self.number}.{self.index + 1} differs from what was printed for it before")
+        elif not self.history.assign(name, value) and len(self.listed) > 1:
+            self.repeats_values = True
+
+    def finish(self) -> None:
+        if self.history.length == self.known:
+            return
+        if not self.listed[0] and not self.known:
+            raise UsageError("the trace is cut off: its first state has no values")
+        # Only the format with whole states prints a value that did not change.
+        if self.repeats_values and min(self.listed) < self.listed[0]:
+            raise UsageError("the trace is cut off: it prints whole states, but one of them lacks variables")
+        self.history.loop_starts = self.loop_starts
+        self.history.check_loop()
+
+
+class _Reader:
+    def __init__(self) -> None:
+        self.line_number = 0
+        self._entries: list[_Entry] = []
+        self._by_number: dict[int, _Entry] = {}
+        self._formula: list[str] | None = None  # the lines so far of one that awaits its verdict
+        self._verdict: _Entry | None = None  # the one that a trace would now belong to
+        self._announced: _Entry | None = None  # the one whose trace must come next
+        self._printout: _Printout | None = None
+        self._loop_marked = False
+
+    def sections(self) -> list[Section]:
+        return [Section(entry.formula, entry.holds, entry.history and entry.history.trace()) for entry in self._entries]
+
+    def read(self, text: str) -> None:
+        position = 0
+        while (start := text.find(_XML_START, position)) >= 0:
+            self._read_lines(text, position, start)
+            self._finish_printout()
+            if (end := text.find(_XML_END, start)) < 0:
+                raise UsageError(f"the XML trace is cut off: {_XML_END} is missing")
+            position = end + len(_XML_END)
+            self._take_entry().history = _XmlReader().read(text[start:position])
+            self.line_number += text.count("\n", start, position)
+        self._read_lines(text, position, len(text))
+        self._expect_nothing()
+
+    def _read_lines(self, text: str, start: int, end: int) -> None:
+        for match in _LINE.finditer(text, start, end):
+            # The rest of the line on which an XML document ends is not a new line.
+            self.line_number += match.start() == 0 or text[match.start() - 1] == "\n"
+            line = match[0].strip()
+            if prompts := _PROMPTS.match(line):
+                self._expect_nothing()
+                line = line[prompts.end() :]
+            if line:
+                self._read_line(line)
+                if match.end() == len(text) and match[0] == match[0].rstrip():
+                    self._check_unfinished_line(line)
+        self.line_number += end < len(text) and (end == 0 or text[end - 1] == "\n")
+
+    def _read_line(self, line: str) -> None:
+        if self._formula is not None:
+            if line.startswith(("-- ", "-> State")):
+                self._expect_nothing()
+            self._read_formula(self._formula, line)
+        elif assignment := _ASSIGNMENT.fullmatch(line):
+            if printout := self._uninterrupted():
+                printout.assign(assignment[1], assignment[2])
+        elif step := _STEP.fullmatch(line):
+            self._read_step(step[1], int(step[2]), int(step[3]) - 1)
+        elif line.startswith("-- Loop starts here"):
+            self._loop_marked = True
+        elif opening := _FORMULA.match(line):
+            self._expect_nothing()
+            self._read_formula([], line[opening.end() :])
+        elif line.startswith("-- cannot prove the invariant"):
+            # The trace of a failed induction is no run of the model, so its entry is never listed.
+            self._expect_nothing()
+            self._verdict = _Entry(formula="")
+        elif line.startswith("-- as demonstrated by"):
+            verdict = self._verdict
+            self._expect_nothing()
+            self._announced = verdict or _Entry()
+        elif line.startswith(("Trace Description:", "Trace Type:")):
+            self._finish_printout()
+            self._announced = self._announced or _Entry()
+        elif _TABLE.match(line):
+            raise UsageError("this trace is a table, which cannot be read; print it with `show_traces -p 1`")
+        elif line.startswith(_OTHER_OUTPUT):
+            self._finish_printout()
+        elif line.startswith(("-> State", "-> Input")):
+            raise UsageError("the trace is cut off or damaged in the heading of a state")
+        elif self._printout:
+            self._printout.stray_line = self._printout.stray_line or self.line_number
+
+    def _read_formula(self, lines: list[str], line: str) -> None:
+        verdict = _VERDICT.search(line)
+        lines.append(line[: verdict.start()] if verdict else line)
+        self._formula = None if verdict else lines
+        if verdict and verdict[1] != "unknown":
+            self._verdict = _Entry(" ".join(" ".join(lines).split()), verdict[1] == "true")
+            self._entries.append(self._verdict)
+
+    def _read_step(self, kind: str, number: int, index: int) -> None:
+        printout = self._printout
+        if printout and (number != printout.number or index == 0) and not printout.in_input:
+            # Traces may have been pasted one after the other without their headings.
+            loop_marked, self._loop_marked = self._loop_marked, False
+            self._finish_printout()
+            self._loop_marked = loop_marked
+        printout = self._printout = self._uninterrupted() or self._begin_printout(number, index)
+        if number != printout.number:
+            raise UsageError(f"trace {printout.number} is cut off before its last state")
+        if kind == "Input":
+            printout.in_input = True
+        else:
+            printout.begin_state(index, self._loop_marked)
+            self._loop_marked = False
+
+    def _begin_printout(self, number: int, index: int) -> _Printout:
+        if index == 0:
+            entry = self._by_number[number] = self._take_entry()
+            entry.history = _History()
+            return _Printout(number, entry, entry.history, index, known=0)
+        earlier = self._by_number.get(number)
+        announced, self._announced = self._announced, None
+        # Without a heading, this is a trace that lost its middle, and not a new printing of its end.
+        if earlier and earlier.history and announced and announced.formula is None:
+            history = earlier.history
+            if 0 < index <= history.length:
+                return _Printout(number, earlier, history, index, known=history.length)
+        raise UsageError(
+            f"the trace starts at state {number}.{index + 1}, not at {number}.1; "
+            f"`show_traces {number}` prints all of it"
+        )
+
+    def _take_entry(self) -> _Entry:
+        entry = self._announced or _Entry()
+        self._announced = self._verdict = None
+        if entry.formula is None:
+            self._entries.append(entry)
+        return entry
+
+    def _uninterrupted(self) -> _Printout | None:
+        if self._printout and self._printout.stray_line:
+            raise UsageError(f"the trace is interrupted by other text on line {self._printout.stray_line}")
+        return self._printout
+
+    def _finish_printout(self) -> None:
+        printout, self._printout = self._printout, None
+        if self._loop_marked or (printout and printout.in_input):
+            raise UsageError("the trace is cut off before its last state")
+        if printout:
+            if 0 < printout.known < printout.history.length and printout.entry.formula is not None:
+                raise UsageError(f"trace {printout.number} goes on after the end of its counterexample")
+            printout.finish()
+
+    def _expect_nothing(self) -> None:
+        """At a point where all that came before must be complete."""
+        self._finish_printout()
+        if self._formula is not None:
+            raise UsageError("the output is cut off: a formula has no verdict")
+        if self._announced:
+            raise UsageError("the trace is cut off before its first state")
+        self._verdict = None
+
+    def _check_unfinished_line(self, line: str) -> None:
+        """Pasted text often lacks the last line break, but `s1` may also be what is left of `s12`."""
+        printout = self._printout
+        if not printout or printout.loop_starts:
+            return
+        if assignment := _ASSIGNMENT.fullmatch(line):
+            # In whole states, a value that has never changed is as good as complete.
+            constant = printout.index > 0 and printout.history.changes.get(assignment[1], ([], []))[0] == [0]
+            doubtful = assignment[2] not in ("TRUE", "FALSE") and not constant
+        else:
+            first_stray = printout.stray_line == self.line_number
+            begun = any(name.startswith(line.rstrip("= ")) for name in printout.history.changes)
+            doubtful = first_stray and (begun or line.startswith("-") or line.endswith("=") or line.isidentifier())
+        if doubtful:
+            raise UsageError("the trace seems cut off in mid-line; if it is complete, end it with a line break")
+
+
+class _XmlReader:
+    """Reads one `counter-example` element. There is no prologue, so it cannot declare entities."""
+
+    def __init__(self) -> None:
+        self._history = _History()
+        self._open: list[str] = []
+        self._variable = ""
+        self._text: list[str] = []
+
+    def read(self, document: str) -> _History:
+        parser = expat.ParserCreate()
+        parser.StartElementHandler = self._start
+        parser.EndElementHandler = self._end
+        parser.CharacterDataHandler = self._text.append
+        try:
+            parser.Parse(document.encode("UTF-8", "replace"), True)
+        except expat.ExpatError as error:
+            raise UsageError(f"the XML trace is cut off or damaged: {expat.ErrorString(error.code)}") from error
+        history = self._history
+        if not history.changes:
+            raise UsageError("the XML trace has no states")
+        if not all(0 <= index < history.length for index in history.loop_starts):
+            raise UsageError("the XML trace is cut off: its loop starts at a state that it lacks")
+        history.check_loop()
+        return history
+
+    def _start(self, tag: str, attributes: dict[str, str]) -> None:
+        self._open.append(tag)
+        self._text.clear()
+        self._variable = attributes.get("variable", "")
+        if tag == "state":
+            self._history.length += 1
+            if (number := attributes.get("id", "")) != str(expected := self._history.length):
+                problem = "does not start at state 1" if expected == 1 else "has a gap"
+                raise UsageError(f"the XML trace {problem}: expected state {expected}, found {number[:20]!r}")
+
+    def _end(self, tag: str) -> None:
+        self._open.pop()
+        text = "".join(self._text).strip()
+        self._text.clear()
+        if tag == "value" and self._open[-1:] == ["state"]:
+            self._history.assign(self._variable, text)
+        elif tag == "loops":
+            numbers = text.replace(",", " ").split()
+            if not all(re.fullmatch("[0-9]{1,9}", number) for number in numbers):
+                raise UsageError("the XML trace is damaged: <loops> must list state numbers")
+            self._history.loop_starts += [int(number) - 1 for number in numbers]
