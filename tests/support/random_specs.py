@@ -1,0 +1,213 @@
+"""Small valid specs from a seed, made to catch an unsound reduction."""
+
+from dataclasses import dataclass
+from random import Random
+
+from support.random_properties import Properties
+from support.random_vocabulary import Vocabulary
+
+
+def random_spec(seed: int) -> str:
+    """The text of a spec with three to five properties. Most are state-bounded, with few states."""
+    return _Generator(Random(seed)).text()
+
+
+@dataclass(frozen=True)
+class _Service:
+    name: str
+    kind: str
+    sort: int
+    arity: int
+    finite: bool
+
+
+class _Generator:
+    def __init__(self, random):
+        self.random = random
+        self.words = words = Vocabulary(random)
+        self.chance = words.chance
+        # Phases in a line end in a deadlock and bound the run, so there anything may accumulate.
+        self.shape = words.weighted({"line": 4, "cycle": 4, "free": 2})
+        self.phases = 0 if self.shape == "free" else random.randint(2, 3)
+        words.control = [f"At{phase}()" for phase in range(self.phases + (self.shape == "line"))]
+        # The states on a fixed pool grow exponentially with the columns that take arbitrary values.
+        self.open_columns = random.sample(words.columns, min(len(words.columns), words.weighted({1: 2, 2: 6, 3: 1})))
+        self.services = []
+        self.filled = []
+
+    def text(self):
+        words = self.words
+        initial = self._initial()
+        count = max(self.phases, 2) + self.chance(0.55)
+        actions = [line for index in range(count) for line in self._action(index)]
+        constraints = [self._constraint(initial) for _ in range(words.weighted({0: 6, 1: 3, 2: 1}))]
+        relations = [f"{name}({', '.join('uv'[: len(columns)])})" for name, columns in words.relations.items()]
+        facts = [f"{name}({', '.join(row)})" for name, row in initial] + words.control[:1]
+        properties = Properties(words)
+        lines = [
+            f"relation {', '.join(relations + words.control)};",
+            *map(self._declaration, self.services),
+            *([f"init {', '.join(facts)};"] if facts else []),
+            *filter(None, constraints),
+            *actions,
+            *(properties.statement(f"p{index}") for index in range(self.random.randint(3, 5))),
+        ]
+        return "\n".join(lines) + "\n"
+
+    def _initial(self):
+        rows = [
+            (name, tuple(self.words.constant(column.sort) for column in columns))
+            for name, columns in self.words.relations.items()
+            for _ in range(self.words.weighted({0: 4, 1: 4, 2: 2}))
+        ]
+        self.filled += [name for name, _ in rows]
+        return list(dict.fromkeys(rows))
+
+    def _declaration(self, service):
+        answers = [*self.words.constants[service.sort], "d", "e"]
+        limit = f" in {{{', '.join(map(repr, list(dict.fromkeys(answers))[:2]))}}}" if service.finite else ""
+        return f"{service.kind} service {service.name}({', '.join('uv'[: service.arity])}){limit};"
+
+    def _constraint(self, initial):
+        """One that the initial database satisfies, or None."""
+        words = self.words
+        column = words.column(unread=True)
+        name, other = column.relation, words.column(column.sort, unread=True)
+        values = [row[column.position] for relation, row in initial if relation == name]
+
+        def holding(where, term):
+            return (
+                f"{where.relation}({', '.join(term if c == where else '_' for c in words.relations[where.relation])})"
+            )
+
+        if len(words.relations[name]) == 2 and self.chance(0.6):
+            return f"key {name}({'uv'[column.position]});" if len(set(values)) == len(values) else None
+        if len(set(values)) < 2 and self.chance(0.25):
+            return f"constraint {holding(column, 'x')} & {holding(column, 'y')} -> x = y;"
+        others = {row[other.position] for relation, row in initial if relation == other.relation}
+        constant, here, there = words.constant(column.sort), holding(column, "x"), holding(other, "x")
+        options = {f"{here} -> x != {constant}": constant not in values}
+        if other != column:
+            options[f"!exists x. {here} & {there}"] = others.isdisjoint(values)
+            options[f"{here} & {holding(other, 'y')} -> x = y"] = not (values and others) or len({*values, *others}) < 2
+            options[f"{here} -> {there} | x = {constant}"] = set(values) <= {*others, constant}
+        if not words.guarded_only:
+            options[f"live({constant}) | !{holding(column, '_')}"] = not values or constant in values
+            options[f"{holding(column, '_')} -> exists x. !{here}"] = not values
+        satisfied = [formula for formula, holds in options.items() if holds]
+        return f"constraint {self.random.choice(satisfied)};" if satisfied else None
+
+    def _action(self, index):
+        words = self.words
+        phase = index if index < self.phases else self.random.randrange(self.phases or 1)
+        parameters, guard = {}, words.control[phase : phase + 1]
+        for name in "pq"[: words.weighted({0: 6, 1: 4, 2: 0.5}) if self.filled else 0]:
+            query, parameters[name] = self._binding(name, parameters)
+            guard.append(query)
+        if self.chance(0.4 if index >= self.phases and index else 0.1):
+            guard.append(self._condition(parameters))
+        effects = self._effects(parameters)
+        if self.phases:
+            following = phase + 1 if index < self.phases or self.chance(0.6) else self.phases
+            effects.append(f"add {words.control[following % len(words.control)]};")
+        name, body = f"Act{index}", f"{{ {' '.join(effects)} }}"
+        head, when = f"{name}({', '.join(parameters)})", " & ".join(guard) or "true"
+        if self.chance(0.75):
+            return [f"action {head} when {when} {body}"]
+        renamed = {parameter: words.new_variable() for parameter in parameters}
+        second = words.control[phase : phase + 1]
+        for parameter, variable in renamed.items():
+            query, _ = words.binding(variable, {}, parameters[parameter])
+            second.append(query if self.chance(0.6) else f"{variable} = {words.constant(parameters[parameter])}")
+        return [
+            f"action {head} {body}",
+            f"rule {when} |-> {head};",
+            f"rule {' & '.join([*second, self._condition({})])} |-> {name}({', '.join(renamed.values())});",
+        ]
+
+    def _binding(self, name, scope):
+        """Prefers a relation that has been filled by now. An unread column may still feed calls and deletions."""
+        for _ in range(4):
+            query, sort = self.words.binding(name, scope, unread=self.chance(0.3))
+            if any(f"{relation}(" in query for relation in self.filled):
+                break
+        return query, sort
+
+    def _condition(self, scope):
+        if self.chance(0.7):
+            return self.words.first_order(scope)
+        name = self.words.new_variable()
+        query, sort = self._binding(name, scope)
+        return f"{query} & {self.words.about(name, scope | {name: sort})}"
+
+    def _effects(self, parameters):
+        words = self.words
+        names = list(words.relations)
+        targets = self.random.sample(names, words.weighted({1: 5, 2: 5}))
+        if not self.services:
+            targets = list(dict.fromkeys([self.open_columns[0].relation, *targets[1:]]))
+        effects = [self._production(name, parameters) for name in targets]
+        self.filled += targets
+        kept = []
+        for name in names:
+            may_grow = self.shape != "line" and any(column.relation == name for column in self.open_columns)
+            if self.chance(0.65 if name not in targets else 0.03 if may_grow else 0.35):
+                kept.append(name)
+        effects += [self._deletion(name, parameters) for name in kept if self.chance(0.25)]
+        if kept:
+            effects.insert(0, "keep *;" if kept == names and not self.phases else f"keep {', '.join(kept)};")
+        return effects
+
+    def _query(self, parameters, sort):
+        """An effect's query with its arrow, and the scope after it."""
+        words, name = self.words, self.words.new_variable()
+        query, found = words.binding(name, parameters, sort, unread=self.chance(0.4))
+        scope = parameters | {name: found}
+        return f"{query}{f' & {words.about(name, scope)}' if self.chance(0.25) else ''} ~> ", scope
+
+    def _production(self, relation, parameters):
+        words, columns = self.words, self.words.relations[relation]
+        query, scope = "", parameters
+        if self.services and self.chance(0.45):
+            query, scope = self._query(parameters, self.random.choice(columns).sort if self.chance(0.7) else None)
+        elif self.services and self.chance(0.15):
+            query = f"{words.first_order(parameters)} ~> "
+        terms = ", ".join(self._term(column, scope) for column in columns)
+        return f"{query}{'add ' if not query or self.chance(0.2) else ''}{relation}({terms});"
+
+    def _term(self, column, scope):
+        words = self.words
+        variable = words.variable(scope, column.sort)
+        if variable and self.services and self.chance(0.6):
+            return variable
+        is_open = column in self.open_columns
+        if not self.chance(0.92 if is_open else 0.45):
+            return variable or words.constant(column.sort)
+        service = self._service(column.sort, finite=not is_open, has_arguments=bool(scope))
+        # Feeding arbitrary values to a deterministic service for ever would make its history grow.
+        safe = service.kind != "deterministic" or self.shape == "line" or self.chance(0.3)
+        arguments = [
+            self.random.choice(list(scope)) if scope and safe and self.chance(0.85) else words.constant(column.sort)
+            for _ in range(service.arity)
+        ]
+        return f"{service.name}({', '.join(arguments)})"
+
+    def _service(self, sort, finite, has_arguments):
+        fitting = [s for s in self.services if s.finite == finite and (s.sort == sort or self.chance(0.1))]
+        if fitting and self.chance(0.65):
+            return self.random.choice(fitting)
+        kind = self.words.weighted({"deterministic": 3, "nondeterministic": 3, "fresh": 0 if finite else 3})
+        arity = self.words.weighted({0: 2, 1: 6, 2: 1} if has_arguments else {0: 4, 1: 1})
+        self.services.append(_Service(f"f{len(self.services)}", kind, sort, arity, finite))
+        return self.services[-1]
+
+    def _deletion(self, relation, parameters):
+        words, columns = self.words, self.words.relations[relation]
+        query, scope = (
+            self._query(parameters, self.random.choice(columns).sort) if self.chance(0.4) else ("", parameters)
+        )
+        terms = [
+            "_" if self.chance(0.25) else words.variable(scope, column.sort) or words.constant(column.sort)
+            for column in columns
+        ]
+        return f"{query}del {relation}({', '.join(terms)});"
