@@ -19,6 +19,7 @@ _TABLE = re.compile(r"Name\t|Step\s++S[0-9]+\b|Steps\\Vars")
 # What NuSMV may print right after a trace. Some of it goes on with assignments that belong to no trace.
 _OTHER_OUTPUT = ("-- ", "***", "<!--", "<?xml", "Current state is", "The current state", "-> State ")
 _XML_START, _XML_END = "<counter-example", "</counter-example>"
+_HEADINGS = ("-> State", "-> Input", "-- Loop starts here", "-- as demonstrated by", "-- specification ", _XML_START)
 
 
 @dataclass(frozen=True)
@@ -40,13 +41,13 @@ class Section:
 
 def parse_output(text: str) -> list[Section]:
     """The sections in the order printed. Raises UsageError for a trace that cannot be read with certainty."""
-    text = _TERMINAL_CODE.sub("", re.sub("\r\r?\n|\r", "\n", text.lstrip("\ufeff")))
+    text = re.sub("\r\r?\n|\r", "\n", text.lstrip("\ufeff"))
+    text = _TERMINAL_CODE.sub("", text).replace("\N{NO-BREAK SPACE}", " ")
     reader = _Reader()
     try:
-        reader.read(text)
+        return reader.read(text)
     except UsageError as error:
         raise UsageError(f"line {reader.line_number}: {error}") from None
-    return reader.sections()
 
 
 class _History:
@@ -80,6 +81,7 @@ class _History:
                 raise UsageError("the trace is cut off: its last state does not return to the start of its loop")
 
     def trace(self) -> Trace:
+        self.check_loop()
         return Trace(tuple(_State(self, index) for index in range(self.length)), tuple(self.loop_starts))
 
 
@@ -111,6 +113,9 @@ class _Entry:
     formula: str | None = None
     holds: bool | None = None
     history: _History | None = None
+
+    def section(self) -> Section:
+        return Section(self.formula, self.holds, self.history.trace() if self.history else None)
 
 
 @dataclass
@@ -158,7 +163,9 @@ class _Printout:
         if self.repeats_values and min(self.listed) < self.listed[0]:
             raise UsageError("the trace is cut off: it prints whole states, but one of them lacks variables")
         self.history.loop_starts = self.loop_starts
-        self.history.check_loop()
+        # A continued trace is checked once, at the end: each check takes time for every variable.
+        if not self.known:
+            self.history.check_loop()
 
 
 class _Reader:
@@ -172,10 +179,7 @@ class _Reader:
         self._printout: _Printout | None = None
         self._loop_marked = False
 
-    def sections(self) -> list[Section]:
-        return [Section(entry.formula, entry.holds, entry.history and entry.history.trace()) for entry in self._entries]
-
-    def read(self, text: str) -> None:
+    def read(self, text: str) -> list[Section]:
         position = 0
         while (start := text.find(_XML_START, position)) >= 0:
             self._read_lines(text, position, start)
@@ -187,6 +191,7 @@ class _Reader:
             self.line_number += text.count("\n", start, position)
         self._read_lines(text, position, len(text))
         self._expect_nothing()
+        return [entry.section() for entry in self._entries]
 
     def _read_lines(self, text: str, start: int, end: int) -> None:
         for match in _LINE.finditer(text, start, end):
@@ -197,9 +202,9 @@ class _Reader:
                 self._expect_nothing()
                 line = line[prompts.end() :]
             if line:
+                if match.end() == len(text) and text[-1] != "\n" and self._seems_unfinished(line):
+                    raise UsageError("the text seems cut off in mid-line; if it is complete, end it with a line break")
                 self._read_line(line)
-                if match.end() == len(text) and match[0] == match[0].rstrip():
-                    self._check_unfinished_line(line)
         self.line_number += end < len(text) and (end == 0 or text[end - 1] == "\n")
 
     def _read_line(self, line: str) -> None:
@@ -308,21 +313,22 @@ class _Reader:
             raise UsageError("the trace is cut off before its first state")
         self._verdict = None
 
-    def _check_unfinished_line(self, line: str) -> None:
+    def _seems_unfinished(self, line: str) -> bool:
         """Pasted text often lacks the last line break, but `s1` may also be what is left of `s12`."""
+        if any(heading.startswith(line) and heading != line for heading in _HEADINGS):
+            return True
         printout = self._printout
-        if not printout or printout.loop_starts:
-            return
-        if assignment := _ASSIGNMENT.fullmatch(line):
-            # In whole states, a value that has never changed is as good as complete.
-            constant = printout.index > 0 and printout.history.changes.get(assignment[1], ([], []))[0] == [0]
-            doubtful = assignment[2] not in ("TRUE", "FALSE") and not constant
-        else:
-            first_stray = printout.stray_line == self.line_number
-            begun = any(name.startswith(line.rstrip("= ")) for name in printout.history.changes)
-            doubtful = first_stray and (begun or line.startswith("-") or line.endswith("=") or line.isidentifier())
-        if doubtful:
-            raise UsageError("the trace seems cut off in mid-line; if it is complete, end it with a line break")
+        if not printout or printout.stray_line:
+            return False
+        history = printout.history
+        if not (assignment := _ASSIGNMENT.fullmatch(line)):
+            if printout.index == 0 and line.isidentifier():
+                return True
+            return line.endswith("=") or any(name.startswith(line) for name in history.changes)
+        name, value = assignment.groups()
+        constant = printout.index > 0 and history.changes.get(name) == ([0], [value])
+        # In a lasso, a damaged value shows when the loop is checked.
+        return not (value in ("TRUE", "FALSE") or constant or printout.loop_starts)
 
 
 class _XmlReader:

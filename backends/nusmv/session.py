@@ -14,6 +14,7 @@ _MARKER = "dcds2smv_marker_"
 _MARKER_LINE = re.compile(rf"^{_MARKER}([0-9]+) *$\n?", re.MULTILINE)
 
 # Without the first line, NuSMV goes on after an error and ends with status 0.
+# Nearly all the time goes into building the relation; the options of `go` that skip other work gain little.
 _PREAMBLE = ("set on_failure_script_quits", "go")
 
 
@@ -21,6 +22,8 @@ def check_properties(
     nusmv: NuSMV, model: Iterable[str], names: Sequence[str], timeout: float | None
 ) -> dict[str, Section]:
     """The verdict on each `NAME`d property of the model, whose text comes in pieces."""
+    # NuSMV is silent about a property that it has checked already.
+    names = list(dict.fromkeys(names))
     try:
         with tempfile.TemporaryDirectory(prefix="dcds2smv-") as name:
             directory = Path(name)
