@@ -1,0 +1,75 @@
+"""Checks that know nothing of how the analysis works: a search for growing states, and the shape of a refusal."""
+
+import random
+from itertools import count, pairwise
+
+import pytest
+
+from dcds2smv.translator.language.syntax import ServiceKind, Spec
+from dcds2smv.translator.semantics.interpreter import Refused, State, calls_of, enabled_moves, initial_state, step
+
+
+@pytest.fixture
+def grows():
+    """Whether some run of the spec reaches a state with more than `bound` values that are not constants."""
+    return lambda spec, bound=12: largest_state(spec, bound) > bound
+
+
+@pytest.fixture
+def check_obstacle():
+    def check(result):
+        generates, carries, keeps = result.obstacle.generates, result.obstacle.carries, result.obstacle.keeps
+        for path in (generates + generates[:1], carries + keeps[:1], keeps + keeps[:1]):
+            assert all(first.target == second.source for first, second in pairwise(path))
+        assert (carries + keeps)[0].source in {edge.source for edge in generates}
+        assert any(edge.special for edge in generates + carries)
+        assert {*generates, *carries, *keeps} <= set(result.dependency.edges)
+
+    return check
+
+
+def size(state: State) -> int:
+    return sum(isinstance(value, int) for value in state.values())
+
+
+def largest_state(spec: Spec, bound: int, width: int = 5) -> int:
+    """The most non-constant values in a state that a beam search finds. It stops at the first past the bound.
+
+    Services give new values wherever they may. The search goes on for as long as it keeps finding larger states.
+    """
+    rng = random.Random(0)
+    unseen = count(1)
+    beam, record, patience = [initial_state(spec)], 0, 12
+    while beam and patience and record <= bound:
+        found = {}
+        for state in beam:
+            moves = enabled_moves(spec, state)
+            for action in spec.actions:
+                choices = [move for move in moves if move.action == action]
+                for move in rng.sample(choices, min(2, len(choices))):
+                    answers = {call: _answer(spec, state, call, rng, unseen) for call in calls_of(spec, state, move)}
+                    try:
+                        successor = step(spec, state, move, answers)
+                    except Refused:
+                        continue
+                    found.setdefault(_shape(successor), successor)
+        ranked = sorted(found.values(), key=lambda state: (-size(state), rng.random()))
+        # Some of the beam is left to chance, since growth may need a detour through smaller states.
+        rest = ranked[width - 2 :]
+        beam = ranked[: width - 2] + rng.sample(rest, min(2, len(rest)))
+        best = size(beam[0]) if beam else 0
+        record, patience = max(record, best), 12 if best > record else patience - 1
+    return record
+
+
+def _answer(spec, state, call, rng, unseen):
+    service = spec.services[call.service]
+    if service.kind is ServiceKind.DETERMINISTIC and call in (history := dict(state.history)):
+        return history[call]
+    return rng.choice(service.range) if service.range else next(unseen)
+
+
+def _shape(state: State):
+    """Equal for isomorphic states, which keeps the beam varied."""
+    rows = sorted((f.relation, *(v if isinstance(v, str) else "" for v in f.row)) for f in state.database.facts)
+    return size(state), len(state.history), tuple(rows)

@@ -1,0 +1,141 @@
+"""No certified spec grows, among random specs on the border of boundedness.
+
+DCDS2SMV_BOUNDEDNESS_SPECS sets how many are tried.
+"""
+
+import os
+import random
+from collections import Counter
+
+from dcds2smv.translator.boundedness.analysis import analyze_boundedness
+from dcds2smv.translator.loading import load_text
+
+ARITIES = {"A": 1, "B": 1, "C": 2, "Flag": 0, "Mode": 1}
+SERVICES = """\
+nondeterministic service n0();
+nondeterministic service n1(x);
+nondeterministic service n2(x, y);
+fresh service id();
+deterministic service d1(x);
+deterministic service d2(x, y);
+nondeterministic service pick() in {'a', 'b'};
+deterministic service judge(x) in {'a', 'b'};
+"""
+CALLS = {"n0": 0, "n1": 1, "n2": 2, "id": 0, "d1": 1, "d2": 2, "pick": 0, "judge": 1}
+CONSTANTS = ["'a'", "'b'"]
+
+
+def random_spec(seed: int) -> str:
+    return _Writer(random.Random(seed)).spec()
+
+
+class _Writer:
+    def __init__(self, rng: random.Random) -> None:
+        self.rng = rng
+        # Few relations and services in one spec make cycles likely.
+        self.relations = rng.sample(["A", "B", "C"], rng.randint(1, 3))
+        self.services = [rng.choice(["n0", "n1", "n2", "id", "d1"]), *rng.sample(list(CALLS), rng.randint(0, 2))]
+        self.updating = rng.random() < 0.5
+
+    def spec(self) -> str:
+        facts = ["A('a')", "B('b')", "C('a', 'b')", "Flag()", "Mode('a')"]
+        lines = ["relation A(x), B(x), C(x, y), Flag(), Mode(m);", SERVICES]
+        lines += [f"init {fact};" for fact in facts if self.rng.random() < 0.9]
+        if self.rng.random() < 0.15:
+            lines.append(f"key C({self.rng.choice('xy')});")
+        lines += [self.action(f"Act{i}") for i in range(self.rng.randint(1, 3))]
+        return "\n".join(lines) + "\n"
+
+    def atom(self, terms: list[str]) -> str:
+        """An atom that has the first of the terms, and perhaps more."""
+        relation = self.rng.choice(self.relations)
+        row = [terms[0], self.rng.choice([*terms, *terms[1:], "_", self.rng.choice(CONSTANTS)])][: ARITIES[relation]]
+        self.rng.shuffle(row)
+        return f"{relation}({', '.join(row)})"
+
+    def control(self) -> str:
+        return self.rng.choice(["Flag()", "Mode('a')", "Mode('a')", "Mode('b')"])
+
+    def binding(self, name: str, earlier: list[str]) -> str:
+        terms = [name, *earlier]
+        if self.rng.random() < 0.7:
+            return self.atom(terms)
+        return self.rng.choice(
+            [
+                f"live({name})",
+                f"{name} = {self.rng.choice([*earlier, *CONSTANTS])}",
+                f"({self.atom(terms)} | {self.atom(terms)})",
+                f"({self.atom(terms)} | {name} = 'a')",
+                f"({name} = 'a' | {name} = 'b')",
+                f"(exists z. {self.atom(['z', name])} & z = {name})",
+                f"!(forall z. {self.atom(['z'])} -> z != {name})",
+                f"!({self.atom(terms)} -> {self.atom(terms)})",
+                f"{self.atom(terms)} & ({self.atom(terms)} <-> {self.control()})",
+            ]
+        )
+
+    def query(self, names: list[str], known: list[str], controlled: float) -> list[str]:
+        parts = [self.binding(name, [*known, *names[:i]]) for i, name in enumerate(names)]
+        if self.rng.random() < controlled:
+            parts.append(self.control())
+        if self.rng.random() < 0.15:
+            parts.append(self.rng.choice(["!", "!", ""]) + self.atom([self.rng.choice(["_", "_", *names, *known])]))
+        return parts or ["true"]
+
+    def fact(self, names: list[str]) -> str:
+        def plain() -> str:
+            return self.rng.choice(names if names and self.rng.random() < 0.9 else CONSTANTS)
+
+        def term() -> str:
+            if self.rng.random() < (0.5 if names else 0.1):
+                return plain()
+            service = self.rng.choice(self.services)
+            return f"{service}({', '.join(plain() for _ in range(CALLS[service]))})"
+
+        relation = self.rng.choice(self.relations)
+        return f"{relation}({', '.join(term() for _ in range(ARITIES[relation]))})"
+
+    def action(self, name: str) -> str:
+        rng = self.rng
+        parameters = ["p", "q"][: rng.choice([0, 0, 1, 1, 2])]
+        guards = [self.query(parameters, [], 0.5) for _ in range(rng.choice([1, 1, 1, 2]))]
+        kept = [r for r in [*self.relations, "Flag", "Mode"] if rng.random() < (0.9 if self.updating else 0.35)]
+        effects = [f"keep {relation};" for relation in kept]
+        deletable = [part for part in guards[0] if part.count("(") == 1] * 2 + [self.atom(["_", *parameters])]
+        for atom in dict.fromkeys(deletable):
+            if atom.partition("(")[0] in kept and rng.random() < (0.8 if atom in guards[0] else 0.2):
+                effects.append(f"{self.control() + ' ~> ' if rng.random() < 0.1 else ''}del {atom};")
+        for _ in range(rng.choice([1, 1, 1, 2] if self.updating else [1, 2, 2, 3])):
+            names = ["x", "y"][: rng.choice([0, 0, 0, 1] if self.updating else [0, 1, 1, 1, 2])]
+            query = " & ".join(self.query(names, parameters, 0.1))
+            effects.append(f"{query} ~> {self.fact([*names, *names, *parameters])};")
+        if rng.random() < 0.6:
+            effects.append(f"add {rng.choice([self.control()] * 5 + ['Mode(pick())'])};")
+        head = f"{name}({', '.join(parameters)})"
+        rules = [f"rule {' & '.join(guard)} |-> {head};" for guard in guards]
+        return "\n".join([f"action {head} {{ {' '.join(effects)} }}", *rules])
+
+
+def test_certified_specs_do_not_grow(grows):
+    seen = Counter()
+    for seed in range(int(os.environ.get("DCDS2SMV_BOUNDEDNESS_SPECS", "400"))):
+        text = random_spec(seed)
+        spec = load_text(text)
+        result = analyze_boundedness(spec)
+        seen[result.criterion] += 1
+        if result.certified:
+            assert not grows(spec, 40), f"seed {seed}, {result.criterion}:\n{text}"
+        elif seed % 10 == 0:
+            seen["control grows" if grows(spec) else "control does not grow"] += 1
+    print(dict(seen))
+    # Four criteria, no criterion, and both outcomes of the control: the sample is not one-sided.
+    assert len(seen) == 7
+    assert min(seen.values()) >= 3
+
+
+def test_every_refusal_has_cycles(check_obstacle):
+    results = [analyze_boundedness(load_text(random_spec(seed))) for seed in range(-150, 0)]
+    refused = [result for result in results if not result.certified]
+    assert len(refused) > 30
+    for result in refused:
+        check_obstacle(result)

@@ -1,0 +1,79 @@
+"""What an action is sure to find in the database, and sure to remove from it.
+
+A pattern is an atom over constants, the action's parameters and `_`.
+"""
+
+from collections.abc import Iterator, Mapping
+
+from dcds2smv.translator.language import syntax as s
+from dcds2smv.translator.language.formulas import TRUE, conjuncts, disjuncts
+from dcds2smv.translator.language.renaming import rename_apart
+
+_ANY = s.Wildcard()
+
+
+def required_atoms(formula: s.Formula) -> Iterator[s.Atom]:
+    """Atoms that match a fact wherever the formula, with its variables renamed apart, is true."""
+    for part in conjuncts(formula):
+        if isinstance(part, s.Atom):
+            yield part
+        elif isinstance(part, s.Quantifier) and not part.universal:
+            yield from required_atoms(part.body)
+
+
+def pattern_of(atom: s.Atom, parameters: Mapping[str, str]) -> s.Atom:
+    """The atom with these variables renamed, and `_` for the others."""
+
+    def term_of(term: s.Term) -> s.Term:
+        if not isinstance(term, s.Variable):
+            return term
+        return s.Variable(parameters[term.name]) if term.name in parameters else _ANY
+
+    return s.Atom(atom.relation, tuple(map(term_of, atom.terms)))
+
+
+def disjoint(first: s.Atom, second: s.Atom) -> bool:
+    """Whether it is certain that no fact matches both."""
+    return first.relation != second.relation or any(
+        isinstance(a, s.Constant) and isinstance(b, s.Constant) and a != b
+        for a, b in zip(first.terms, second.terms, strict=True)
+    )
+
+
+def covers(pattern: s.Atom, atom: s.Atom) -> bool:
+    """Whether every fact that matches the atom matches the pattern."""
+    return pattern.relation == atom.relation and all(
+        term in (_ANY, other) for term, other in zip(pattern.terms, atom.terms, strict=True)
+    )
+
+
+class Footprint:
+    """`cases` has one list of patterns for each way to enable the action; each pattern then matches a fact."""
+
+    def __init__(self, action: s.Action) -> None:
+        guards = [(rule, case) for rule in action.rules for case in disjuncts(rename_apart(rule.guard))]
+        self.cases = [
+            [pattern_of(a, dict(zip(rule.arguments, action.parameters, strict=True))) for a in required_atoms(case)]
+            for rule, case in guards
+        ]
+        self._deleted = [fact for e in action.effects if e.deletes and e.query == TRUE for fact in e.facts]
+        empty = [set(_empty_relations(case)) for _, case in guards]
+        cleared = {fact.relation for fact in self._deleted if all(term == _ANY for term in fact.terms)}
+        self.kept = action.kept - cleared - (set.intersection(*empty) if empty else set())
+
+    def drops(self, pattern: s.Atom) -> bool:
+        """Whether the kept copy lacks every fact that matches the pattern."""
+        return pattern.relation not in self.kept or any(covers(fact, pattern) for fact in self._deleted)
+
+
+def _empty_relations(formula: s.Formula) -> Iterator[str]:
+    """Relations that the formula wants empty, as in `!R(_)` or `!exists x. R(x)`."""
+    for part in conjuncts(formula):
+        if isinstance(part, s.Not):
+            body, unused = part.body, set[str]()
+            if isinstance(body, s.Quantifier) and not body.universal:
+                unused, body = set(body.variables), body.body
+            if isinstance(body, s.Atom):
+                named = [term for term in body.terms if term != _ANY]
+                if len(set(named)) == len(named) and all(isinstance(t, s.Variable) and t.name in unused for t in named):
+                    yield body.relation
