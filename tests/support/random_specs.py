@@ -4,12 +4,13 @@ from dataclasses import dataclass
 from random import Random
 
 from support.random_properties import Properties
+from support.random_traps import random_trap
 from support.random_vocabulary import Vocabulary
 
 
 def random_spec(seed: int) -> str:
     """The text of a spec with three to five properties. Most are state-bounded, with few states."""
-    return _Generator(Random(seed)).text()
+    return random_trap(Random(seed)) if seed % 4 == 3 else _Generator(Random(seed)).text()
 
 
 @dataclass(frozen=True)
