@@ -14,6 +14,7 @@ from dcds2smv.translator.language.source import Span
 KEEP_ALL = "*"
 
 _MODALITIES = {"DIAMOND": "EX", "BOX": "AX"}
+_PLAIN_CONSTANT = re.compile("([0-9]+)|'([^']*)'")
 _STRAIGHT_QUOTES = str.maketrans("‘’“”", "''\"\"")
 
 
@@ -141,6 +142,14 @@ class Builder(Transformer[Token, list[Statement]]):
 
     def atom(self, name: Token, *rest: Any) -> s.Atom:
         return s.Atom(str(name), rest[1:-1], span=_span(name, rest[-1]))
+
+    def plain_fact(self, token: Token) -> s.Atom:
+        span, name = _span(token), token.partition("(")[0]
+        terms = [
+            s.Constant(match[1] or match[2], span=Span(span.start + match.start(), span.start + match.end()))
+            for match in _PLAIN_CONSTANT.finditer(token, len(name))
+        ]
+        return s.Atom(name, tuple(terms), span=span)
 
     def truth(self, token: Token) -> s.Truth:
         return s.Truth(token == "true", span=_span(token))

@@ -18,7 +18,7 @@ from dcds2smv.translator.language.formulas import children, conjunction, free_va
 from dcds2smv.translator.language.parser import MAX_NESTING, too_deep
 from dcds2smv.translator.language.printer import show_term
 from dcds2smv.translator.language.source import Source, Span, SpecError
-from dcds2smv.translator.language.syntax_errors import did_you_mean
+from dcds2smv.translator.language.words import did_you_mean
 
 _Named = TypeVar("_Named", s.Relation, s.Service, s.Action, s.Property)
 _Kind = TypeVar("_Kind")
@@ -39,8 +39,10 @@ def _pieces(statement: Statement) -> Iterator[s.Formula | s.Term]:
     match statement:
         case s.Atom():
             yield statement
-        case s.Constraint(formula) | s.Property(_, formula) | RuleStatement(formula):
+        case s.Constraint(formula) | s.Property(_, formula):
             yield formula
+        case RuleStatement(guard, head):
+            yield from (guard, head)
         case ServiceStatement(_, answers):
             yield from answers or ()
         case s.Action():
@@ -59,6 +61,8 @@ def _inside(node: s.Formula | s.Term) -> tuple[s.Formula | s.Term, ...]:
 
 
 def _check_nesting(source: Source, statement: Statement) -> None:
+    if isinstance(statement, s.Atom) and not any(isinstance(term, s.Call) for term in statement.terms):
+        return  # Initial facts come by the hundred thousand.
     level = list(_pieces(statement))
     # An atom and its terms are two more levels of the tree, but no nesting to the reader.
     for _ in range(MAX_NESTING + 2):
@@ -92,9 +96,11 @@ class _SpecChecker(FormulaChecker):
             self._constants_only(fact.terms, "an initial fact")
         constraints = [*map(self._key, all_of(KeyStatement)), *map(self._constraint, all_of(s.Constraint))]
         actions = self._by_name(all_of(s.Action), "action")
-        for rule in all_of(RuleStatement):
-            self._attach(rule, actions)
-        actions = {name: self._action(action) for name, action in actions.items()}
+        rules = {name: list(action.rules) for name, action in actions.items()}
+        for rule_statement in all_of(RuleStatement):
+            if rule := self._checked_head(rule_statement, actions):
+                rules[rule.action].append(rule)
+        actions = {name: self._action(replace(action, rules=tuple(rules[name]))) for name, action in actions.items()}
         properties = self._by_name(all_of(s.Property), "property")
         for statement in all_of(s.Property):
             self.property(statement)
@@ -108,7 +114,11 @@ class _SpecChecker(FormulaChecker):
         for declaration in declarations:
             if (first := named.setdefault(declaration.name, declaration)) is not declaration:
                 hint = f"the first is on line {self.source.line_of(first.span.start)}; rename or remove one"
-                self.error(declaration.span, f"there is already a {what} named {declaration.name}", hint)
+                self.error(
+                    declaration.span,
+                    f"there is already {'an' if what == 'action' else 'a'} {what} named {declaration.name}",
+                    hint,
+                )
         return named
 
     def _constants_only(self, terms: Iterable[s.Term], place: str) -> None:
@@ -138,10 +148,11 @@ class _SpecChecker(FormulaChecker):
     def _key(self, key: KeyStatement) -> s.Constraint:
         relation = self.relation(key.relation, key.span)
         columns = relation.columns if relation else ()
-        names = [column.name for column in key.columns]
-        self.distinct(key.span, names, "the column")
+        names = {column.name for column in key.columns}
+        self.distinct(key.span, (column.name for column in key.columns), "the column")
+        unknown = names.difference(columns)
         for column in key.columns:
-            if relation and column.name not in columns:
+            if relation and column.name in unknown:
                 hint = did_you_mean(column.name, columns) or f"its columns are {', '.join(columns)}"
                 self.error(column.span, f"{key.relation} has no column {column.name}", hint)
         first = tuple(s.Variable(column) for column in columns)
@@ -150,7 +161,7 @@ class _SpecChecker(FormulaChecker):
         body = s.Implies(s.And((s.Atom(key.relation, first), s.Atom(key.relation, second))), same)
         return s.Constraint(s.Quantifier(True, free_variables(body), body), key.relation, span=key.span)
 
-    def _attach(self, statement: RuleStatement, actions: dict[str, s.Action]) -> None:
+    def _checked_head(self, statement: RuleStatement, actions: dict[str, s.Action]) -> s.Rule | None:
         head = statement.head
         for term in head.terms:
             if not isinstance(term, s.Variable):
@@ -160,12 +171,11 @@ class _SpecChecker(FormulaChecker):
         self.distinct(head.span, arguments, "the argument")
         if not (action := actions.get(head.relation)):
             self.error(head.span, f"unknown action {head.relation}", did_you_mean(head.relation, actions))
-            return
+            return None
         if len(head.terms) != len(action.parameters):
             expected = counted(len(action.parameters), "parameter")
             self.error(head.span, f"{action.name} has {expected}, but is given {len(head.terms)}")
-        rule = s.Rule(statement.guard, action.name, arguments, span=statement.span)
-        actions[action.name] = replace(action, rules=(*action.rules, rule))
+        return s.Rule(statement.guard, action.name, arguments, span=statement.span)
 
     def _action(self, action: s.Action) -> s.Action:
         head = self._head_of(action)
@@ -177,7 +187,7 @@ class _SpecChecker(FormulaChecker):
         for rule in action.rules:
             self._rule(rule)
         keeps = []
-        for keep in action.keeps:
+        for keep in dict.fromkeys(action.keeps):
             if keep.relation == KEEP_ALL:
                 keeps += [s.Keep(name, span=keep.span) for name in self.relations]
             elif self.relation(keep.relation, keep.span):
@@ -194,9 +204,11 @@ class _SpecChecker(FormulaChecker):
     def _rule(self, rule: s.Rule) -> None:
         if self.query(rule.guard, "a guard"):
             self.restricted(rule.guard)
-        free = free_variables(rule.guard)
+        free = set(free_variables(rule.guard))
         for name in rule.arguments:
-            if name not in free:
+            if name == "_":
+                self.error(rule.span, f"_ cannot be a parameter of {rule.action}", "give the parameter a name")
+            elif name not in free:
                 hint = f"say where its value comes from, with an atom such as R({name})"
                 self.error(rule.guard.span, f"the parameter {name} of {rule.action} is not free in this guard", hint)
 
@@ -232,7 +244,7 @@ class _SpecChecker(FormulaChecker):
             elif term.name in self.services:
                 self.error(term.span, f"{term.name} is not {where}", f"to call the service, write {term.name}(...)")
             else:
-                self.unbound(term, where, ())
+                self.unbound(term, where, sorted(known))
 
     def _call(self, call: s.Call) -> None:
         if not (service := self.services.get(call.service)):

@@ -50,8 +50,11 @@ def marked_encoding(data: bytes) -> str | None:
 
 def normalize(text: str) -> str:
     """Unifies line ends and accents, and drops byte-order marks and the end-of-file mark of DOS."""
-    text = re.sub("\r\r?\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
-    return unicodedata.normalize("NFC", text)
+    text = re.sub("\r\r?\n|[\r\u2028\u2029]", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
+    if text.isascii():
+        return text
+    # Normalising a run of combining marks takes quadratic time, so runs longer than any script has are cut.
+    return "".join(unicodedata.normalize("NFC", piece) for piece in re.split(r"([^\w\x00-\x7f]{200})", text))
 
 
 def decode(data: bytes, name: str) -> tuple[Source, list[Diagnostic]]:

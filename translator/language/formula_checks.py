@@ -2,17 +2,39 @@
 
 from collections.abc import Collection, Iterable, Mapping
 
+from dcds2smv.translator.errors import LimitError
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.formulas import children, free_occurrences, is_temporal, walk
+from dcds2smv.translator.language.hints import NEGATION, NOT_IN_LTL, NOT_IN_PROPERTY
 from dcds2smv.translator.language.restriction import range_restricted
 from dcds2smv.translator.language.source import Diagnostic, Source, Span, SpecError
-from dcds2smv.translator.language.syntax_errors import did_you_mean
+from dcds2smv.translator.language.words import CTL_OPERATORS, LTL_OPERATORS, RESERVED, did_you_mean
 
 _MAX_ERRORS = 100
+
+# Before a parenthesis, an operator that does not belong there parses as the name of a relation.
+_NOT_RELATIONS = (
+    (CTL_OPERATORS, NOT_IN_LTL),
+    (LTL_OPERATORS - {"U"}, NOT_IN_PROPERTY),
+    (frozenset({"not", "NOT"}), NEGATION),
+)
 
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def _names_at(node: s.Formula) -> list[tuple[str, Span]]:
+    """The names that the node itself mentions, apart from those in its subformulas."""
+    match node:
+        case s.Quantifier(_, variables):
+            return [(name, node.span) for name in variables]
+        case s.Fixpoint(_, name):
+            return [(name, node.span)]
+        case s.Atom(_, terms) | s.Equal(terms) | s.Live(terms):
+            variables_used = [(term.name, term.span) for term in terms if isinstance(term, s.Variable)]
+            return [(node.relation, node.span), *variables_used] if isinstance(node, s.Atom) else variables_used
+    return []
 
 
 class FormulaChecker:
@@ -53,7 +75,9 @@ class FormulaChecker:
 
     def unbound(self, variable: s.Variable, where: str, known: Collection[str], advice: str = "") -> None:
         name = variable.name
-        hint = did_you_mean(name, known) or f"if it is a constant, quote it: '{name}'{advice}"
+        hint = f"if it is a constant, quote it: '{name}'{advice}"
+        if guess := did_you_mean(name, known):
+            hint = f"{guess} Or, {hint}"
         self.error(variable.span, f"{name} is not {where}", hint)
 
     def misplaced_call(self, call: s.Call) -> None:
@@ -78,7 +102,11 @@ class FormulaChecker:
         return True
 
     def restricted(self, formula: s.Formula, parameters: Iterable[str] = ()) -> None:
-        safe = set(range_restricted(formula, frozenset(parameters)))
+        try:
+            safe = set(range_restricted(formula, frozenset(parameters)))
+        except LimitError as error:
+            self.error(formula.span, str(error), "bind each variable in an atom at the start of the query")
+            return
         for variable in free_occurrences(formula):
             if (name := variable.name) not in safe:
                 safe.add(name)
@@ -90,17 +118,30 @@ class FormulaChecker:
 
     def property(self, statement: s.Property) -> None:
         formula = statement.formula
-        self._atoms(formula)
+        reserved = RESERVED | LTL_OPERATORS if statement.linear else RESERVED
+        self._atoms(formula, reserved)
+        quantified = [name for node in walk(formula) if isinstance(node, s.Quantifier) for name in node.variables]
         for name, variable in {v.name: v for v in reversed(list(free_occurrences(formula)))}.items():
-            self.unbound(variable, "bound by a quantifier", (), f"; otherwise write forall {name}. before it")
+            if name in quantified:
+                hint = f"the quantifier of {name} does not reach this far; check the parentheses"
+                self.error(variable.span, f"{name} is not bound by a quantifier", hint)
+            elif name not in reserved:
+                advice = f"; otherwise write forall {name}. before it"
+                self.unbound(variable, "bound by a quantifier", quantified, advice)
         self._monotone(formula, {}, 0, 0)
         if statement.linear:
             self._linear_quantifiers(formula, True)
 
-    def _atoms(self, formula: s.Formula) -> None:
+    def _atoms(self, formula: s.Formula, reserved: frozenset[str] = RESERVED) -> None:
         for node in walk(formula):
             if isinstance(node, s.Atom):
+                if self._is_operator(node):
+                    continue
                 self.atom(node)
+            for name, span in _names_at(node):
+                if name in reserved:
+                    hint = "choose another name" + f"; if it is a constant, quote it: '{name}'" * (span != node.span)
+                    self.error(span, f"{name} is a reserved word in this formula", hint)
             if isinstance(node, s.Atom | s.Equal | s.Live):
                 for term in node.terms:
                     if isinstance(term, s.Call):
@@ -109,6 +150,15 @@ class FormulaChecker:
                 self.distinct(node.span, node.variables, "the variable")
                 if "_" in node.variables:
                     self.error(node.span, "_ cannot be quantified", "give the variable a name")
+
+    def _is_operator(self, atom: s.Atom) -> bool:
+        """Reports an atom such as `G(R(x))` that was meant as an operator and its operand."""
+        if any(isinstance(term, s.Call) and term.service in self.relations for term in atom.terms):
+            for names, hint in _NOT_RELATIONS:
+                if atom.relation in names:
+                    self.error(atom.span, f"{atom.relation} is not an operator here", hint)
+                    return True
+        return False
 
     def _bare_name(self, node: s.FixpointVariable, binders: Collection[str]) -> None:
         hint = did_you_mean(node.name, [*binders, "true", "false"])

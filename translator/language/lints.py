@@ -1,19 +1,41 @@
 """Warnings about valid specs that probably do not say what their author meant."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import chain, islice
 
 from dcds2smv.translator.language import syntax as s
-from dcds2smv.translator.language.formulas import atoms, calls, conjuncts, free_occurrences, free_variables, walk
+from dcds2smv.translator.language.formulas import (
+    atoms,
+    calls,
+    conjuncts,
+    free_occurrences,
+    free_variables,
+    variables_in,
+    walk,
+)
 from dcds2smv.translator.language.printer import quote
-from dcds2smv.translator.language.source import Diagnostic
+from dcds2smv.translator.language.source import Diagnostic, Span
+from dcds2smv.translator.language.words import RESERVED
+
+MAX_WARNINGS = 100
+
+_PLAIN_PUNCTUATION = str.maketrans("‘’“”–—−", "''\"\"---", "\u200b\ufeff\xad")
 
 
 def lint(spec: s.Spec) -> list[Diagnostic]:
-    warnings = [*_unused_declarations(spec), *_unused_quantified_variables(spec)]
-    for action in spec.actions.values():
-        warnings += [*_forgotten_relations(spec, action), *_reused_guard_variables(spec, action)]
-    return sorted(warnings, key=lambda warning: (warning.line, warning.column))
+    keepers = {name: action for action in reversed(list(spec.actions.values())) for name in action.kept}
+    warnings = chain(
+        _reserved_relations(spec),
+        _unquoted_constants(spec),
+        _restyled_constants(spec),
+        *(_forgotten_relations(spec, action, keepers) for action in spec.actions.values()),
+        *(_reused_guard_variables(spec, action) for action in spec.actions.values()),
+        _unused_quantified_variables(spec),
+        _unused_declarations(spec),
+    )
+    return sorted(islice(warnings, MAX_WARNINGS), key=lambda warning: (warning.line, warning.column))
 
 
 def _queries(action: s.Action) -> list[s.Formula]:
@@ -32,6 +54,8 @@ def _produced(action: s.Action) -> list[s.Atom]:
 
 
 def _unused_declarations(spec: s.Spec) -> Iterator[Diagnostic]:
+    if not (spec.relations or spec.services or spec.actions or spec.properties or spec.constraints):
+        yield spec.source.warning(Span(0, 0), "this file has no statements", "check that it was saved")
     produced = [fact for action in spec.actions.values() for fact in _produced(action)]
     filled = {fact.relation for fact in (*spec.initial, *produced)}
     read = {atom.relation for formula in _formulas(spec) for atom in atoms(formula)}
@@ -57,7 +81,49 @@ def _unused_quantified_variables(spec: s.Spec) -> Iterator[Diagnostic]:
                         yield spec.source.warning(node.span, f"the variable {name} is quantified but never used")
 
 
-def _forgotten_relations(spec: s.Spec, action: s.Action) -> Iterator[Diagnostic]:
+def _reserved_relations(spec: s.Spec) -> Iterator[Diagnostic]:
+    for name, relation in spec.relations.items():
+        if name in RESERVED:
+            message = f"{name} is a reserved word, so no formula can read this relation"
+            yield spec.source.warning(relation.span, message, "choose another name")
+
+
+def _unquoted_constants(spec: s.Spec) -> Iterator[Diagnostic]:
+    """`Status(idle)` is a valid query, and matches every status."""
+    constants = set(spec.constants)
+    queries: list[tuple[s.Formula, Iterable[str]]] = []
+    for action in spec.actions.values():
+        queries += [(rule.guard, rule.arguments) for rule in action.rules]
+        for effect in action.effects:
+            used = (variable.name for fact in effect.facts for variable in variables_in(fact.terms))
+            queries.append((effect.query, chain(action.parameters, used)))
+    for constraint in spec.constraints:
+        # The quantifier that closes a constraint has the span of its body, unlike one that was written.
+        formula = constraint.formula
+        if not constraint.key_of and isinstance(formula, s.Quantifier) and formula.span == formula.body.span:
+            queries.append((formula.body, ()))
+    for query, used_elsewhere in queries:
+        if suspects := [variable for variable in free_occurrences(query) if variable.name in constants]:
+            uses = Counter(chain(used_elsewhere, (variable.name for variable in suspects)))
+            for variable in suspects:
+                if uses[name := variable.name] == 1:
+                    message = f"{name} is a variable here, and matches any value"
+                    yield spec.source.warning(variable.span, message, f"for the constant, write '{name}'; else write _")
+
+
+def _restyled_constants(spec: s.Spec) -> Iterator[Diagnostic]:
+    """A word processor curls the apostrophe or lengthens the dash in one place, and not in the other."""
+    if spec.source.text.isascii():
+        return
+    first_spelling: dict[str, str] = {}
+    for text in spec.constants:
+        if (other := first_spelling.setdefault(text.translate(_PLAIN_PUNCTUATION), text)) != text:
+            start = max(0, spec.source.text.find(other if text.isascii() else text))
+            message = f"{quote(other)} and {quote(text)} look alike, but are different constants"
+            yield spec.source.warning(Span(start, start + 1), message, "if they are one, use plain punctuation in both")
+
+
+def _forgotten_relations(spec: s.Spec, action: s.Action, keepers: Mapping[str, s.Action]) -> Iterator[Diagnostic]:
     settled = {*action.kept, *(fact.relation for fact in _produced(action))}
     # A flag that the guard requires to be off has nothing to lose.
     for rule in action.rules:
@@ -67,7 +133,7 @@ def _forgotten_relations(spec: s.Spec, action: s.Action) -> Iterator[Diagnostic]
         if (name := atom.relation) in settled:
             continue
         settled.add(name)
-        if keeper := next((other for other in spec.actions.values() if name in other.kept), None):
+        if keeper := keepers.get(name):
             everything = f"{name}({', '.join('_' * len(atom.terms))})"
             yield spec.source.warning(
                 atom.span,
@@ -77,7 +143,7 @@ def _forgotten_relations(spec: s.Spec, action: s.Action) -> Iterator[Diagnostic]
 
 
 def _reused_guard_variables(spec: s.Spec, action: s.Action) -> Iterator[Diagnostic]:
-    private = {name for rule in action.rules for name in free_variables(rule.guard) if name not in rule.arguments}
+    private = {name for rule in action.rules for name in set(free_variables(rule.guard)).difference(rule.arguments)}
     for effect in action.effects:
         for variable in free_occurrences(effect.query):
             if (name := variable.name) in private:

@@ -1,6 +1,5 @@
 """Parses source text into statements, going on after an error to find the next."""
 
-import re
 from functools import cache
 from pathlib import Path
 
@@ -8,8 +7,9 @@ import lark
 import platformdirs
 
 from dcds2smv.translator.language.builder import Builder, Statement
+from dcds2smv.translator.language.recovery import Progress, resumption
 from dcds2smv.translator.language.source import Diagnostic, Source, Span, SpecError
-from dcds2smv.translator.language.syntax_errors import STATEMENT_KEYWORDS, describe_syntax_error
+from dcds2smv.translator.language.syntax_errors import describe_syntax_error
 
 MAX_NESTING = 100
 MAX_ERRORS = 20
@@ -17,7 +17,8 @@ MAX_ERRORS = 20
 # Refuses a flood of parentheses at once. Real nesting is measured on the tree, where they do not count.
 _MAX_PARSER_STACK = 10_000
 
-_NEXT_STATEMENT = re.compile(rf"(?:^|(?<=[;}}]))[ \t]*(?=(?:{'|'.join(STATEMENT_KEYWORDS)})\s+\S)", re.MULTILINE)
+# Puts the parser back between the braces of an action, to look for errors in the remaining effects.
+_ACTION_HEAD = (("ACTION", "action"), ("NAME", "_"), ("OPEN", "("), ("CLOSE", ")"), ("_OPEN_BRACE", "{"))
 
 
 @cache
@@ -37,27 +38,30 @@ def too_deep(source: Source, span: Span) -> Diagnostic:
 
 def parse(source: Source) -> list[Statement]:
     errors: list[Diagnostic] = []
-    start = 0
+    start, in_action = 0, False
     while len(errors) < MAX_ERRORS:
-        parser = _lark().parse_interactive(lark.TextSlice(source.text, start, None))
-        last: lark.Token | None = None
+        parser = _lark().parse_interactive(lark.TextSlice(source.text, start, len(source.text)))
+        progress = Progress()
+        for kind, text in _ACTION_HEAD if in_action else ():
+            parser.feed_token(token := lark.Token(kind, text, start, end_pos=start))
+            progress.take(token)
         try:
-            for token in parser.lexer_thread.lex(parser.parser_state):
+            for token in parser.lexer_thread.lex(parser.parser_state):  # type: ignore[no-untyped-call]
                 parser.feed_token(token)
-                last = token
+                progress.take(token)
                 if len(parser.parser_state.state_stack) > _MAX_PARSER_STACK:
-                    raise SpecError([*errors, too_deep(source, Span(token.start_pos, token.end_pos))])
-            statements: list[Statement] = parser.feed_eof(last)
+                    raise SpecError([*errors, too_deep(source, Span(token.start_pos or 0, token.end_pos or 0))])
+            statements: list[Statement] = parser.feed_eof(progress.last)  # type: ignore[no-untyped-call]
         except lark.UnexpectedInput as error:
             at_end = isinstance(error, lark.UnexpectedToken) and error.token.type == "$END"
             position = len(source.text) if at_end else error.pos_in_stream or 0
-            errors.append(describe_syntax_error(source, position, last, _acceptable(parser)))
-            line_start = source.text.rfind("\n", 0, position) + 1
-            begins_line = not source.text[line_start:position].strip()
-            resume = line_start if begins_line and last is not None else position + 1
-            if not (following := _NEXT_STATEMENT.search(source.text, resume)):
+            errors.append(
+                describe_syntax_error(source, position, progress.last, _acceptable(parser), progress.statement)
+            )
+            following = resumption(source.text, position, progress)
+            if not following or following == (start, in_action):
                 break
-            start = following.end()
+            start, in_action = following
         else:
             if not errors:
                 return statements
@@ -69,7 +73,7 @@ def _acceptable(parser: lark.parsers.lalr_interactive_parser.InteractiveParser) 
     """The terminals that can really come next; a state's own table also lists merged lookaheads."""
     table = parser.parser_state.parse_conf.states
     acceptable = set()
-    for terminal in filter(str.isupper, parser.choices()):
+    for terminal in [name for name in table[parser.parser_state.position] if name.isupper()]:
         stack = list(parser.parser_state.state_stack)
         while move := table[stack[-1]].get(terminal):
             if not isinstance(rule := move[1], lark.grammar.Rule):

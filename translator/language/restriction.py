@@ -1,5 +1,8 @@
 """Which variables a formula confines to finitely many values."""
 
+from collections import defaultdict, deque
+
+from dcds2smv.translator.errors import LimitError
 from dcds2smv.translator.language.formulas import free_variables, variables_in
 from dcds2smv.translator.language.syntax import (
     And,
@@ -20,10 +23,17 @@ from dcds2smv.translator.language.syntax import (
 
 Names = frozenset[str]
 
+# Deeply nested `<->` can ask about one subformula under exponentially many assumptions.
+_MAX_VISITS = 500
+
 
 def range_restricted(formula: Formula, known: Names = frozenset()) -> Names:
-    """`known` and the variables that the formula restricts, in the sense of the language reference."""
-    return _Confinement(constants_count=True).of(formula, True, known)
+    """`known` and the variables that the formula restricts. Raises `LimitError` if that is too hard to tell."""
+    confinement = _Confinement(constants_count=True)
+    found = confinement.of(formula, True, known)
+    if confinement.gave_up and not found.issuperset(free_variables(formula)):
+        raise LimitError("this query is too intricate to tell whether its variables are range-restricted")
+    return found
 
 
 def known_live(formula: Formula, positive: bool = True, known: Names = frozenset()) -> Names:
@@ -37,19 +47,29 @@ class _Confinement:
         # Without it, nested conjunctions and `<->` would take exponential time.
         self._memo: dict[tuple[int, bool, Names], Names] = {}
         self._free: dict[int, Names] = {}
+        self._visits: dict[int, int] = defaultdict(int)
+        # Once it gives up, its answers are still right but may lack variables.
+        self.gave_up = False
 
     def of(self, formula: Formula, positive: bool, known: Names) -> Names:
         return known | self._added(formula, positive, known)
 
-    def _added(self, formula: Formula, positive: bool, known: Names | set[str]) -> Names:
+    def _free_in(self, formula: Formula) -> Names:
         if id(formula) not in self._free:
             self._free[id(formula)] = frozenset(free_variables(formula))
-        free = self._free[id(formula)]
+        return self._free[id(formula)]
+
+    def _added(self, formula: Formula, positive: bool, known: Names | set[str]) -> Names:
+        free = self._free_in(formula)
         relevant = free & known
         if relevant == free:
             return free
         key = (id(formula), positive, relevant)
         if key not in self._memo:
+            self._visits[id(formula)] += 1
+            self.gave_up |= self._visits[id(formula)] > _MAX_VISITS
+            if self.gave_up:
+                return relevant
             self._memo[key] = relevant | self._compute(formula, positive, relevant)
         return self._memo[key]
 
@@ -86,11 +106,19 @@ class _Confinement:
     def _junction(self, conjunctive: bool, parts: list[tuple[Formula, bool]], known: Names) -> Names:
         if not conjunctive:
             return frozenset.intersection(*[known | self._added(*part, known) for part in parts])
+        readers = defaultdict(list)
+        for index, (part, _) in enumerate(parts):
+            for name in self._free_in(part):
+                readers[name].append(index)
         found = set(known)
-        while True:
-            size = len(found)
-            for part in parts:
-                found |= self._added(*part, found)
-            if len(found) == size:
-                return frozenset(found)
-            parts = parts[::-1]  # A chain of equalities may run in either direction.
+        queue, queued = deque(range(len(parts))), set(range(len(parts)))
+        while queue:
+            index = queue.popleft()
+            new = self._added(*parts[index], found) - found
+            found |= new
+            # A part is worth another look only when one of its variables has become known.
+            again = sorted({reader for name in new for reader in readers[name]} - queued)
+            queue += again
+            queued.update(again)
+            queued.remove(index)
+        return frozenset(found)

@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple
 from dcds2smv.translator.errors import Error
 
 _EXCERPT_WIDTH = 160
+_MESSAGE_WIDTH = 400
 
 
 class Span(NamedTuple):
@@ -27,6 +28,11 @@ def printable(text: str) -> str:
     if text.isprintable():
         return text
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def _clipped(text: str) -> str:
+    half = _MESSAGE_WIDTH // 2
+    return text if len(text) <= _MESSAGE_WIDTH else f"{text[:half]} ... {text[-half:]}"
 
 
 def _display_width(text: str) -> int:
@@ -92,16 +98,18 @@ class Source:
     ) -> Diagnostic:
         line = self.line_of(span.start)
         column = span.start - self._line_starts[line - 1]
-        text = self.line_text(line)
-        left = max(0, column - _EXCERPT_WIDTH // 2) if len(text) > _EXCERPT_WIDTH else 0
-        right = left + _EXCERPT_WIDTH
+        # Only a window is copied: a generated spec may be one line of megabytes.
+        start = span.start - column
+        length = (self._line_starts[line] - 1 if line < len(self._line_starts) else len(self.text)) - start
+        left = max(0, column - _EXCERPT_WIDTH // 2) if length > _EXCERPT_WIDTH else 0
+        right = min(length, left + _EXCERPT_WIDTH)
         end = min(right, column + span.end - span.start)
         before, marked, after = (
-            printable("".join(" " if c.isspace() else c for c in piece))
-            for piece in (text[left:column], text[column:end], text[end:right])
+            printable("".join(" " if c.isspace() else c for c in self.text[start + first : start + last]))
+            for first, last in ((left, column), (column, end), (end, right))
         )
         before = ("..." if left else "") + before
-        after += "..." if right < len(text) else ""
+        after += "..." if right < length else ""
         caret = " " * _display_width(before) + "^" * max(1, _display_width(marked))
         excerpt = f"  {before}{marked}{after}".rstrip() + f"\n  {caret}"
-        return Diagnostic(severity, message, self.name, line, column + 1, excerpt, hint)
+        return Diagnostic(severity, _clipped(message), self.name, line, column + 1, excerpt, hint and _clipped(hint))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
+from itertools import groupby
 from typing import NamedTuple, TypeAlias
 
 from dcds2smv.translator.language.printer import quote
@@ -56,6 +57,10 @@ class Database:
         return sorted(self.facts, key=lambda fact: (fact.relation, row_order(fact.row)))
 
     @cached_property
+    def _tables(self) -> dict[str, list[Row]]:
+        return {name: [fact.row for fact in facts] for name, facts in groupby(self, lambda fact: fact.relation)}
+
+    @cached_property
     def live(self) -> dict[Value, None]:
         """The active domain, as an ordered set."""
         return dict.fromkeys(value for fact in self for value in fact.row)
@@ -64,7 +69,6 @@ class Database:
         """The rows that have these values in these columns, in order."""
         if (relation, columns) not in self._indexes:
             index = self._indexes[relation, columns] = {}
-            for fact in self:
-                if fact.relation == relation:
-                    index.setdefault(tuple(fact.row[column] for column in columns), []).append(fact.row)
+            for row in self._tables.get(relation, ()):
+                index.setdefault(tuple([row[column] for column in columns]), []).append(row)
         return self._indexes[relation, columns].get(values, ())

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from dcds2smv.translator.errors import Error
 from dcds2smv.translator.language import syntax as s
-from dcds2smv.translator.language.formulas import free_variables
+from dcds2smv.translator.language.formulas import free_variables, variables_in
 from dcds2smv.translator.language.printer import as_written, written_name
 from dcds2smv.translator.semantics.database import Database, Fact, Row, Value, row_order, show_applied, show_value
 from dcds2smv.translator.semantics.queries import Binding, Queries
@@ -59,7 +59,7 @@ def moves_of(spec: s.Spec, state: State, action: s.Action) -> list[Move]:
     arguments = {
         tuple(answer[name] for name in rule.arguments)
         for rule in action.rules
-        for answer in queries.answers(rule.guard, free_variables(rule.guard), {})
+        for answer in queries.answers(rule.guard, free_variables(rule.guard), {}, distinct_on=rule.arguments)
     }
     return [Move(action.name, row) for row in sorted(arguments, key=row_order)]
 
@@ -130,26 +130,29 @@ def violations(spec: s.Spec, database: Database) -> Iterator[tuple[s.Constraint,
     """Each broken constraint, with a clause that names the values at fault."""
     queries = Queries(database, spec.constants)
     for constraint in spec.constraints:
-        formula = constraint.formula
-        if queries.holds(formula, {}):
-            continue
-        if not (isinstance(formula, s.Quantifier) and formula.universal):
-            yield constraint, ""
-            continue
-        example = next(queries.deciding(formula, {}))
-        if constraint.key_of:
-            columns = spec.relations[constraint.key_of].columns
-            other = {written_name(name): example[name] for name in formula.variables}
-            rows = (show_applied(constraint.key_of, (row[c] for c in columns)) for row in (example, other))
-            yield constraint, ", with " + " and ".join(rows)
-        else:
-            yield constraint, ", with " + ", ".join(f"{x} = {show_value(example[x])}" for x in formula.variables)
+        if (culprits := violation(spec, constraint, queries)) is not None:
+            yield constraint, culprits
+
+
+def violation(spec: s.Spec, constraint: s.Constraint, queries: Queries) -> str | None:
+    """None if the constraint holds; otherwise a clause, perhaps empty, that names the values at fault."""
+    formula = constraint.formula
+    if not (isinstance(formula, s.Quantifier) and formula.universal):
+        return None if queries.holds(formula, {}) else ""
+    if (example := next(queries.deciding(formula, {}, distinct_on=()), None)) is None:
+        return None
+    if constraint.key_of:
+        columns = spec.relations[constraint.key_of].columns
+        other = {written_name(name): example[name] for name in formula.variables}
+        rows = (show_applied(constraint.key_of, (row[c] for c in columns)) for row in (example, other))
+        return ", with " + " and ".join(rows)
+    return ", with " + ", ".join(f"{x} = {show_value(example[x])}" for x in formula.variables)
 
 
 def _allows(queries: Queries, rule: s.Rule, arguments: Row) -> bool:
     binding = dict(zip(rule.arguments, arguments, strict=True))
     others = [name for name in free_variables(rule.guard) if name not in binding]
-    return next(queries.answers(rule.guard, others, binding), None) is not None
+    return next(queries.answers(rule.guard, others, binding, distinct_on=()), None) is not None
 
 
 def _instances(spec: s.Spec, state: State, move: Move, *, deletes: bool) -> Iterator[tuple[s.Atom, Binding]]:
@@ -160,7 +163,8 @@ def _instances(spec: s.Spec, state: State, move: Move, *, deletes: bool) -> Iter
     for effect in action.effects:
         if effect.deletes == deletes:
             variables = [name for name in free_variables(effect.query) if name not in parameters]
-            for binding in queries.answers(effect.query, variables, parameters):
+            used = {variable.name for atom in effect.facts for variable in variables_in(atom.terms)}
+            for binding in queries.answers(effect.query, variables, parameters, distinct_on=used):
                 yield from ((atom, binding) for atom in effect.facts)
 
 

@@ -2,11 +2,14 @@
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import product
+from math import inf
 from typing import TypeAlias
 
+from dcds2smv.translator.errors import LimitError
 from dcds2smv.translator.language import syntax as s
-from dcds2smv.translator.language.formulas import conjuncts, disjuncts, negation
+from dcds2smv.translator.language.formulas import conjuncts, disjuncts
 from dcds2smv.translator.semantics.database import Database, Row, Value
+from dcds2smv.translator.semantics.join_order import Stage, join_order
 
 Binding: TypeAlias = Mapping[str, Value]
 
@@ -22,11 +25,22 @@ def without(binding: Binding, names: Collection[str]) -> Binding:
 
 
 class Queries:
-    def __init__(self, database: Database, constants: Sequence[str]) -> None:
+    """Raises `LimitError` once all its queries together have taken more than `max_work` elementary steps."""
+
+    def __init__(self, database: Database, constants: Sequence[str], max_work: float = inf) -> None:
         self._database = database
         self._constants = constants
+        self._work_left = max_work
+        # Each entry holds its formula, so that no other can take its id.
+        self._orders: dict[tuple[int, bool, frozenset[str]], tuple[s.Formula, list[Stage]]] = {}
+
+    def _spend(self, work: int) -> None:
+        self._work_left -= work
+        if self._work_left < 0:
+            raise LimitError("the query takes too many steps")
 
     def holds(self, formula: s.Formula, binding: Binding) -> bool:
+        self._spend(1)
         match formula:
             case s.Truth(value):
                 return value
@@ -47,28 +61,91 @@ class Queries:
             case s.Iff(left, right):
                 return self.holds(left, binding) == self.holds(right, binding)
             case s.Quantifier(universal):
-                return (next(self.deciding(formula, binding), None) is None) == universal
+                return (next(self.deciding(formula, binding, distinct_on=()), None) is None) == universal
         raise ValueError(f"not a first-order formula: {formula}")
 
-    def deciding(self, quantifier: s.Quantifier, binding: Binding) -> Iterator[Binding]:
+    def deciding(
+        self, quantifier: s.Quantifier, binding: Binding, *, distinct_on: Collection[str] | None = None
+    ) -> Iterator[Binding]:
         """The examples of an `exists`, or the counterexamples of a `forall`."""
-        body = negation(quantifier.body) if quantifier.universal else quantifier.body
-        outer = without(binding, quantifier.variables)
-        return self.answers(body, quantifier.variables, outer, live_only=not quantifier.any_value)
+        outer = without(binding, set(quantifier.variables))
+        stages = self._stages(quantifier.body, not quantifier.universal, outer)
+        return self._join(stages, quantifier.variables, outer, not quantifier.any_value, distinct_on)
 
     def answers(
-        self, formula: s.Formula, variables: Sequence[str], binding: Binding, *, live_only: bool = False
+        self,
+        formula: s.Formula,
+        variables: Sequence[str],
+        binding: Binding,
+        *,
+        live_only: bool = False,
+        distinct_on: Collection[str] | None = None,
     ) -> Iterator[Binding]:
-        """The extensions of the binding to the variables that satisfy the formula, some perhaps repeated."""
-        live = self._database.live
-        for partial in self.candidates(formula, binding):
-            missing = [name for name in variables if name not in partial]
-            domain = live if live_only or not missing else self._all_values(partial, len(missing))
-            for values in product(*[domain] * len(missing)):
-                full = {**partial, **dict(zip(missing, values, strict=True))}
-                in_range = not live_only or all(full[name] in live for name in variables)
-                if in_range and self.holds(formula, full):
-                    yield full
+        """The extensions of the binding to the variables that satisfy the formula, some perhaps repeated.
+
+        An answer may be left out if it agrees with an earlier one on all of `distinct_on`.
+        """
+        return self._join(self._stages(formula, True, binding), variables, binding, live_only, distinct_on)
+
+    def _stages(self, formula: s.Formula, positive: bool, binding: Binding) -> list[Stage]:
+        self._spend(1 + len(binding) // 20)
+        if (key := (id(formula), positive, frozenset(binding))) not in self._orders:
+            self._orders[key] = formula, join_order(conjuncts(formula, positive), binding)
+        return self._orders[key][1]
+
+    def _join(
+        self,
+        stages: list[Stage],
+        variables: Sequence[str],
+        binding: Binding,
+        live_only: bool,
+        distinct_on: Collection[str] | None,
+    ) -> Iterator[Binding]:
+        """Nested loops, one for each stage. They are kept on a list, since there may be thousands."""
+        loops: list[Iterator[Binding]] = [iter([binding])]
+        tried = set()
+        while loops:
+            if (partial := next(loops[-1], None)) is None:
+                loops.pop()
+                continue
+            done = len(loops) - 1
+            if done and distinct_on is not None and stages[done - 1].binds:
+                # The later stages cannot tell apart two bindings that agree on what they read.
+                key = (done, *map(partial.get, (*distinct_on, *stages[done - 1].passes_on)))
+                if key in tried:
+                    continue
+                tried.add(key)
+            if done < len(stages):
+                loops.append(self._satisfying(stages[done], partial, live_only))
+            else:
+                yield from self._completed(partial, variables, live_only)
+
+    def _satisfying(self, stage: Stage, binding: Binding, live_only: bool) -> Iterator[Binding]:
+        if not stage.binds:
+            yield from [binding] if self.holds(stage.part, binding) else []
+        elif len(stage.alternatives) > 1:
+            for alternative in stage.alternatives:
+                yield from self.answers(alternative, stage.binds, binding, live_only=live_only)
+        else:
+            for partial in self._narrowed(stage.part, binding):
+                for full in self._completed(partial, stage.binds, live_only):
+                    in_range = not live_only or all(full[name] in self._database.live for name in stage.binds)
+                    if in_range and self.holds(stage.part, full):
+                        yield full
+
+    def _completed(self, binding: Binding, variables: Sequence[str], live_only: bool) -> Iterable[Binding]:
+        """Each way to give values to those of the variables that have none."""
+        self._spend(1 + len(binding) // 50)
+        if not (missing := [name for name in variables if name not in binding]):
+            return [binding]
+        domain = tuple(self._database.live if live_only else self._all_values(binding, len(missing)))
+        self._spend(len(domain) // 50)
+        return (self._extended(binding, missing, values) for values in product(domain, repeat=len(missing)))
+
+    def _extended(self, binding: Binding, names: Iterable[str], values: Iterable[Value]) -> Binding:
+        extended = {**binding, **dict(zip(names, values, strict=True))}
+        self._spend(1 + len(extended) // 50)
+        return extended
 
     def _all_values(self, binding: Binding, unseen: int) -> Iterable[Value]:
         """All that a formula can tell apart, with enough unseen values to stand for the rest."""
@@ -84,12 +161,14 @@ class Queries:
         return found
 
     def _narrowed(self, formula: s.Formula, binding: Binding) -> list[Binding]:
+        self._spend(1)
         match formula:
             case s.Atom(_, terms):
-                named = [(i, term.name) for i, term in enumerate(terms) if isinstance(term, s.Variable)]
+                named = {term.name: i for i, term in enumerate(terms) if isinstance(term, s.Variable)}
                 rows = self.matching_rows(formula, binding)
-                distinct = dict.fromkeys(tuple((name, row[i]) for i, name in named) for row in rows)
-                return [{**binding, **dict(pairs)} for pairs in distinct]
+                self._spend(len(rows) // 4)
+                distinct = dict.fromkeys(tuple([row[i] for i in named.values()]) for row in rows)
+                return [self._extended(binding, named, values) for values in distinct]
             case s.Equal(terms):
                 for this, other in (terms, terms[::-1]):
                     known = value_of(other, binding)

@@ -1,0 +1,77 @@
+"""The likely fix for a syntax error, from the text around it."""
+
+import re
+
+from dcds2smv.translator.language.words import STATEMENT_KEYWORDS, did_you_mean
+
+NOT_IN_PROPERTY = "G, F, X and U belong in an ltl statement; a property has AG, EF, A[... U ...] and so on"
+NOT_IN_LTL = "an ltl statement has G, F, X and U; CTL operators and fixpoints belong in a property"
+NEGATION = "write 'not' as !"
+
+_CONTEXT = 200
+_HERE = "\0"
+
+# The first entry that fits gives the hint. Each has a pattern in which @ is the place where parsing stopped,
+# and a condition: the statement's keyword, or a terminal that the parser could have taken there.
+_SLIPS = (
+    (r"\A@(?:\{\\rtf|%PDF)", "", "this is a formatted document; save the spec as plain text"),
+    (r"['\"][^'\"\n]*[‘’“”][^'\"\n]*['\"]@", "", "a constant before this mixes plain and curly quotes"),
+    (r"\w'@\w", "", "for an apostrophe in a constant, use double quotes or a backslash: \"it's\" or 'it\\'s'"),
+    (r"@(?:and|AND)\b|&@&|@/\\", "", "write 'and' as a single &"),
+    (r"@(?:or|OR)\b|\|@\||@\\/", "", "write 'or' as a single |"),
+    (r"\b(?:not|NOT)\s+@|@~(?!>)", "", NEGATION),
+    (r"=@=", "", "equality is a single ="),
+    (r"@(?:<=>|⇔|⟷|iff\b)", "", "write 'if and only if' as <->"),
+    (r"@(?:=>|[–—−]>|[⇒⟶]|implies\b)|=@>", "", "write 'implies' as ->, with a plain hyphen"),
+    (r"@(?:--|/\*|%)", "", "a comment starts with # or //"),
+    (r"@<>", "EQUAL", "write 'differs from' as !="),
+    (r"@non[- _]deterministic", "", "write nondeterministic as one word"),
+    (r"[^\W\d]@-[^\W\d]", "", "a name has letters, digits and _, but no hyphen"),
+    (r"@-?\d+[^\W\d]|\d@\.\d|@-\d", "", "a name cannot start with a digit; quote a constant that is not just digits"),
+    (r"@(?:[<>](?![->])|[+-](?!>)|[≤≥])", "", "values have equality only: no order, no arithmetic"),
+    (r"@[`´«»]", "", "quote a constant with ' or \""),
+    (r";\s*@;", "", "remove the extra ';'"),
+    (r"@service\b", "_RELATION", "say which kind: deterministic service, nondeterministic service or fresh service"),
+    (r"\bin\s*(?:@[(\[]|\{\s*@\})", "", "a range lists at least one constant in braces: in {'a', 'b'}"),
+    (r"@:", "relation", "columns have names but no types"),
+    (r"\binit\s*@\{|\)\s*@[&\w]", "init", "list the facts with commas: init R('a'), S('b');"),
+    (r"@", "key", "name the key's columns as the relation declares them: key R(id);"),
+    (r"(?:->|→|~>)[^;]*@;", "_MAPS_TO", "a rule reads: rule GUARD |-> Action(...);"),
+    (r"@", "_COLON", "give it a name and a colon, as in: property safe: AG ...;"),
+    (r"@in\b", "_DOT", "a quantifier has no range of its own; write: forall x. R(x) -> ..."),
+    (r"@", "_DOT", "a dot ends the list of variables: forall x, y. ..."),
+    (r"@(?:if|where|requires|pre)\b", "_WHEN", "a guard starts with 'when'"),
+    (r"(?:~>|⇝)\s*keep\s+@", "", "keep takes no query: keep the relation, and del the rows to leave out"),
+    (r"(?:~>|⇝)\s*@[!¬]|\b(?:delete|remove)\s+@", "action", "to remove a fact, write del, and keep its relation"),
+    (r"\binsert\s+@", "action", "to produce a fact, write add"),
+    (r"\bkeep\b[^;]*@\(", "action", "keep takes names of relations, without parentheses"),
+    (r"(?:~>|⇝|\badd\b|\bdel\b)[^;]*\)\s*@[&∧]", "action", "separate the facts of an effect with commas"),
+    (rf"\n\s*(?:{'|'.join(STATEMENT_KEYWORDS)})\s+@", "_LEADS_TO", "the action before this lacks its '}'"),
+    (r"(?:->|→)[^;{]*@;", "_LEADS_TO", "an effect's arrow is ~>, with a tilde"),
+    (r"@[;,]", "_LEADS_TO", "to produce a fact, start the effect with 'add'; after a query, write '~>'"),
+    (r"@,", "_AND", "join conditions with &"),
+    (r"(?:\b(?:[AE][GFX]){2,}|\b[GFX]{2,})\s+@", "", "put a space between two operators"),
+    (r"\b(?:[ae][gfx]|[AE]\s)\s*@", "property", "a CTL operator is two capitals with no space between, as in AG"),
+    (r"\b[AE]\s*\(.*@U\b", "property", "until takes square brackets: A[... U ...]"),
+    (r"\b[GFX]\s+@|@U\b", "property", NOT_IN_PROPERTY),
+    (r"\b(?:[AE][GFX]|mu|nu)\s*@|@(?:<>|\[|[◇□])", "ltl", NOT_IN_LTL),
+    (r"@[WR]\s", "ltl", "there is no weak until or release; write a W b as (a U b) | G a"),
+    (r"@\)", "_SEMICOLON", "this ')' closes nothing"),
+    (r"@[;{]", "CLOSE", "a '(' before this is not closed"),
+)  # fmt: skip
+
+
+def hint_for(text: str, position: int, statement: str, expected: set[str]) -> str | None:
+    """`statement` is the keyword that opened the statement, and `expected` the terminals that could come next."""
+    before, after = text[max(0, position - _CONTEXT) : position], text[position : position + _CONTEXT]
+    for pattern, condition, hint in _SLIPS:
+        applies = not condition or condition == statement or condition in expected
+        if applies and re.search(pattern.replace("@", _HERE), before + _HERE + after):
+            return hint
+    found = re.match(r"\w+", after)
+    if "_RELATION" in expected:
+        return did_you_mean(found.group(), STATEMENT_KEYWORDS) if found else None
+    if "OPEN" in expected and "NAME" not in expected and (name := re.search(r"(\w+)\s*\Z", before)):
+        keyword = did_you_mean(name[1], ("exists", "forall", "keep", "add", "del")) if found else None
+        return keyword or f"write {name[1]}() if it has no arguments"
+    return None

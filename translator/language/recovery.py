@@ -1,0 +1,59 @@
+"""Finds the place from which parsing can go on after a syntax error."""
+
+import re
+from dataclasses import dataclass
+
+from lark import Token
+
+from dcds2smv.translator.language.words import STATEMENT_KEYWORDS, closest
+
+_OPENERS = frozenset({"_RELATION", "KIND", "_INIT", "CONSTRAINT", "KEY", "ACTION", "RULE", "_PROPERTY", "_LTL"})
+
+# Constants and comments are matched only to be skipped.
+_LANDMARK = re.compile(
+    r"""'[^'\n]*'|"[^"\n]*"|(?:#|//)[^\n]*|(?P<mark>[;{]|}(?:\s*;)?)|^[ \t]*+(?P<word>\w++)[ \t]++(?=[\w!¬∀∃])""",
+    re.MULTILINE,
+)
+_MAX_GUESSES = 1_000
+
+
+@dataclass
+class Progress:
+    """Where the parser is: in which kind of statement, whether between its braces, and after which token."""
+
+    statement: str = ""
+    in_braces: bool = False
+    last: Token | None = None
+
+    def take(self, token: Token) -> None:
+        self.last, kind = token, token.type
+        if kind in _OPENERS:
+            self.statement = str(token)
+        elif kind == "_OPEN_BRACE":
+            self.in_braces = True
+        elif kind == "CLOSE_BRACE" or (kind == "_SEMICOLON" and not self.in_braces):
+            self.statement, self.in_braces = "", False
+
+
+def resumption(text: str, position: int, progress: Progress) -> tuple[int, bool] | None:
+    """The next offset at which a statement or an effect starts, and whether it is an effect."""
+    in_action, in_braces = progress.statement == "action", progress.in_braces
+    line_start = text.rfind("\n", 0, position) + 1
+    # A statement that lacks its end fails at the first word of the next, or in an action at the second.
+    lead = text[line_start:position].split(maxsplit=1)
+    overran = progress.statement and (not lead or (in_action and in_braces and len(lead) == 1))
+    for count, landmark in enumerate(_LANDMARK.finditer(text, line_start if overran else position)):
+        word, mark = landmark["word"], (landmark["mark"] or " ")[0]
+        if word and (progress.statement or landmark.start("word") > position):
+            misspelt = not in_braces and count < _MAX_GUESSES and closest(word, STATEMENT_KEYWORDS, 0.8)
+            if word in STATEMENT_KEYWORDS or misspelt:
+                return landmark.start("word"), False
+        elif landmark.end() <= position:
+            continue
+        elif in_action and (mark == "{" or (mark == ";" and in_braces)):
+            return landmark.end(), True
+        elif mark == "}" or (mark == ";" and not in_braces and not in_action):
+            return landmark.end(), False
+        elif mark == "{":
+            in_braces = True
+    return None

@@ -1,0 +1,28 @@
+"""The words of the language, and guesses at the one that was meant."""
+
+from collections.abc import Iterable
+from itertools import islice
+
+STATEMENT_KEYWORDS = (
+    "relation", "deterministic", "nondeterministic", "fresh", "init", "constraint", "key", "action", "rule",
+    "property", "ltl",
+)  # fmt: skip
+CTL_OPERATORS = frozenset({"AG", "AF", "AX", "EG", "EF", "EX"})
+LTL_OPERATORS = frozenset("GFXU")
+RESERVED = CTL_OPERATORS | {"true", "false", "live", "exists", "forall", "any", "mu", "nu"}
+
+# Comparing names is slow, and a hint is not worth a wait.
+_MAX_CANDIDATES = 1_000
+_MAX_COMPARED = 40
+
+
+def closest(name: str, known: Iterable[str], cutoff: float = 0.7) -> str | None:
+    from difflib import get_close_matches  # A valid spec need not pay for the import.
+
+    candidates = {candidate[:_MAX_COMPARED].lower(): candidate for candidate in islice(known, _MAX_CANDIDATES)}
+    close = get_close_matches(name[:_MAX_COMPARED].lower(), candidates, n=1, cutoff=cutoff)
+    return candidates[close[0]] if close else None
+
+
+def did_you_mean(name: str, known: Iterable[str]) -> str | None:
+    return f"did you mean {match}?" if (match := closest(name, known)) else None
