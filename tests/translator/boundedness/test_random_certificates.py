@@ -7,7 +7,13 @@ import os
 import random
 from collections import Counter
 
-from dcds2smv.translator.boundedness.analysis import analyze_boundedness
+from dcds2smv.translator.boundedness.analysis import (
+    GR_ACYCLICITY,
+    GR_PLUS_ACYCLICITY,
+    ROW_COUNTING,
+    WEAK_ACYCLICITY,
+    analyze_boundedness,
+)
 from dcds2smv.translator.loading import load_text
 
 ARITIES = {"A": 1, "B": 1, "C": 2, "Flag": 0, "Mode": 1}
@@ -35,7 +41,11 @@ class _Writer:
         # Few relations and services in one spec make cycles likely.
         self.relations = rng.sample(["A", "B", "C"], rng.randint(1, 3))
         self.services = [rng.choice(["n0", "n1", "n2", "id", "d1"]), *rng.sample(list(CALLS), rng.randint(0, 2))]
-        self.updating = rng.random() < 0.5
+        # Specs that keep nearly everything and edit it, that replace rows by rows, and that do anything.
+        style = rng.choice(["updating", "updating", "replacing", "free"])
+        self.updating, self.replacing = style == "updating", style == "replacing"
+        if self.replacing:
+            self.services = ["n2", rng.choice(["n1", "n2", "id", "pick"])]
 
     def spec(self) -> str:
         facts = ["A('a')", "B('b')", "C('a', 'b')", "Flag()", "Mode('a')"]
@@ -58,6 +68,8 @@ class _Writer:
 
     def binding(self, name: str, earlier: list[str]) -> str:
         terms = [name, *earlier]
+        if self.replacing and earlier and self.rng.random() < 0.3:
+            return f"({name} = 'a' | {name} = 'b')"
         if self.rng.random() < 0.7:
             return self.atom(terms)
         return self.rng.choice(
@@ -100,6 +112,8 @@ class _Writer:
         parameters = ["p", "q"][: rng.choice([0, 0, 1, 1, 2])]
         guards = [self.query(parameters, [], 0.5) for _ in range(rng.choice([1, 1, 1, 2]))]
         kept = [r for r in [*self.relations, "Flag", "Mode"] if rng.random() < (0.9 if self.updating else 0.35)]
+        if self.replacing:
+            kept = [relation for relation in kept if relation not in self.relations or rng.random() < 0.2]
         effects = [f"keep {relation};" for relation in kept]
         deletable = [part for part in guards[0] if part.count("(") == 1] * 2 + [self.atom(["_", *parameters])]
         for atom in dict.fromkeys(deletable):
@@ -107,6 +121,8 @@ class _Writer:
                 effects.append(f"{self.control() + ' ~> ' if rng.random() < 0.1 else ''}del {atom};")
         for _ in range(rng.choice([1, 1, 1, 2] if self.updating else [1, 2, 2, 3])):
             names = ["x", "y"][: rng.choice([0, 0, 0, 1] if self.updating else [0, 1, 1, 1, 2])]
+            if self.replacing:
+                names = ["x", "y"][: rng.randint(1, 2)]
             query = " & ".join(self.query(names, parameters, 0.1))
             effects.append(f"{query} ~> {self.fact([*names, *names, *parameters])};")
         if rng.random() < 0.6:
@@ -128,9 +144,9 @@ def test_certified_specs_do_not_grow(grows):
         elif seed % 10 == 0:
             seen["control grows" if grows(spec) else "control does not grow"] += 1
     print(dict(seen))
-    # Four criteria, no criterion, and both outcomes of the control: the sample is not one-sided.
-    assert len(seen) == 7
-    assert min(seen.values()) >= 3
+    # The sample reaches every criterion, and the same search does find growth among the refused specs.
+    for outcome in (WEAK_ACYCLICITY, GR_ACYCLICITY, GR_PLUS_ACYCLICITY, ROW_COUNTING, "control grows"):
+        assert seen[outcome] >= 5
 
 
 def test_every_refusal_has_cycles(check_obstacle):
