@@ -13,12 +13,12 @@ from dcds2smv.translator.language.builder import (
     ServiceStatement,
     Statement,
 )
-from dcds2smv.translator.language.formula_checks import FormulaChecker, counted
+from dcds2smv.translator.language.formula_checks import FormulaChecker
 from dcds2smv.translator.language.formulas import children, conjunction, free_variables, walk
 from dcds2smv.translator.language.parser import MAX_NESTING, too_deep
 from dcds2smv.translator.language.printer import show_term
 from dcds2smv.translator.language.source import Source, Span, SpecError
-from dcds2smv.translator.language.words import did_you_mean
+from dcds2smv.translator.language.words import counted, did_you_mean
 
 _Named = TypeVar("_Named", s.Relation, s.Service, s.Action, s.Property)
 _Kind = TypeVar("_Kind")

@@ -8,7 +8,7 @@ from dcds2smv.translator.language.formulas import children, free_occurrences, is
 from dcds2smv.translator.language.hints import NEGATION, NOT_IN_LTL, NOT_IN_PROPERTY
 from dcds2smv.translator.language.restriction import range_restricted
 from dcds2smv.translator.language.source import Diagnostic, Source, Span, SpecError
-from dcds2smv.translator.language.words import CTL_OPERATORS, LTL_OPERATORS, RESERVED, did_you_mean
+from dcds2smv.translator.language.words import CTL_OPERATORS, LTL_OPERATORS, RESERVED, counted, did_you_mean
 
 _MAX_ERRORS = 100
 
@@ -18,10 +18,6 @@ _NOT_RELATIONS = (
     (LTL_OPERATORS - {"U"}, NOT_IN_PROPERTY),
     (frozenset({"not", "NOT"}), NEGATION),
 )
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def _names_at(node: s.Formula) -> list[tuple[str, Span]]:

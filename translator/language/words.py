@@ -26,3 +26,7 @@ def closest(name: str, known: Iterable[str], cutoff: float = 0.7) -> str | None:
 
 def did_you_mean(name: str, known: Iterable[str]) -> str | None:
     return f"did you mean {match}?" if (match := closest(name, known)) else None
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -1,0 +1,42 @@
+"""The built-in checker as a back end."""
+
+from collections.abc import Iterator, Sequence
+
+from dcds2smv.backends.builtin.explanation import explain
+from dcds2smv.backends.builtin.ltl import find_violation
+from dcds2smv.backends.builtin.solver import Solver
+from dcds2smv.backends.protocol import Answer
+from dcds2smv.translator.abstraction.limits import Clock
+from dcds2smv.translator.propositional.formulas import Goal
+from dcds2smv.translator.propositional.model import Model
+
+
+class BuiltinBackend:
+    name = "builtin"
+
+    def absence(self) -> str | None:
+        return None
+
+    def obstacle(self, goal: Goal) -> str | None:
+        return None
+
+    def check(self, model: Model, goals: Sequence[Goal], clock: Clock) -> Iterator[Answer]:
+        for answer in check_partial(model, goals, clock):
+            assert answer, "a complete model decides every goal"
+            yield answer
+
+
+def check_partial(model: Model, goals: Sequence[Goal], clock: Clock) -> Iterator[Answer | None]:
+    """The verdicts that no way of completing the model could change, and None for the others."""
+    solver = Solver(model, clock.check)
+    for goal in goals:
+        clock.report(f"checking {goal.name} on {model.size:,} states")
+        if goal.linear:
+            path = find_violation(model, goal.formula, clock.check)
+            yield Answer(False, path) if path else Answer(True) if model.complete else None
+            continue
+        holds = not solver.solve(solver.equations.of(goal.formula, False))[0]
+        if holds and not model.complete and not solver.solve(solver.equations.of(goal.formula, True))[0]:
+            yield None
+        else:
+            yield Answer(holds, explain(solver, goal.formula, holds))

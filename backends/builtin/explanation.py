@@ -1,0 +1,177 @@
+"""Finds the path that shows why an equation holds, following a checker's own evidence as far as it goes.
+
+External checkers give partial evidence: NuSMV stops at the first operator that it cannot draw, and mCRL2 gives a
+subgraph that need not be shortest. Both are completed here, from the truth of the subformulas.
+"""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from typing import TypeAlias
+
+from dcds2smv.backends.builtin.equations import BOXES, DIAMONDS, FIXPOINTS, Equation
+from dcds2smv.backends.builtin.search import Fairness, Run, find_run
+from dcds2smv.backends.builtin.solver import Solver
+from dcds2smv.translator.errors import InternalError
+from dcds2smv.translator.propositional.formulas import Formula, Op
+from dcds2smv.translator.propositional.model import Choice, Claim, Path
+
+# Whether the edge from one node to another is part of the evidence.
+Evidence: TypeAlias = Callable[[int, int], bool]
+_Position: TypeAlias = tuple[Equation, int]
+
+
+@dataclass
+class _Draft:
+    nodes: list[int]
+    loop: int | None = None
+    remarks: list[Claim | Choice] = field(default_factory=list)
+    says_something: bool = False
+
+    @property
+    def end(self) -> int:
+        return len(self.nodes) - 1
+
+    def extend(self, rest: "_Draft") -> None:
+        offset = self.end
+        self.remarks += [remark._replace(position=remark.position + offset) for remark in rest.remarks]
+        self.nodes += rest.nodes[1:]
+        self.loop = None if rest.loop is None else rest.loop + offset
+        self.says_something |= rest.says_something
+
+
+def has_witness(solver: Solver, formula: Formula, holds: bool) -> bool:
+    """Whether it is worth looking for one. This solves nothing."""
+    return not holds or solver.equations.of(formula, True).existential
+
+
+def explain(solver: Solver, formula: Formula, holds: bool, evidence: Evidence | None = None) -> Path | None:
+    if not has_witness(solver, formula, holds):
+        return None
+    equation = solver.equations.of(formula, holds)
+    if not solver.solve(equation)[0]:
+        raise InternalError("the built-in checker disagrees with this checker's verdict")
+    draft = _Explainer(solver, evidence).explain(equation, 0)
+    return Path(tuple(draft.nodes), draft.loop, tuple(draft.remarks)) if draft.says_something else None
+
+
+class _Explainer:
+    def __init__(self, solver: Solver, evidence: Evidence | None) -> None:
+        self._solver, self._values, self._evidence = solver, solver.values, evidence
+        self._drafts: dict[_Position, _Draft] = {}
+
+    def explain(self, equation: Equation, node: int) -> _Draft:
+        """For a closed equation that holds at the node."""
+        if (equation, node) in self._drafts:
+            return self._drafts[equation, node]
+        draft = self._drafts[equation, node] = _Draft([node])
+        self._remark(draft, equation)
+        parts = equation.parts
+        if equation.op in FIXPOINTS:
+            self._unfold(draft, equation)
+        elif equation.op in DIAMONDS:
+            targets = self._targets(equation, node)
+            draft.nodes.append(next((t for t in targets if self._evidence and self._evidence(node, t)), targets[0]))
+            draft.says_something = True
+            draft.extend(self.explain(parts[0], draft.nodes[-1]))
+        elif equation.op in BOXES:
+            draft.says_something = self._is_dead_end(equation, node)
+        elif equation.op is Op.AND:
+            # One path can follow only one conjunct, so the others are merely stated.
+            drafts = [self.explain(part, node) for part in parts]
+            followed = max(drafts, key=lambda each: (each.end > 0, each.says_something))
+            for part, other in zip(parts, drafts, strict=True):
+                if other is not followed and not other.end:
+                    draft.remarks += other.remarks
+                elif other is not followed:
+                    self._remark(draft, part)
+            draft.extend(followed)
+        elif parts:
+            true = (part for part in parts if self._values[part][node])
+            draft.extend(self.explain(min(true, key=lambda part: (part.temporal, not part.existential)), node))
+        else:
+            draft.says_something = True
+        return draft
+
+    def _remark(self, draft: _Draft, equation: Equation) -> None:
+        formula = equation.formula
+        if equation.op is Op.INSTANCE:
+            draft.remarks.append(Choice(draft.end, formula.binding))
+        elif formula.text and not equation.free:
+            proposition = formula.index if equation.op is Op.PROPOSITION else None
+            draft.remarks.append(Claim(draft.end, formula.text, equation.truth, proposition))
+
+    def _is_dead_end(self, equation: Equation, node: int) -> bool:
+        return equation.op is Op.AX and self._solver.model.is_deadlock(node)
+
+    def _targets(self, diamond: Equation, node: int) -> list[int]:
+        return list(filter(self._values[diamond.parts[0]].__getitem__, self._solver.targets(diamond, node)))
+
+    def _unfold(self, draft: _Draft, fixpoint: Equation) -> None:
+        """Goes round the fixpoint until a closed subformula takes over, or a loop closes that ν allows."""
+        start = (fixpoint.parts[0], draft.nodes[-1])
+        fairness = [_fairness(binder) for binder in _binders(fixpoint) if binder.op is Op.NU]
+        run = None
+        if self._evidence:
+            run = find_run(start, lambda position: self._moves(position, self._evidence), _is_end, fairness)
+        if not run or not fairness:
+            best = find_run(start, self._moves, _is_end, fairness)
+            run = run if run and best and len(run.positions) <= len(best.positions) else best
+        if not run:
+            raise InternalError("a fixpoint holds, but no run shows it")
+        self._follow(draft, run)
+
+    def _follow(self, draft: _Draft, run: Run[_Position]) -> None:
+        loop, moved = None, False
+        for index, (equation, node) in enumerate(run.positions):
+            if moved:
+                draft.nodes.append(node)
+                draft.says_something = True
+            moved = equation.op in DIAMONDS
+            if index == run.loop:
+                loop = draft.end
+            if index < len(run.positions) - 1:
+                self._remark(draft, equation)
+        if loop is not None:
+            draft.loop = loop if loop < draft.end else None
+        elif equation.free:
+            draft.says_something |= self._is_dead_end(equation, node)
+        else:
+            draft.extend(self.explain(equation, node))
+
+    def _moves(self, position: _Position, evidence: Evidence | None = None) -> Iterable[_Position]:
+        equation, node = position
+        if equation.op in DIAMONDS:
+            after, targets = equation.parts[0], self._targets(equation, node)
+            return [(after, target) for target in targets if not evidence or evidence(node, target)]
+        if equation.op is Op.OR:
+            return [(part, node) for part in equation.parts if self._values[part][node]]
+        if equation.op is Op.AND:
+            recursive = [part for part in equation.parts if part.free]
+            return [(min(recursive, key=lambda part: self._dullness(part, node)), node)]
+        return [((equation.binder or equation).parts[0], node)]
+
+    def _dullness(self, conjunct: Equation, node: int) -> tuple[bool, bool, int]:
+        """Prefers a conjunct that is not settled on the spot, then one that a path can show, then an outer one."""
+        settled = conjunct.op is Op.OR and any(self._values[part][node] for part in conjunct.parts if not part.free)
+        return settled, conjunct.op in BOXES, min(binder.rank for binder in conjunct.free)
+
+
+def _is_end(position: _Position) -> bool:
+    return not position[0].free or position[0].op in BOXES
+
+
+def _binders(fixpoint: Equation) -> list[Equation]:
+    found, stack = [], [fixpoint]
+    while stack:
+        if (equation := stack.pop()).op in FIXPOINTS:
+            found.append(equation)
+        stack += [part for part in equation.parts if part.free and part.op not in BOXES]
+    return found
+
+
+def _fairness(binder: Equation) -> Fairness[_Position]:
+    """A loop is allowed if the outermost variable that it unfolds is this greatest fixpoint's."""
+    return Fairness(
+        lambda position: (other := position[0].binder) is None or other.rank >= binder.rank,
+        [lambda position: position[0].binder is binder],
+    )

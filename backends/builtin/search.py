@@ -1,0 +1,138 @@
+"""Finds a short path to an end, or a short lasso, in a graph that is given by a successor function."""
+
+from collections import deque
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
+from typing import Generic, NamedTuple, TypeVar
+
+Position = TypeVar("Position", bound=Hashable)
+
+
+class Fairness(NamedTuple, Generic[Position]):
+    """Accepts a cycle of `allowed` positions on which each of the `required` tests holds somewhere."""
+
+    allowed: Callable[[Position], bool]
+    required: Sequence[Callable[[Position], bool]]
+
+
+class Run(NamedTuple, Generic[Position]):
+    """If `loop` is set, the last position is also `positions[loop]`."""
+
+    positions: list[Position]
+    loop: int | None
+
+
+def find_run(
+    start: Position,
+    successors: Callable[[Position], Iterable[Position]],
+    is_end: Callable[[Position], bool],
+    fairness: Sequence[Fairness[Position]] = (),
+) -> Run[Position] | None:
+    """Without `fairness`, a shortest path to an end. Among equals, earlier successors win.
+
+    Cycles are sought in ever larger parts of the graph, so one near the start is found early, and is short.
+    """
+    parent: dict[Position, Position] = {start: start}
+    edges: dict[Position, list[Position]] = {}
+    queue, checkpoint = deque([start]), 256
+    while queue:
+        position = queue.popleft()
+        if is_end(position):
+            path = Run(_path_to(position, parent), None)
+            lasso = _lasso(edges, parent, fairness)
+            return lasso if lasso and len(lasso.positions) < len(path.positions) else path
+        following = successors(position)
+        if fairness:
+            following = edges[position] = list(following)
+        for successor in following:
+            if successor not in parent:
+                parent[successor] = position
+                queue.append(successor)
+        if len(edges) >= checkpoint:
+            checkpoint *= 4
+            if lasso := _lasso(edges, parent, fairness):
+                return lasso
+    return _lasso(edges, parent, fairness)
+
+
+def _path_to(position: Position, parent: dict[Position, Position]) -> list[Position]:
+    path = [position]
+    while parent[path[-1]] != path[-1]:
+        path.append(parent[path[-1]])
+    return path[::-1]
+
+
+def _lasso(
+    edges: dict[Position, list[Position]], parent: dict[Position, Position], fairness: Sequence[Fairness[Position]]
+) -> Run[Position] | None:
+    lassos = []
+    for allowed, required in fairness:
+        fair: dict[Position, set[Position]] = {}
+        for component in _cyclic_components(edges, [position for position in edges if allowed(position)]):
+            if all(any(map(test, component)) for test in required):
+                fair |= dict.fromkeys(component, component)
+        # `edges` is in breadth-first order, so this is a nearest way in.
+        if (entry := next((position for position in edges if position in fair), None)) is None:
+            continue
+        cycle = [entry]
+        for test in required:
+            if not any(map(test, cycle)):
+                cycle += _onward(cycle[-1], test, edges, fair[entry])
+        if len(cycle) == 1 or cycle[-1] != entry:
+            cycle += _onward(cycle[-1], {entry}.__contains__, edges, fair[entry])
+        stem = _path_to(entry, parent)[:-1]
+        lassos.append(Run(stem + cycle, len(stem)))
+    return min(lassos, key=lambda run: len(run.positions), default=None)
+
+
+def _onward(
+    start: Position, goal: Callable[[Position], bool], edges: dict[Position, list[Position]], within: set[Position]
+) -> list[Position]:
+    """A shortest path of at least one edge inside a strongly connected component, without its start."""
+    parent, queue = {start: start}, deque([start])
+    while True:
+        position = queue.popleft()
+        for successor in filter(within.__contains__, edges[position]):
+            if goal(successor):
+                return [*_path_to(position, parent)[1:], successor]
+            if successor not in parent:
+                parent[successor] = position
+                queue.append(successor)
+
+
+def _cyclic_components(
+    edges: dict[Position, list[Position]], positions: Collection[Position]
+) -> Iterator[set[Position]]:
+    """The strongly connected components that hold a cycle: Tarjan's algorithm, without recursion."""
+    waiting = set(positions)
+    low: dict[Position, int] = {}
+    stack: list[Position] = []
+    for root in positions:
+        if root not in waiting:
+            continue
+        waiting.remove(root)
+        low[root] = len(stack)
+        calls = [(root, len(stack), iter(edges[root]))]
+        stack.append(root)
+        while calls:
+            position, depth, successors = calls[-1]
+            for successor in successors:
+                if successor in waiting:
+                    waiting.remove(successor)
+                    low[successor] = len(stack)
+                    calls.append((successor, len(stack), iter(edges[successor])))
+                    stack.append(successor)
+                    break
+                if successor in low and low[successor] < low[position]:
+                    low[position] = low[successor]
+            else:
+                calls.pop()
+                if low[position] < depth:
+                    caller = calls[-1][0]
+                    low[caller] = min(low[caller], low[position])
+                    continue
+                component = set(stack[depth:])
+                del stack[depth:]
+                for member in component:
+                    del low[member]
+                if len(component) > 1 or position in edges[position]:
+                    yield component

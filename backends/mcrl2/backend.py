@@ -1,0 +1,81 @@
+"""The mCRL2 tools as a back end."""
+
+import re
+import shutil
+import tempfile
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+from dcds2smv.backends.builtin.explanation import Evidence, explain, has_witness
+from dcds2smv.backends.builtin.solver import Solver
+from dcds2smv.backends.mcrl2 import writer
+from dcds2smv.backends.process import CheckerFailure, excerpt, run_tool
+from dcds2smv.backends.protocol import Answer, patience
+from dcds2smv.translator.abstraction.limits import Clock
+from dcds2smv.translator.propositional.formulas import Goal
+from dcds2smv.translator.propositional.model import Model
+
+TOOLS = ("lts2pbes", "pbessolve", "mcrl22lps", "ltsconvert")
+
+_HEADER = re.compile(r"des \(\s*(\d+)")
+_NUMBERED_EDGE = re.compile(r'\(\s*(\d+)\s*,\s*"\w+\((\d{1,10})\)"\s*,\s*(\d+)\s*\)')
+
+
+class Mcrl2Backend:
+    name = "mcrl2"
+
+    def absence(self) -> str | None:
+        if missing := [tool for tool in TOOLS if not shutil.which(tool)]:
+            return f"mCRL2 is not on PATH (no {missing[0]}); get it from mcrl2.org, or use --backend builtin"
+        return None
+
+    def obstacle(self, goal: Goal) -> str | None:
+        return writer.obstacle(goal)
+
+    def check(self, model: Model, goals: Sequence[Goal], clock: Clock) -> Iterator[Answer]:
+        files, solver = writer.Mcrl2Model(model, goals), Solver(model, clock.check)
+        with tempfile.TemporaryDirectory(prefix="dcds2smv-") as name:
+            folder = Path(name)
+
+            def run(command: str) -> str:
+                return run_tool(command.split(), folder, patience(model, goals, clock))
+
+            clock.report(f"writing {model.size:,} states for mCRL2")
+            _write(folder / "actions.mcrl2", files.declarations())
+            _write(folder / "model.aut", files.lts())
+            # Evidence needs the binary format.
+            run("mcrl22lps actions.mcrl2 actions.lps")
+            run("ltsconvert -l actions.lps model.aut model.lts")
+            for goal in goals:
+                clock.report(f"running mCRL2 on {goal.name}")
+                _write(folder / "goal.mcf", files.formula(goal))
+                run("lts2pbes -f goal.mcf model.lts goal.pbes")
+                holds = _verdict(run("pbessolve goal.pbes"))
+                if not has_witness(solver, goal.formula, holds):
+                    yield Answer(holds)
+                    continue
+                run("lts2pbes -c -f goal.mcf model.lts goal.pbes")
+                run("pbessolve -f model.lts --evidence-file=evidence.lts goal.pbes")
+                run("ltsconvert evidence.lts evidence.aut")
+                yield Answer(holds, explain(solver, goal.formula, holds, _evidence(folder / "evidence.aut")))
+
+
+def _write(path: Path, text: Iterable[str]) -> None:
+    with path.open("w", encoding="utf-8") as file:
+        file.writelines(text)
+
+
+def _verdict(output: str) -> bool:
+    if output.strip() not in ("true", "false"):
+        raise CheckerFailure(f"pbessolve printed no verdict: {excerpt(output)}")
+    return output.strip() == "true"
+
+
+def _evidence(path: Path) -> Evidence:
+    text = path.read_text(encoding="utf-8", errors="replace") if path.is_file() else ""
+    if not (header := _HEADER.match(text)):
+        raise CheckerFailure("ltsconvert wrote no evidence")
+    edges = _NUMBERED_EDGE.findall(text)
+    node_of = {header[1]: 0} | {target: int(node) for _, node, target in edges}
+    pairs = {(node_of.get(source), int(node)) for source, node, _ in edges}
+    return lambda source, target: (source, target) in pairs

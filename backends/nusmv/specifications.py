@@ -1,0 +1,76 @@
+"""Writes formulas in SMV, over a graph in which deadlocks loop and jumps are edges like any other."""
+
+from collections.abc import Mapping, Sequence
+
+from dcds2smv.translator.propositional.formulas import DEADLOCK, TRUE, Formula, Op
+
+# A longer flat chain of operators overflows NuSMV's stack.
+_LONGEST_CHAIN = 64
+_INFIX = {Op.AND: "&", Op.OR: "|", Op.IMPLIES: "->", Op.IFF: "<->", Op.U: "U"}
+
+
+def balanced(terms: Sequence[str], operator: str) -> str:
+    while len(terms) > _LONGEST_CHAIN:
+        chunks = (terms[i : i + _LONGEST_CHAIN] for i in range(0, len(terms), _LONGEST_CHAIN))
+        terms = [f"({operator.join(chunk)})" for chunk in chunks]
+    return operator.join(terms)
+
+
+class SpecificationWriter:
+    """`branching` are the layers out of which a jump leads, so that operators there must be confined to them."""
+
+    def __init__(self, propositions: Mapping[int, str], branching: set[int], has_deadlock: bool) -> None:
+        self._propositions, self._branching, self._has_deadlock = propositions, branching, has_deadlock
+
+    def ctl(self, formula: Formula) -> str:
+        return _without_outer_parentheses(self._write(formula, 0))
+
+    def ltl(self, formula: Formula) -> str:
+        if formula.op is Op.AG:
+            jump = formula.parts[0]
+            return f"G ((layer_0 & X layer_{jump.index}) -> X {self._write(jump.parts[0], jump.index)})"
+        if formula.op is Op.EVERY_JUMP:
+            return f"X (layer_{formula.index} -> {self._write(formula.parts[0], formula.index)})"
+        text = self._write(formula, 0)
+        return f"(G layer_0) -> {text}" if 0 in self._branching else _without_outer_parentheses(text)
+
+    def _write(self, formula: Formula, layer: int) -> str:
+        """The text is an identifier, a negation, or in brackets, so it can stand anywhere."""
+        op = formula.op
+        if formula is DEADLOCK or (op is Op.EX and formula.parts[0] is TRUE):
+            return "deadlock" if op is Op.AX else "!deadlock"
+        if op in (Op.SOME_JUMP, Op.EVERY_JUMP):
+            body = self._write(formula.parts[0], formula.index)
+            pattern = "(EX (layer_{} & {}))" if op is Op.SOME_JUMP else "(AX (layer_{} -> {}))"
+            return pattern.format(formula.index, body)
+        parts = [self._write(part, layer) for part in formula.parts]
+        match op:
+            case Op.TRUE | Op.FALSE:
+                return op.name
+            case Op.PROPOSITION:
+                return self._propositions[formula.index]
+            case Op.INSTANCE:
+                return parts[0]
+            case Op.NOT:
+                return f"!{parts[0]}"
+            case Op.X | Op.F | Op.G:
+                return f"({op.name} {parts[0]})"
+        return f"({balanced(parts, f' {_INFIX[op]} ')})" if op in _INFIX else self._quantified(op, parts, layer)
+
+    def _quantified(self, op: Op, parts: list[str], layer: int) -> str:
+        """A path that leaves the layer never returns, so it must not count for E, and must pass for A."""
+        if layer in self._branching:
+            if op.name[0] == "E":
+                parts = [f"(layer_{layer} & {part})" for part in parts]
+            else:
+                parts[-1] = f"(layer_{layer} -> {parts[-1]})"
+        if op in (Op.EU, Op.AU):
+            return f"{op.name[0]} [ {parts[0]} U {parts[1]} ]"
+        text = f"({op.name} {parts[0]})"
+        if self._has_deadlock and op in (Op.EX, Op.AX):
+            return f"(!deadlock & {text})" if op is Op.EX else f"(deadlock | {text})"
+        return text
+
+
+def _without_outer_parentheses(text: str) -> str:
+    return text[1:-1] if text.startswith("(") else text

@@ -1,0 +1,48 @@
+"""From a NuSMV trace to a path of the model."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+from dcds2smv.backends.builtin.explanation import Evidence
+from dcds2smv.backends.builtin.lassos import counterexample
+from dcds2smv.backends.nusmv.output import Trace
+from dcds2smv.backends.nusmv.writer import SmvModel
+from dcds2smv.translator.errors import UsageError
+from dcds2smv.translator.propositional.formulas import Goal
+from dcds2smv.translator.propositional.model import Path
+
+
+class ForeignTrace(UsageError):
+    """The trace is no path of this model."""
+
+
+def states_of(smv: SmvModel, trace: Trace) -> list[int]:
+    """Checks the trace against the model: its states, its edges, and each definition that it prints."""
+    members = {definition.name: set(definition.states) for definition in smv.definitions}
+    states: list[int] = []
+    for position, values in enumerate(trace.states, 1):
+        if (state := smv.state_named(values.get("state", ""))) is None:
+            raise ForeignTrace(f"its state {position} is not a state of the model")
+        if states and state not in smv.kripke.successors(states[-1]):
+            raise ForeignTrace(f"the model has no step from its state {position - 1} to its state {position}")
+        for name in members.keys() & values.keys():
+            if (values[name] in ("TRUE", "1")) != (state in members[name]):
+                raise ForeignTrace(f"in its state {position}, a proposition differs from the model's")
+        states.append(state)
+    if not states or states[0]:
+        raise ForeignTrace("it does not start in the initial state")
+    return states
+
+
+def as_evidence(smv: SmvModel, states: Sequence[int]) -> Evidence:
+    edges, state_of = set(pairwise(states)), smv.kripke.state_of
+    return lambda source, target: (state_of[source], state_of[target]) in edges
+
+
+def violation(smv: SmvModel, goal: Goal, states: Sequence[int]) -> Path | None:
+    """NuSMV may mark several starts of the loop, so the one on which the goal is false decides."""
+    for loop in (i for i in reversed(range(len(states) - 1)) if states[i] == states[-1]):
+        lifted = smv.kripke.lift_lasso(states, loop)
+        if lifted and (path := counterexample(smv.kripke.model, goal.formula, lifted[0])):
+            return path
+    return None

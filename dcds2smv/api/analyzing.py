@@ -1,0 +1,39 @@
+"""What can be said of a spec without exploring it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from dcds2smv.api.specs import SpecLike, as_spec, select
+from dcds2smv.reports.boundedness import boundedness_json, boundedness_text
+from dcds2smv.translator.boundedness.analysis import Boundedness, analyze_boundedness
+from dcds2smv.translator.language.logic import classify
+from dcds2smv.translator.language.syntax import Spec
+
+
+@dataclass(frozen=True, repr=False)
+class Analysis:
+    """`criterion` names the test that certifies the spec as bounded. `logics` pairs each property with its logic."""
+
+    certified: bool
+    criterion: str | None
+    logics: tuple[tuple[str, str], ...]
+    spec: Spec = field(compare=False)
+    boundedness: Boundedness = field(compare=False)
+
+    def to_json(self) -> dict[str, object]:
+        """What `analyze --json` prints."""
+        properties = [{"name": name, "logic": logic} for name, logic in self.logics]
+        return boundedness_json(self.boundedness) | {"properties": properties}
+
+    def __repr__(self) -> str:
+        width = max((len(name) for name, _ in self.logics), default=0)
+        logics = [f"  {name:{width}}  {logic}" for name, logic in self.logics]
+        return "\n".join([boundedness_text(self.spec, self.boundedness), *["", "Properties:"] * bool(logics), *logics])
+
+
+def analyze(spec: SpecLike, *, properties: str | Iterable[str] | None = None) -> Analysis:
+    """Tests whether the spec is certainly bounded, and classifies the named properties, or all."""
+    spec = as_spec(spec)
+    logics = tuple((statement.name, classify(statement).value) for statement in select(spec, properties))
+    result = analyze_boundedness(spec)
+    return Analysis(result.certified, result.criterion, logics, spec, result)

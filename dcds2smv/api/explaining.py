@@ -1,0 +1,138 @@
+"""Maps what a user's own NuSMV session printed back to runs of the spec."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+
+from dcds2smv.api.exporting import translate
+from dcds2smv.backends.builtin.explanation import explain as explain_verdict
+from dcds2smv.backends.builtin.solver import Solver
+from dcds2smv.backends.nusmv import traces, writer
+from dcds2smv.backends.nusmv.output import Section, Trace, parse_output
+from dcds2smv.translator.abstraction.limits import Limits
+from dcds2smv.translator.errors import UsageError
+from dcds2smv.translator.language.decoding import marked_encoding
+from dcds2smv.translator.language.source import printable
+from dcds2smv.translator.language.syntax import Spec
+from dcds2smv.translator.propositional.formulas import Goal
+from dcds2smv.translator.propositional.model import Model, Path
+from dcds2smv.translator.reduction.reduce import REDUCTIONS, Reduction
+from dcds2smv.translator.witness.lifting import lift
+from dcds2smv.translator.witness.runs import Witness
+
+MAX_TRACE_BYTES = 256 * 2**20
+
+
+@dataclass(frozen=True)
+class Explained:
+    """One verdict or trace of the session. `name` is None for a simulation, or a formula of the user's own."""
+
+    name: str | None
+    formula: str | None
+    holds: bool | None
+    witness: Witness | None
+    caveat: str | None = None
+
+
+def explain(
+    spec: Spec,
+    output: bytes,
+    *,
+    properties: Iterable[str] | None,
+    reduce: Reduction,
+    limits: Limits,
+    progress: Callable[[str], None] | None = None,
+) -> list[Explained]:
+    sections = parse_output(output.decode(marked_encoding(output) or "utf-8", "replace").lstrip("\ufeff"))
+    if not sections:
+        raise UsageError(
+            "found no verdict and no trace in this; it should be what NuSMV printed for the exported model"
+        )
+    for section in sections:
+        if section.trace:
+            _require_same_reduction(section.trace, reduce)
+    translation = translate(spec, properties, writer.obstacle, reduce, limits, progress)
+    smv, solver = translation.smv_model(), Solver(translation.abstraction.model, translation.clock.check)
+    unclaimed = list(smv.specifications)
+    explained = []
+    for section in sections:
+        # Two properties may come out as the same formula. NuSMV then prints it once for each.
+        matches = [each for each in (*unclaimed, *smv.specifications) if _same_formula(each.text, section.formula)]
+        goal = matches[0].goal if matches else None
+        unclaimed = [each for each in unclaimed if each.goal is not goal]
+        witness = caveat = None
+        if section.trace:
+            path, caveat = _path(smv, solver, goal, section, section.trace)
+            witness = lift(translation.abstraction, path, translation.clock.check)[0]
+        formula = section.formula and printable(section.formula)
+        explained.append(Explained(goal.name if goal else None, formula, section.holds, witness, caveat))
+    if not any(each.name or each.witness for each in explained):
+        raise UsageError(f"these verdicts are not those of {spec.source.name}, and there is no trace to explain")
+    return explained
+
+
+def _require_same_reduction(trace: Trace, reduce: Reduction) -> None:
+    fingerprint = trace.states[0].get("fingerprint", "") if trace.states else ""
+    if not re.fullmatch("[1-3][0-9]{8}", fingerprint):
+        raise UsageError(
+            "this trace has no fingerprint: its model was not exported by dcds2smv, or DEFINEs were hidden"
+        )
+    if (used := REDUCTIONS[int(fingerprint[0]) - 1]) != reduce:
+        raise UsageError(f"this trace does not fit: its model was exported with --reduce {used}; give explain that too")
+
+
+def _same_formula(written: str, printed: str | None) -> bool:
+    """NuSMV reprints a formula with its own brackets and spaces."""
+    tokens = re.compile(r"\w+|<->|->|[!&|]")
+    return printed is not None and tokens.findall(written) == tokens.findall(printed)
+
+
+def _path(
+    smv: writer.SmvModel, solver: Solver, goal: Goal | None, section: Section, trace: Trace
+) -> tuple[Path, str | None]:
+    if trace.states[0]["fingerprint"] != str(smv.fingerprint):
+        raise UsageError(
+            "this trace does not fit: it comes from another spec, from an earlier version of this one, or from an "
+            "export with other -p flags; export again, or give explain the flags that the model's header shows"
+        )
+    try:
+        states = traces.states_of(smv, trace)
+    except traces.ForeignTrace as error:
+        raise UsageError(f"this trace does not fit the spec's model: {error}") from error
+    refuted = goal if section.holds is False else None
+    if refuted and refuted.linear and (path := traces.violation(smv, refuted, states)):
+        return path, None
+    loops = [start for start in trace.loop_starts if start < len(states) - 1 and states[start] == states[-1]]
+    if trace.loop_starts and not loops:
+        raise UsageError("this trace is cut off: it starts a loop, but does not close it")
+    # The last mark is always inside the part of a CTL trace that loops.
+    lasso = smv.kripke.lift_lasso(states, loops[-1 if goal else 0]) if loops else None
+    path = _without_stuttering(solver.model, *(lasso or (smv.kripke.lift(states) or [0], None)))
+    if not refuted:
+        return path, "NuSMV marks several starts of the loop; this is the first" if len(loops) > 1 else None
+    if refuted.linear:
+        return path, "the trace has no loop that violates the property; was it cut off, or made by BMC?"
+    return _annotated(path, solver, refuted, traces.as_evidence(smv, states))
+
+
+def _without_stuttering(model: Model, nodes: Sequence[int], loop: int | None) -> Path:
+    """The model's deadlocks loop only for NuSMV's sake."""
+    kept = [i for i, node in enumerate(nodes) if not (i and node == nodes[i - 1] and model.is_deadlock(node))]
+    looping = loop is not None and not model.is_deadlock(nodes[-1])
+    return Path(tuple(nodes[i] for i in kept), kept.index(loop) if looping and loop in kept else None)
+
+
+def _annotated(path: Path, solver: Solver, goal: Goal, evidence: Callable[[int, int], bool]) -> tuple[Path, str | None]:
+    """Adds what goes wrong where, as far as the trace agrees with this tool's own counterexample."""
+    if solver.solve(solver.equations.of(goal.formula, True))[0]:
+        raise UsageError(
+            f"this output calls {goal.name} false, but it holds in the spec's model; was the model edited?"
+        )
+    if not (own := explain_verdict(solver, goal.formula, False, evidence)):
+        return path, "no single run shows that this is false; NuSMV prints where it began to look"
+    shared = next((i for i, (a, b) in enumerate(zip(path.nodes, own.nodes, strict=False)) if a != b), None)
+    shared = min(len(path.nodes), len(own.nodes)) if shared is None else shared
+    remarks = tuple(remark for remark in own.remarks if remark.position < shared)
+    partial = shared == len(path.nodes) < len(own.nodes) and path.loop is None
+    caveat = "the trace ends before the violation is complete; dcds2smv check shows a whole run" if partial else None
+    return Path(path.nodes, path.loop, remarks), caveat

@@ -1,0 +1,108 @@
+"""The `check` command."""
+
+import sys
+from pathlib import Path
+
+import click
+
+from dcds2smv.api import checking
+from dcds2smv.api.results import PropertyResult, Report
+from dcds2smv.api.specs import select
+from dcds2smv.api.verification import DISAGREEMENT, unknown
+from dcds2smv.commands import console, options
+from dcds2smv.reports.text import result_text, summary_text
+from dcds2smv.translator.abstraction.limits import Limits
+from dcds2smv.translator.reduction.reduce import Reduction
+
+_EXIT_STATUS = {"holds": 0, "fails": 1, "unknown": 3}
+
+
+@click.command()
+@options.spec_argument
+@click.option(
+    "--backend",
+    type=click.Choice(checking.BACKENDS),
+    default="auto",
+    show_default=True,
+    help="auto takes the first of NuSMV, mCRL2 and the built-in checker that is there and can express the property.",
+)
+@click.option("--nusmv", metavar="PROGRAM", type=click.Path(), help="The NuSMV or nuXmv to run.")
+@click.option("--cross-check", is_flag=True, help="Run every available checker, and fail if they disagree.")
+@click.option("-j", "--jobs", type=click.IntRange(min=1), default=1, metavar="N", help="Explore N slices at once.")
+@click.option("--html", metavar="FILE", type=click.Path(path_type=Path), help="Also write a self-contained report.")
+@options.force_option
+@options.shared_options
+@options.show_reduction_option
+@click.option("--timings", is_flag=True, help="Say where the time went, on standard error.")
+@options.json_option
+def check(
+    spec_file: Path,
+    backend: checking.BackendName,
+    nusmv: str | None,
+    cross_check: bool,
+    jobs: int,
+    html: Path | None,
+    force: bool,
+    properties: tuple[str, ...],
+    reduce: Reduction,
+    limits: Limits,
+    show_reduction: bool,
+    timings: bool,
+    as_json: bool,
+) -> None:
+    """Verify each property, and show a run that explains the verdict."""
+    progress = console.Progress("parsing")
+    spec = console.load_with_warnings(spec_file)
+    selected = select(spec, properties)
+    if html:
+        from dcds2smv.api.files import require_replaceable
+
+        require_replaceable(html, force=force, spec_file=spec.source.name)
+    if show_reduction:
+        console.show_reductions(checking.shared_explorations(spec, selected, reduce))
+    known: dict[str, PropertyResult] = {}
+    unprinted = [] if as_json else [statement.name for statement in reversed(selected)]
+
+    def print_in_order(result: PropertyResult) -> None:
+        known[result.name] = result
+        progress.clear()
+        while unprinted and unprinted[-1] in known:
+            click.echo(result_text(known[unprinted.pop()], console.style))
+
+    try:
+        with progress:
+            progress("reducing")
+            report = checking.check(
+                spec,
+                properties=properties,
+                backend=backend,
+                reduce=reduce,
+                limits=limits,
+                nusmv=nusmv,
+                cross_check=cross_check,
+                jobs=jobs,
+                progress=progress,
+                on_result=print_in_order,
+            )
+            progress("done")
+    except KeyboardInterrupt:
+        for statement in selected:
+            print_in_order(known.get(statement.name) or unknown(statement, backend, "interrupted"))
+        report = Report(spec, tuple(known[statement.name] for statement in selected))
+
+    console.warn(report.warnings)
+    if as_json:
+        console.print_json(report.to_json())
+    else:
+        click.echo(summary_text(report.properties))
+    for result in report:
+        if (result.reason or "").startswith(DISAGREEMENT):
+            click.echo(f"dcds2smv: error: on {result.name}, {result.reason}", err=True)
+    if timings:
+        click.echo("timings: " + ", ".join(f"{phase} {s:.3f} s" for phase, s in progress.seconds.items()), err=True)
+    if html:
+        from dcds2smv.api.files import write_generated
+        from dcds2smv.reports.html import report_html
+
+        write_generated(html, [report_html(report)], "<!-- {} -->", force=force, spec_file=spec.source.name)
+    sys.exit(_EXIT_STATUS[report.verdict])

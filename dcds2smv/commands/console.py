@@ -1,0 +1,86 @@
+"""The terminal: colour, warnings and live progress."""
+
+import os
+import shutil
+import sys
+import time
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from types import TracebackType
+from typing import Self
+
+import click
+
+from dcds2smv.api.specs import load
+from dcds2smv.translator.language.source import Diagnostic, printable
+from dcds2smv.translator.language.syntax import Spec
+from dcds2smv.translator.reduction.reduce import Reduced
+
+_COLOURS = {"holds": "green", "added": "green", "fails": "red", "removed": "red", "unknown": "yellow", "note": "cyan"}
+_QUIET_SECONDS, _REDRAW_SECONDS = 0.5, 0.1
+
+
+def style(text: str, role: str) -> str:
+    """click drops the codes again where the output is no terminal."""
+    if os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb":
+        return text
+    bold = role in ("holds", "fails", "unknown", "action")
+    return click.style(text, fg=_COLOURS.get(role), bold=bold or None, dim=role == "detail" or None)
+
+
+def warn(diagnostics: Iterable[Diagnostic]) -> None:
+    for diagnostic in diagnostics:
+        click.echo(str(diagnostic), err=True)
+
+
+def load_with_warnings(path: Path) -> Spec:
+    spec = load(path)
+    warn(spec.warnings)
+    return spec
+
+
+def print_json(data: object) -> None:
+    import json
+
+    click.echo(json.dumps(data))
+
+
+def show_reductions(reductions: Sequence[Reduced]) -> None:
+    for reduced in reductions:
+        names = ", ".join(statement.name for statement in reduced.properties) or "no property"
+        click.echo("\n  ".join([f"Reduction for {names}:", *reduced.describe()]), err=True)
+
+
+class Progress:
+    """One line on standard error, only on a terminal, and only once the work has taken a moment.
+
+    `seconds` adds up the time by the first word of each activity.
+    """
+
+    def __init__(self, activity: str = "starting") -> None:
+        self._live = sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
+        self._started = self._since = time.monotonic()
+        self._next_draw = self._started + _QUIET_SECONDS
+        self._drawn = 0
+        self._phase = activity
+        self.seconds: dict[str, float] = {}
+
+    def __call__(self, activity: str) -> None:
+        now, previous = time.monotonic(), self._phase
+        self.seconds[previous] = self.seconds.get(previous, 0.0) + now - self._since
+        self._phase, self._since = activity.split()[0].rstrip(":"), now
+        if self._live and now >= (self._next_draw if self._phase == previous else self._started + _QUIET_SECONDS):
+            line = printable(f"{activity} ({now - self._started:.0f} s)")[: shutil.get_terminal_size().columns - 1]
+            click.echo("\r" + line.ljust(self._drawn), err=True, nl=False)
+            self._drawn, self._next_draw = len(line), now + _REDRAW_SECONDS
+
+    def clear(self) -> None:
+        if self._drawn:
+            click.echo(f"\r{' ' * (self._drawn + 2)}\r", err=True, nl=False)
+            self._drawn = 0
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: type | None, error: BaseException | None, traceback: TracebackType | None) -> None:
+        self.clear()

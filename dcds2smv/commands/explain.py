@@ -1,0 +1,63 @@
+"""The `explain` command."""
+
+import sys
+from pathlib import Path
+
+import click
+
+from dcds2smv.api import explaining
+from dcds2smv.commands import console, options
+from dcds2smv.reports.as_json import witness_json
+from dcds2smv.reports.text import witness_lines
+from dcds2smv.translator.abstraction.limits import Limits
+from dcds2smv.translator.language.decoding import read_file, read_stream
+from dcds2smv.translator.language.logic import classify
+from dcds2smv.translator.language.syntax import Spec
+from dcds2smv.translator.reduction.reduce import Reduction
+
+_VERDICTS = {True: "holds", False: "fails", None: None}
+
+
+@click.command()
+@options.spec_argument
+@click.argument("trace_file", metavar="TRACE", type=click.Path(readable=False, allow_dash=True))
+@options.shared_options
+@options.json_option
+def explain(
+    spec_file: Path, trace_file: str, properties: tuple[str, ...], reduce: Reduction, limits: Limits, as_json: bool
+) -> None:
+    """Turn the output of your own NuSMV run into actions and database rows.
+
+    TRACE is what NuSMV printed for the model exported from SPEC; - reads standard input. Give the same -p and
+    --reduce as for the export.
+    """
+    spec = console.load_with_warnings(spec_file)
+    if trace_file == "-":
+        output = read_stream(sys.stdin.buffer, "standard input", explaining.MAX_TRACE_BYTES)
+    else:
+        output = read_file(Path(trace_file), explaining.MAX_TRACE_BYTES)
+    with console.Progress() as progress:
+        found = explaining.explain(spec, output, properties=properties, reduce=reduce, limits=limits, progress=progress)
+    if as_json:
+        console.print_json({"properties": [_as_json(spec, each) for each in found]})
+        return
+    for each in found:
+        if verdict := _VERDICTS[each.holds]:
+            click.echo(f"{console.style(f'{verdict:7}', verdict)} {each.name or each.formula}")
+        else:
+            click.echo("trace")
+        if each.witness:
+            lines = list(witness_lines(each.witness, "counterexample" if each.holds is False else "run", console.style))
+            click.echo("\n".join([*lines, *[f"  Note: {each.caveat}."] * bool(each.caveat), ""]))
+
+
+def _as_json(spec: Spec, found: explaining.Explained) -> dict[str, object]:
+    return {
+        "name": found.name,
+        "formula": found.formula,
+        "verdict": _VERDICTS[found.holds],
+        "backend": "nusmv",
+        "logic": found.name and classify(spec.properties[found.name]).value,
+        "witness": found.witness and witness_json(found.witness),
+        "caveat": found.caveat,
+    }

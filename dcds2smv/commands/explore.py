@@ -1,0 +1,55 @@
+"""The `explore` command."""
+
+import sys
+from pathlib import Path
+
+import click
+
+from dcds2smv.api import exploring
+from dcds2smv.api.specs import select
+from dcds2smv.commands import console, options
+from dcds2smv.commands.pictures import draw, not_drawn, require_drawable
+from dcds2smv.translator.abstraction.limits import Limits
+from dcds2smv.translator.language.words import counted
+from dcds2smv.translator.reduction.reduce import Reduction, reduce_spec
+
+
+@click.command()
+@options.spec_argument
+@options.draw_option
+@options.force_option
+@options.shared_options
+@options.show_reduction_option
+@options.json_option
+def explore(
+    spec_file: Path,
+    pictures: tuple[Path, ...],
+    force: bool,
+    properties: tuple[str, ...],
+    reduce: Reduction,
+    limits: Limits,
+    show_reduction: bool,
+    as_json: bool,
+) -> None:
+    """Build the abstract system and report its size."""
+    spec = console.load_with_warnings(spec_file)
+    require_drawable(pictures, spec, force)
+    if show_reduction:
+        console.show_reductions([reduce_spec(spec, select(spec, properties), reduce)])
+    with console.Progress() as progress:
+        result = exploring.explore(spec, properties=properties, reduce=reduce, limits=limits, progress=progress)
+    sizes = {"state": result.states, "transition": result.transitions, "deadlock": result.deadlocks}
+    if as_json:
+        reason = {"reason": result.reason} if result.reason else {}
+        console.print_json({f"{noun}s": size for noun, size in sizes.items()} | {"complete": result.complete} | reason)
+    else:
+        text = ", ".join(counted(size, noun) for noun, size in sizes.items())
+        click.echo(f"{text}." if result.complete else f"Incomplete after {text}: {result.reason}")
+    if pictures and result.graph:
+        from dcds2smv.reports.state_graph import state_graph_dot
+
+        draw(pictures, state_graph_dot(result.graph), spec, force)
+    for path in () if result.graph else pictures:
+        too_large = f"it has more than {exploring.DRAWABLE_STATES:,} states"
+        not_drawn(path, too_large if result.complete else "the system is incomplete")
+    sys.exit(0 if result.complete else 3)

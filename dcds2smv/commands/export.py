@@ -1,0 +1,59 @@
+"""The `export` command, which is also what `dcds2smv SPEC` runs."""
+
+import sys
+from pathlib import Path
+
+import click
+
+from dcds2smv.api import exporting
+from dcds2smv.api.files import sealed
+from dcds2smv.api.specs import select
+from dcds2smv.backends.nusmv.writer import obstacle
+from dcds2smv.commands import console, options
+from dcds2smv.translator.abstraction.limits import Limits
+from dcds2smv.translator.language.source import printable
+from dcds2smv.translator.reduction.reduce import Reduction, reduce_spec
+
+
+@click.command()
+@options.spec_argument
+@click.option("-o", "--output", metavar="FILE", type=click.Path(), help="Write here; - prints the SMV.")
+@click.option("--to", type=click.Choice(["smv", "mcrl2"]), default="smv", show_default=True, help="The format.")
+@options.force_option
+@options.shared_options
+@options.show_reduction_option
+@options.json_option
+def export(
+    spec_file: Path,
+    output: str | None,
+    to: exporting.Format,
+    force: bool,
+    properties: tuple[str, ...],
+    reduce: Reduction,
+    limits: Limits,
+    show_reduction: bool,
+    as_json: bool,
+) -> None:
+    """Write the model and its properties next to SPEC. Needs no checker."""
+    if output == "-" and (to != "smv" or as_json):
+        raise click.UsageError("-o - prints one SMV file, so it goes with neither --to mcrl2 nor --json")
+    spec = console.load_with_warnings(spec_file)
+    if show_reduction:
+        console.show_reductions([reduce_spec(spec, select(spec, properties), reduce)])
+    if output == "-":
+        with console.Progress() as progress:
+            translation = exporting.translate(spec, properties, obstacle, reduce, limits, progress)
+        console.warn(translation.warnings())
+        sys.stdout.buffer.writelines(sealed(translation.smv_text(), exporting.SMV_COMMENT))
+        return
+    with console.Progress() as progress:
+        result = exporting.export(
+            spec, output, to=to, properties=properties, reduce=reduce, limits=limits, force=force, progress=progress
+        )
+    console.warn(result.warnings)
+    if as_json:
+        console.print_json({"files": list(map(str, result.files)), "commands": result.commands})
+        return
+    click.echo(printable(f"Wrote {', '.join(map(str, result.files))}." + " To check it:" * bool(result.commands)))
+    for command in result.commands:
+        click.echo(f"  {printable(command)}")

@@ -1,0 +1,103 @@
+"""The arguments and options that several commands share."""
+
+from collections.abc import Callable
+from functools import wraps
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import click
+
+from dcds2smv.translator.abstraction.limits import (
+    DEFAULT_MAX_COMMITMENTS,
+    DEFAULT_MAX_STATES,
+    DEFAULT_MAX_VALUES,
+    Limits,
+)
+
+Command: TypeAlias = Callable[..., None]
+
+
+def _property_names(ctx: click.Context, _: click.Parameter, start: str) -> list[str]:
+    from dcds2smv.api.specs import load
+    from dcds2smv.translator.errors import Error
+
+    try:
+        names = load(ctx.params.get("spec_file") or next(iter(ctx.args), "")).properties
+    except Error:
+        return []
+    return [name for name in names if name.startswith(start)]
+
+
+spec_argument = click.argument("spec_file", metavar="SPEC", type=click.Path(readable=False, path_type=Path))
+json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+force_option = click.option("--force", is_flag=True, help="Replace files that were written or edited by hand.")
+show_reduction_option = click.option(
+    "--show-reduction", is_flag=True, help="Say what slicing dropped and which columns share a sort."
+)
+draw_option = click.option(
+    "--draw",
+    "pictures",
+    multiple=True,
+    metavar="FILE",
+    type=click.Path(path_type=Path),
+    help="Draw to FILE.dot or FILE.svg (repeatable).",
+)
+
+_SHARED = (
+    click.option(
+        "-p",
+        "--property",
+        "properties",
+        multiple=True,
+        metavar="NAME",
+        shell_complete=_property_names,
+        help="Only this property (repeatable).",
+    ),
+    click.option(
+        "--reduce",
+        type=click.Choice(["none", "symmetry", "full"]),
+        default="full",
+        show_default=True,
+        help="The paper's construction, isomorphism classes, or those after slicing and sorts.",
+    ),
+    click.option(
+        "--max-states",
+        type=click.IntRange(min=1),
+        metavar="N",
+        help=f"Stop after N states.  [default: {DEFAULT_MAX_STATES}]",
+    ),
+    click.option(
+        "--max-values",
+        type=click.IntRange(min=0),
+        default=DEFAULT_MAX_VALUES,
+        show_default=True,
+        metavar="N",
+        help="Stop at a state with more than N non-constant values, call history included.",
+    ),
+    click.option(
+        "--max-commitments",
+        type=click.IntRange(min=1),
+        default=DEFAULT_MAX_COMMITMENTS,
+        show_default=True,
+        metavar="N",
+        help="Stop at a step whose calls can be answered in more than N ways.",
+    ),
+    click.option(
+        "--timeout", type=click.FloatRange(min=0, min_open=True), metavar="SECONDS", help="Stop after this long."
+    ),
+)
+
+
+def shared_options(command: Command) -> Command:
+    """Passes `properties`, `reduce` and `limits` to the command."""
+
+    @wraps(command)
+    def with_limits(
+        max_states: int | None, max_values: int, max_commitments: int, timeout: float | None, **others: Any
+    ) -> None:
+        command(limits=Limits(max_states, max_values, max_commitments, timeout), **others)
+
+    decorated: Command = with_limits
+    for option in reversed(_SHARED):
+        decorated = option(decorated)
+    return decorated

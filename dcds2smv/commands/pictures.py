@@ -1,0 +1,33 @@
+"""Writes the pictures that `--draw` asks for."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import click
+
+from dcds2smv.api.files import require_replaceable, write_generated
+from dcds2smv.reports.drawing import to_svg
+from dcds2smv.translator.errors import Error, UsageError
+from dcds2smv.translator.language.source import printable
+from dcds2smv.translator.language.syntax import Spec
+
+
+def require_drawable(pictures: Sequence[Path], spec: Spec, force: bool) -> None:
+    for path in pictures:
+        if path.suffix.lower() not in (".dot", ".gv", ".svg"):
+            raise UsageError(f"cannot draw to {path}: its name must end in .dot, .gv or .svg")
+        require_replaceable(path, force=force, spec_file=spec.source.name)
+
+
+def not_drawn(path: Path, why: object) -> None:
+    click.echo(printable(f"dcds2smv: warning: {path} is not drawn: {why}"), err=True)
+
+
+def draw(pictures: Sequence[Path], dot: str, spec: Spec, force: bool) -> None:
+    for path in pictures:
+        try:
+            text, comment = (to_svg(dot), "<!-- {} -->") if path.suffix.lower() == ".svg" else (dot, "// {}")
+        except Error as error:
+            not_drawn(path, error)
+        else:
+            write_generated(path, [text], comment, force=force, spec_file=spec.source.name)

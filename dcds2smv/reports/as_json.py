@@ -1,0 +1,59 @@
+"""Results as JSON. Fields may be added, but never removed or changed: scripts depend on them."""
+
+from dcds2smv.api.results import PropertyResult, Report
+from dcds2smv.translator.language.source import Diagnostic
+from dcds2smv.translator.witness.runs import Step, Witness
+
+
+def report_json(report: Report) -> dict[str, object]:
+    return {
+        "properties": list(map(result_json, report.properties)),
+        "warnings": list(map(diagnostic_json, (*report.spec.warnings, *report.warnings))),
+    }
+
+
+def result_json(result: PropertyResult) -> dict[str, object]:
+    return {
+        "name": result.name,
+        "verdict": result.verdict,
+        "backend": result.backend,
+        "logic": result.logic,
+        **({"reason": result.reason} if result.verdict == "unknown" else {}),
+        **({"confirmed_by": list(result.confirmed_by)} if result.confirmed_by else {}),
+        "witness": result.witness and witness_json(result.witness),
+    }
+
+
+def witness_json(witness: Witness) -> dict[str, object]:
+    return {
+        "steps": list(map(step_json, witness.steps)),
+        "loop": witness.loop,
+        "stuck": witness.stuck,
+        "drifting": list(witness.drifting),
+        "bindings": [
+            {"variable": variable, "value": value, "step": number}
+            for number, step in enumerate(witness.steps)
+            for variable, value in step.bindings
+        ],
+    }
+
+
+def step_json(step: Step) -> dict[str, object]:
+    return {
+        "action": step.action,
+        "arguments": list(step.arguments),
+        "calls": [
+            {"service": call.service, "arguments": list(call.arguments), "result": call.result} for call in step.calls
+        ],
+        "database": {relation: list(map(list, rows)) for relation, rows in step.database.items()},
+        "notes": list(step.notes),
+    }
+
+
+def diagnostic_json(diagnostic: Diagnostic) -> dict[str, object]:
+    return {
+        "message": diagnostic.message,
+        "file": diagnostic.file,
+        "line": diagnostic.line,
+        "column": diagnostic.column,
+    }

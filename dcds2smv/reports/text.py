@@ -1,0 +1,103 @@
+"""Results as text for a terminal."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import groupby
+from typing import TypeAlias
+
+from dcds2smv.api.results import PropertyResult
+from dcds2smv.translator.language.source import printable
+from dcds2smv.translator.semantics.database import Fact, show_applied, show_value
+from dcds2smv.translator.witness.runs import Step, Witness
+
+# Given a text and its role, returns the text to print.
+Style: TypeAlias = Callable[[str, str], str]
+
+_ROWS_SHOWN = 30
+_WIDTH = 90
+_LONGEST_NOTE = 300
+
+
+def plain(text: str, role: str) -> str:
+    return text
+
+
+def result_text(result: PropertyResult, style: Style = plain) -> str:
+    checkers = ", ".join([result.backend, *result.confirmed_by])
+    detail = style(f"({result.logic}, {checkers})", "detail")
+    lines = [f"{style(f'{result.verdict:7}', result.verdict)} {result.name}  {detail}"]
+    if result.reason:
+        lines.append(f"  {printable(result.reason)}")
+    if result.witness:
+        title = "example" if result.verdict == "holds" else "counterexample"
+        lines += [*witness_lines(result.witness, title, style), ""]
+    return "\n".join(lines)
+
+
+def summary_text(results: Sequence[PropertyResult]) -> str:
+    counts = Counter(result.verdict for result in results)
+    words = {"holds": ("holds", "hold"), "fails": ("fails", "fail"), "unknown": ("is unknown", "are unknown")}
+    parts = [f"{counts[verdict]} {forms[counts[verdict] > 1]}" for verdict, forms in words.items() if verdict in counts]
+    return ", ".join(parts) + "." if parts else "The spec has no property to check."
+
+
+def witness_lines(witness: Witness, title: str, style: Style = plain) -> Iterator[str]:
+    last = len(witness.steps) - 1
+    yield f"  {title}, {last} step{'s' * (last != 1)}:"
+    for number, step in enumerate(witness.steps):
+        yield from step_lines(number, step, style)
+        if number == witness.loop:
+            yield "       " + style("the loop starts here", "note")
+    if ending := ending_text(witness):
+        yield "  " + style(ending, "note")
+
+
+def ending_text(witness: Witness) -> str | None:
+    if witness.stuck:
+        return "The run is stuck here: no action can run."
+    if witness.loop is None:
+        return None
+    last = len(witness.steps) - 1
+    if witness.drifting:
+        how = f", apart from {' and '.join(witness.drifting)}, which cannot affect the property"
+    else:
+        how = "" if witness.steps[last].facts == witness.steps[witness.loop].facts else ", with values renamed"
+    return f"Step {last} is back at step {witness.loop}{how}, so the run can go round for ever."
+
+
+def step_lines(number: int, step: Step, style: Style = plain) -> Iterator[str]:
+    heading = show_applied(step.action, step.arguments) if step.action else "initial database"
+    yield f"  {number:3}  {style(heading, 'action')}"
+    if step.action:
+        lines = list(_wrapped("", map(str, step.calls)))
+        lines += [style(line, "removed") for line in fact_lines(step.removed, "- ")]
+        lines += [style(line, "added") for line in fact_lines(step.added, "+ ")]
+        lines += [] if step.removed or step.added else ["(no change)"]
+    else:
+        lines = list(fact_lines(step.facts)) or ["(empty)"]
+    if step.bindings:
+        lines.append(style("take " + ", ".join(f"{x} = {show_value(value)}" for x, value in step.bindings), "note"))
+    for note in step.notes:
+        short = note if len(note) <= _LONGEST_NOTE else f"{note[: _LONGEST_NOTE - 50]} ... {note[-40:]}"
+        lines.append(style(f"here {short}", "note"))
+    yield from (f"       {line}" for line in lines)
+
+
+def fact_lines(facts: Iterable[Fact], prefix: str = "") -> Iterator[str]:
+    """Each relation starts a line. The facts must come sorted."""
+    for relation, group in groupby(facts, key=lambda fact: fact.relation):
+        rows = list(group)
+        yield from _wrapped(prefix, map(str, rows[:_ROWS_SHOWN]))
+        if len(rows) > _ROWS_SHOWN:
+            yield f"{prefix}... and {len(rows) - _ROWS_SHOWN:,} more rows of {relation}; --json has them all"
+
+
+def _wrapped(prefix: str, items: Iterable[str]) -> Iterator[str]:
+    line = ""
+    for item in items:
+        if line and len(line) + len(item) > _WIDTH:
+            yield f"{prefix}{line},"
+            line = ""
+        line = f"{line}, {item}" if line else item
+    if line:
+        yield prefix + line

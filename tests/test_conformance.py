@@ -1,0 +1,104 @@
+"""One corpus of verdicts, for every back end and every reduction."""
+
+import re
+import subprocess
+
+import pytest
+
+import dcds2smv
+from dcds2smv.backends.naming import identifiers
+from support.checkers import BACKENDS, needs_mcrl2, run_nusmv
+from support.corpus import VALID_CASES, expected_count, expected_verdicts, is_unbounded, reductions_for
+from support.replay import assert_shows_verdict
+
+NO_CTL_SHAPE = {"a_infinitely_often_on_some_run", "a_infinitely_often_on_every_run"}
+
+
+def cases(keep):
+    return [
+        pytest.param(path, reduction, id=f"{path.stem}-{reduction}")
+        for path in VALID_CASES
+        if keep(path)
+        for reduction in reductions_for(path)
+    ]
+
+
+BOUNDED = cases(lambda path: not is_unbounded(path))
+
+
+def undecidable(spec, expected, backend, reduction):
+    """The properties for which `unknown` is the right answer."""
+    names = {name for name in expected if reduction == "none" and expected[name].beyond}
+    if backend == "nusmv":
+        names |= NO_CTL_SHAPE & expected.keys()
+    return names | {name for name in expected if backend == "mcrl2" and spec.properties[name].linear}
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+@pytest.mark.parametrize(("path", "reduction"), BOUNDED)
+def test_verdicts_and_witnesses(path, reduction, backend):
+    spec, expected = dcds2smv.load(path), expected_verdicts(path)
+    results = dcds2smv.check(spec, backend=backend, reduce=reduction).to_json()["properties"]
+    excused = undecidable(spec, expected, backend, reduction)
+    assert {r["name"]: r["verdict"] for r in results} == {
+        name: "unknown" if name in excused else each.verdict for name, each in expected.items()
+    }
+    for result in results:
+        assert result["backend"] == backend
+        assert bool(result.get("reason")) == (result["name"] in excused)
+        if (steps := expected[result["name"]].steps) is not None:
+            assert len(result["witness"]["steps"]) == steps + 1
+        if result["witness"]:
+            assert_shows_verdict(spec, result)
+
+
+@pytest.mark.parametrize(("path", "reduction"), BOUNDED)
+def test_exported_smv_stands_alone(path, reduction, tmp_path):
+    spec, expected = dcds2smv.load(path), expected_verdicts(path)
+    (model,) = dcds2smv.export(spec, tmp_path, reduce=reduction).files
+    names = [name for name in expected if name not in undecidable(spec, expected, "nusmv", reduction)]
+    assert re.findall(r"SPEC NAME (\w+)", model.read_text(encoding="utf-8")) == identifiers("spec", names)
+    # NuSMV goes through the CTL properties first.
+    names.sort(key=lambda name: spec.properties[name].linear)
+    printed = re.findall(r"^-- specification .* is (true|false)$", run_nusmv(model), re.MULTILINE)
+    assert printed == [str(expected[name].verdict == "holds").lower() for name in names]
+
+
+@needs_mcrl2
+@pytest.mark.parametrize(("path", "reduction"), BOUNDED)
+def test_exported_mcrl2_commands(path, reduction, tmp_path):
+    spec, expected = dcds2smv.load(path), expected_verdicts(path)
+    commands = dcds2smv.export(spec, tmp_path, to="mcrl2", reduce=reduction).commands
+    printed = [subprocess.run(each, shell=True, capture_output=True, text=True).stdout.strip() for each in commands]
+    excused = undecidable(spec, expected, "mcrl2", reduction)
+    assert printed == [str(each.verdict == "holds").lower() for name, each in expected.items() if name not in excused]
+
+
+@pytest.mark.parametrize("path", [path for path in VALID_CASES if expected_count(path, "states")], ids=lambda p: p.stem)
+def test_isomorphism_classes(path):
+    result = dcds2smv.explore(path, reduce="symmetry")
+    assert result.complete
+    assert (result.states, result.transitions) == (expected_count(path, "states"), expected_count(path, "transitions"))
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+@pytest.mark.parametrize("path", [p for p in VALID_CASES if is_unbounded(p) and expected_verdicts(p)], ids=lambda p: p.stem)
+def test_unbounded_specs_never_get_a_wrong_verdict(path, backend):
+    spec, expected = dcds2smv.load(path), expected_verdicts(path)
+    for result in dcds2smv.check(spec, backend=backend).to_json()["properties"]:
+        verdict, steps, _ = expected[result["name"]]
+        if result["verdict"] == "unknown" and steps is None:
+            assert re.search(r"growth in \w.*raise --max-", result["reason"])
+            continue
+        assert result["verdict"] == verdict
+        if result["witness"]:
+            assert_shows_verdict(spec, result)
+        assert steps is None or len(result["witness"]["steps"]) == steps + 1
+
+
+@pytest.mark.parametrize("reduction", ["none", "symmetry"])
+@pytest.mark.parametrize("path", list(filter(is_unbounded, VALID_CASES)), ids=lambda path: path.stem)
+def test_default_limits_stop_an_unbounded_exploration(path, reduction):
+    result = dcds2smv.explore(path, reduce=reduction)
+    assert not result.complete
+    assert re.search(r"growth in \w.*raise --max-", result.reason)

@@ -1,0 +1,127 @@
+"""Answers the service calls of one step in every way that can be told apart."""
+
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from itertools import chain, product
+from math import prod
+from typing import Any, TypeAlias
+
+from dcds2smv.translator.abstraction.commitments import Answers, commitments
+from dcds2smv.translator.abstraction.encoding import UNSEEN, Code, values_in
+from dcds2smv.translator.abstraction.views import Catalog, View
+from dcds2smv.translator.errors import LimitError
+from dcds2smv.translator.language.syntax import ServiceKind
+from dcds2smv.translator.reduction.core import history_relation, layer_relation
+from dcds2smv.translator.reduction.reduce import Reduced
+
+# A fact in which some values are still calls. A call is a service's number and its arguments.
+Pending: TypeAlias = tuple[Any, ...]
+
+
+class TooManyCommitments(LimitError):
+    pass
+
+
+class Answerer:
+    def __init__(self, reduced: Reduced, catalog: Catalog, limit: int) -> None:
+        core, encoding = reduced.core, catalog.encoding
+        self._limit = limit
+        self._services = list(core.spec.services.values())
+        self._ranges = [[(encoding.constant[text],) for text in service.range or ()] for service in self._services]
+        self._histories: dict[int, tuple[int, int]] = {}
+        for number, service in enumerate(self._services):
+            if (history := encoding.relation.get(history_relation(service.name))) is not None:
+                arguments = tuple(range(1, len(service.parameters) + 1))
+                self._histories[number] = history, catalog.index(history, arguments) if arguments else history
+        self._sort_of_service = {
+            encoding.service[service.name]: number
+            for number, sort in enumerate(reduced.sorts)
+            for service in sort.services
+        }
+        self._constants = [[encoding.constant[text] for text in sort.constants] for sort in reduced.sorts]
+        self._constant_sets = list(map(frozenset, self._constants))
+        self._columns = [[(encoding.relation[name], i + 1) for name, i in sort.columns] for sort in reduced.sorts]
+        self._sort_of_column = {column: sort for sort, columns in enumerate(self._columns) for column in columns}
+        self._revivable = [(encoding.relation[name], i + 1) for name, i in core.revivable]
+        markers = {layer_relation(jump.target) for jump in core.jumps}
+        self._untracked = [number for name, number in encoding.relation.items() if name not in markers]
+        self._changing = frozenset(encoding.relation.values() - encoding.static.keys())
+        # Up to isomorphism, an answer equal to a value that the step forgets is as good as a new one.
+        self._offer_forgotten = reduced.reduction == "none"
+
+    def is_open(self, service: int) -> bool:
+        return not self._ranges[service]
+
+    def history_of(self, service: int) -> int | None:
+        return self._histories[service][0] if service in self._histories else None
+
+    def answer(
+        self, pending: Collection[Pending], settled: Iterable[Code], view: View, kept: frozenset[int], only_new: bool
+    ) -> Iterator[dict[Code, int]]:
+        """`settled` are the step's other produced facts. With `only_new`, no open call repeats a value."""
+        remembered: dict[Code, int] = {}
+        groups: list[tuple[list[Code], Sequence[Answers]]] = []
+        open_calls: dict[int, tuple[list[Code], list[Code]]] = {}
+        for call in sorted({term for fact in pending for term in fact if type(term) is tuple}):
+            if (answer := self._recall(call, view)) is not None:
+                remembered[call] = answer
+            elif self._ranges[call[0]]:
+                groups.append(([call], self._ranges[call[0]]))
+            else:
+                fresh, free = open_calls.setdefault(self._sort_of_service[call[0]], ([], []))
+                (fresh if self._services[call[0]].kind is ServiceKind.FRESH else free).append(call)
+        first_new = UNSEEN
+        for sort, (fresh, free) in open_calls.items():
+            if only_new:
+                options = commitments(len(fresh) + len(free), 0, (), (), first_new, 1)
+            else:
+                known = self._known(sort, chain(pending, settled), view, kept) if free else ()
+                revivable = self._dead_tracked(sort, view) if fresh and self._revivable else ()
+                options = commitments(len(fresh), len(free), known, revivable, first_new, self._limit)
+            if options is None:
+                raise TooManyCommitments
+            groups.append((fresh + free, options))
+            first_new += len(fresh) + len(free)
+        if prod(len(options) for _, options in groups) > self._limit:
+            raise TooManyCommitments
+        calls = [call for group, _ in groups for call in group]
+        for choice in product(*[options for _, options in groups]):
+            yield remembered | dict(zip(calls, chain.from_iterable(choice), strict=True))
+
+    def respects_sorts(self, marker: Code, view: View) -> bool:
+        """Whether each tracked value is one of its variable's sort. An unseen value stands in for the others."""
+        unseen: dict[int, int] = {}
+        for position, value in enumerate(marker[1:], 1):
+            sort = self._sort_of_column[marker[0], position]
+            if value >= UNSEEN:
+                fits = unseen.setdefault(value, sort) == sort
+            elif value < 0:
+                fits = value in self._constant_sets[sort]
+            else:
+                fits = any(fact[i] == value for relation, i in self._columns[sort] for fact in view[relation])
+            if not fits:
+                return False
+        return True
+
+    def _recall(self, call: Code, view: View) -> int | None:
+        if call[0] not in self._histories:
+            return None
+        rows = view[self._histories[call[0]][1]]
+        if len(call) > 1:
+            rows = rows.get(call[1] if len(call) == 2 else call[1:], ())
+        return next((row[-1] for row in rows), None)
+
+    def _known(self, sort: int, produced: Iterable[Pending], view: View, kept: frozenset[int]) -> list[int]:
+        sources = self._changing if self._offer_forgotten else kept
+        values = {fact[i] for relation, i in self._columns[sort] if relation in sources for fact in view[relation]}
+        for fact in produced:
+            values.update(
+                value
+                for i, value in enumerate(fact[1:], 1)
+                if type(value) is int and self._sort_of_column[fact[0], i] == sort
+            )
+        return [*sorted(value for value in values if value >= 0), *self._constants[sort]]
+
+    def _dead_tracked(self, sort: int, view: View) -> list[int]:
+        columns = (column for column in self._revivable if self._sort_of_column[column] == sort)
+        tracked = {fact[i] for relation, i in columns for fact in view[relation] if fact[i] >= 0}
+        return sorted(tracked and tracked - values_in(chain.from_iterable(view[r] for r in self._untracked)))

@@ -1,0 +1,122 @@
+"""Facts as tuples of integers, and sets of ground facts as bit masks.
+
+Integers hash the same under every hash seed, which keeps the numbering of states reproducible.
+"""
+
+from collections.abc import Iterable, Iterator
+from typing import TypeAlias
+
+from dcds2smv.translator.language import syntax as s
+from dcds2smv.translator.reduction.core import Core
+from dcds2smv.translator.reduction.slicing import changing_relations
+from dcds2smv.translator.semantics.database import Fact, Value
+
+# A relation's number, then its values. Constants are negative. A fact is *ground* if it has only constants.
+Code: TypeAlias = tuple[int, ...]
+
+# Values from here up are placeholders for values that the current state does not hold.
+UNSEEN = 1 << 56
+
+
+def is_ground(fact: Code) -> bool:
+    return len(fact) == 1 or max(fact[1:]) < 0
+
+
+def values_in(facts: Iterable[Code]) -> set[int]:
+    """The non-constant values."""
+    return {value for fact in facts for value in fact[1:] if value >= 0}
+
+
+def renamed(facts: Iterable[Code], names: dict[int, int]) -> Iterator[Code]:
+    name = names.get
+    return ((fact[0], *map(name, fact[1:], fact[1:])) for fact in facts)
+
+
+class Selection:
+    """The bits of all ground facts in some relations. `mask` grows as facts are met."""
+
+    __slots__ = ("mask", "relations")
+
+    def __init__(self, relations: int) -> None:
+        self.relations = relations
+        self.mask = 0
+
+
+class Encoding:
+    """Numbers relations and constants, and gives a bit to each ground fact of a relation that can change."""
+
+    def __init__(self, core: Core) -> None:
+        self.relation_names = list(core.columns)
+        self.relation = {name: number for number, name in enumerate(core.columns)}
+        self.service = {name: number for number, name in enumerate(core.spec.services)}
+        self._texts = core.spec.constants
+        self.constant = {text: number - len(self._texts) for number, text in enumerate(self._texts)}
+        self.data = [number for name, number in self.relation.items() if name in core.spec.relations]
+
+        changing = changing_relations(core)
+        self.static: dict[int, set[Code]] = {n: set() for name, n in self.relation.items() if name not in changing}
+        self.initial: list[Code] = []
+        for fact in dict.fromkeys(map(self._atom, core.initial)):
+            if fact[0] in self.static:
+                self.static[fact[0]].add(fact)
+            else:
+                self.initial.append(fact)
+
+        self._facts: list[Code] = []
+        self._bit: dict[Code, int] = {}
+        self._selections: dict[int, Selection] = {}
+
+    def _atom(self, atom: s.Atom) -> Code:
+        texts = (term.text for term in atom.terms if isinstance(term, s.Constant))
+        return (self.relation[atom.relation], *map(self.constant.__getitem__, texts))
+
+    def value(self, code: int) -> Value:
+        return self._texts[code] if code < 0 else code
+
+    def decode(self, fact: Code) -> Fact:
+        return Fact(self.relation_names[fact[0]], tuple(map(self.value, fact[1:])))
+
+    def selection(self, relations: Iterable[int]) -> Selection:
+        """Ask for all selections before the first mask."""
+        assert not self._facts
+        key = sum(1 << relation for relation in set(relations) if relation not in self.static)
+        return self._selections.setdefault(key, Selection(key))
+
+    def mask(self, facts: Iterable[Code]) -> int:
+        bits = []
+        new: dict[int, list[int]] = {}
+        for fact in facts:
+            if (bit := self._bit.get(fact)) is None:
+                bit = self._bit[fact] = len(self._facts)
+                self._facts.append(fact)
+                new.setdefault(fact[0], []).append(bit)
+            bits.append(bit)
+        for relation, added in new.items():
+            mask = _mask_of(added)
+            for selection in self._selections.values():
+                if selection.relations >> relation & 1:
+                    selection.mask |= mask
+        return _mask_of(bits)
+
+    def facts(self, mask: int) -> list[Code]:
+        if mask.bit_count() > 64:
+            return [fact for fact, digit in zip(self._facts, bin(mask)[:1:-1], strict=False) if digit == "1"]
+        found = []
+        while mask:
+            bit = mask.bit_length() - 1
+            found.append(self._facts[bit])
+            mask ^= 1 << bit
+        return found
+
+
+def _mask_of(bits: list[int]) -> int:
+    if len(bits) <= 64:
+        mask = 0
+        for bit in bits:
+            mask |= 1 << bit
+        return mask
+    # Setting them one by one would copy the whole number each time.
+    octets = bytearray(max(bits) // 8 + 1)
+    for bit in bits:
+        octets[bit >> 3] |= 1 << (bit & 7)
+    return int.from_bytes(octets, "little")

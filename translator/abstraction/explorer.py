@@ -1,0 +1,188 @@
+"""Breadth-first exploration of all layers of a system, within limits."""
+
+import heapq
+from array import array
+from collections.abc import Callable, Iterable
+from itertools import count, repeat
+
+from dcds2smv.translator.abstraction.calls import TooManyCommitments
+from dcds2smv.translator.abstraction.limits import DEFAULT_MAX_STATES, Clock, Limits, OutOfTime
+from dcds2smv.translator.abstraction.spaces import State
+from dcds2smv.translator.abstraction.system import System
+from dcds2smv.translator.errors import LimitError
+from dcds2smv.translator.propositional.model import Model
+
+_REFUSED = -1
+# Work is counted in transitions, states and the values in them.
+_FIRST_CHECKPOINT = 100_000
+_REPORT_EVERY = 2_000
+_DEFAULT_BITS_IN_STATES = 2**32
+
+
+class TooManyStates(LimitError):
+    pass
+
+
+class Explorer:
+    """After `run`, `stopped` holds the limit that ended the search early, if one did."""
+
+    def __init__(self, system: System, limits: Limits, clock: Clock) -> None:
+        self._system, self._space, self._limits, self._clock = system, system.space, limits, clock
+        affordable = _DEFAULT_BITS_IN_STATES // (1 + len(system.encoding.initial))
+        self._max_states = limits.max_states or min(DEFAULT_MAX_STATES, affordable)
+        # A dead tracked value is no part of the state proper.
+        self._max_values = [limits.max_values + len(layer.variables) for layer in system.reduced.plan.layers]
+        self._most_values = 0
+        self._all_values = 0
+        self._number: dict[State, int] = {}
+        self._offsets, self._targets, self._actions = array("Q", [0]), array("I"), array("I")
+        self._jumps: dict[int, list[int]] = {}
+        self._layer_of: list[int] = []
+        self._labels: list[int] = []
+        self.states: list[State] = []
+        self.unsighted = dict(enumerate(system.sightings))
+        self.stopped: LimitError | None = None
+
+    def run(self, settled: Callable[[set[int]], bool] | None = None) -> Model:
+        """`settled` is asked now and then whether the labels met so far answer all questions."""
+        try:
+            self._add(self._system.initial, 0)
+            self._search(settled)
+        except LimitError as error:
+            self.stopped = error
+            if isinstance(error, OutOfTime) and (growing := self._system.growing(self.states[-1])):
+                self.stopped = OutOfTime(f"{error} (after {len(self.states):,} states, with growth in {growing})")
+        del self._targets[self._offsets[-1] :], self._actions[self._offsets[-1] :]
+        self._number.clear()
+        plan, states, describe = self._system.reduced.plan, self.states, self._system.describe
+        return Model(
+            self._offsets,
+            self._targets,
+            self._actions,
+            self._jumps,
+            self._layer_of,
+            self._labels,
+            [action.name for action in self._system.actions],
+            plan.propositions,
+            [layer.description for layer in plan.layers],
+            lambda node: describe(states[node]),
+        )
+
+    def _search(self, settled: Callable[[set[int]], bool] | None) -> None:
+        next_report, checkpoint, most_values = _REPORT_EVERY, _FIRST_CHECKPOINT, 0
+        for node, state in enumerate(self.states):
+            self._expand(node, state)
+            if (work := len(self._targets) + node + self._all_values) < next_report:
+                continue
+            next_report = work + _REPORT_EVERY
+            self._clock.check()
+            self._clock.report(f"exploring: {len(self.states):,} states, {len(self._targets):,} transitions")
+            if work < checkpoint:
+                continue
+            checkpoint *= 4
+            if settled and settled(set(self._labels)):
+                return
+            if self._limits.max_states is None and self._most_values > most_values:
+                most_values = self._most_values
+                self._probe(work // 20)
+
+    def _expand(self, node: int, state: State) -> None:
+        space, layer = self._space, self._layer_of[node]
+        view = space.view(state)
+        successors: list[State] = []
+        actions: list[int] = []
+        for number, action in enumerate(self._system.actions):
+            try:
+                changes = action.changes(view)
+            except TooManyCommitments:
+                raise self._limit(
+                    f"the calls of one {action.name} step can be answered in more than "
+                    f"{self._limits.max_commitments:,} ways",
+                    state,
+                    "--max-commitments",
+                ) from None
+            if not changes:
+                continue
+            if view.loose or action.makes_values:
+                successors += space.successors(state, view, action, changes)
+            else:
+                base = view.ground & action.kept.mask
+                successors += [base & change.keep | change.add for change in changes]
+            actions += repeat(number, len(successors) - len(actions))
+        targets = self._numbers(successors, layer)
+        if self._system.constraints and _REFUSED in targets:
+            actions = [action for action, target in zip(actions, targets, strict=True) if target != _REFUSED]
+            targets = [target for target in targets if target != _REFUSED]
+        if jumps := self._system.jumps[layer]:
+            self._jumps[node] = [
+                target
+                for into, jump in jumps
+                for target in self._numbers(space.successors(state, view, jump, jump.changes(view)), into)
+            ]
+        self._targets.extend(targets)
+        self._actions.extend(actions)
+        self._offsets.append(len(self._targets))
+
+    def _numbers(self, states: Iterable[State], layer: int) -> list[int]:
+        known = self._number.get
+        return [self._add(state, layer) if (number := known(state)) is None else number for state in states]
+
+    def _add(self, state: State, layer: int) -> int:
+        view = self._space.view(state)
+        for constraint in self._system.constraints:
+            if not constraint.holds(view):
+                self._number[state] = _REFUSED
+                return _REFUSED
+        if not isinstance(state, int):
+            self._clock.check()
+            if (values := self._space.value_count(state)) > self._max_values[layer]:
+                raise self._too_many_values(state)
+            self._all_values += values
+            if values > self._most_values:
+                self._most_values = values
+        if len(self.states) >= self._max_states:
+            message = f"there are more than {self._max_states:,} states"
+            raise TooManyStates(str(self._limit(message, state, "--max-states")))
+        label = 0
+        for bit, test in self._system.observations[layer]:
+            if test.holds(view):
+                label |= bit
+        if self.unsighted and not layer:
+            self.unsighted = {number: test for number, test in self.unsighted.items() if not test.holds(view)}
+        number = self._number[state] = len(self.states)
+        self.states.append(state)
+        self._layer_of.append(layer)
+        self._labels.append(label)
+        return number
+
+    def _probe(self, budget: int) -> None:
+        """Dives towards states with more values, in case breadth-first search would take hours to get there."""
+        space, order = self._space, count()
+        start = next(self.states[n] for n in reversed(range(len(self.states))) if not self._layer_of[n])
+        queue, seen = [(0, next(order), start)], {start}
+        while queue and budget > 0:
+            state = heapq.heappop(queue)[2]
+            view = space.view(state)
+            for action in self._system.actions:
+                try:
+                    changes = action.growing_changes(view)
+                except TooManyCommitments:
+                    continue
+                budget -= len(changes)
+                for target in space.successors(state, view, action, changes):
+                    if target in seen or not all(test.holds(space.view(target)) for test in self._system.constraints):
+                        continue
+                    seen.add(target)
+                    values = 0 if isinstance(target, int) else space.value_count(target)
+                    if values > self._max_values[0]:
+                        error = self._too_many_values(target)
+                        raise LimitError(f"{error}, or set --max-states to search further for a counterexample")
+                    heapq.heappush(queue, (-values, next(order), target))
+
+    def _too_many_values(self, state: State) -> LimitError:
+        return self._limit(f"a state holds more than {self._limits.max_values} values", state, "--max-values")
+
+    def _limit(self, problem: str, state: State, flag: str) -> LimitError:
+        if growing := self._system.growing(state):
+            return LimitError(f"{problem}, with growth in {growing}; if the spec is bounded, raise {flag}")
+        return LimitError(f"{problem}; raise {flag}")

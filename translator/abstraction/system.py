@@ -1,0 +1,85 @@
+"""A reduced spec, compiled: its actions, constraints and observations over one state space."""
+
+from collections import Counter
+from collections.abc import Iterable
+
+from dcds2smv.translator.abstraction.actions import CompiledAction, Test
+from dcds2smv.translator.abstraction.calls import Answerer
+from dcds2smv.translator.abstraction.encoding import Code, Encoding, is_ground, renamed, values_in
+from dcds2smv.translator.abstraction.limits import Clock, Limits
+from dcds2smv.translator.abstraction.spaces import RecyclingSpace, State, SymmetrySpace
+from dcds2smv.translator.abstraction.views import Catalog, View
+from dcds2smv.translator.language.printer import written_name
+from dcds2smv.translator.reduction.core import history_relation, layer_relation
+from dcds2smv.translator.reduction.reduce import Reduced
+from dcds2smv.translator.semantics.database import Database, Fact, show_applied, show_value
+
+
+class System:
+    def __init__(self, reduced: Reduced, limits: Limits, clock: Clock) -> None:
+        core = reduced.core
+        self.reduced = reduced
+        self.encoding = Encoding(core)
+        self._catalog = catalog = Catalog(self.encoding)
+        answerer = Answerer(reduced, catalog, limits.max_commitments)
+        self.actions = [CompiledAction(action, catalog, answerer, clock, is_jump=False) for action in core.actions]
+        self.constraints = [Test(formula, catalog) for formula in core.constraints]
+        self.sightings = [Test(formula, catalog) for formula in core.sightings]
+        # By layer: the jumps out of it with their target layers, and its propositions with their bits.
+        self.jumps: list[list[tuple[int, CompiledAction]]] = [[] for _ in reduced.plan.layers]
+        self.observations: list[list[tuple[int, Test]]] = [[] for _ in reduced.plan.layers]
+        for source, target, action in core.jumps:
+            self.jumps[source].append((target, CompiledAction(action, catalog, answerer, clock, is_jump=True)))
+        for proposition, layer, formula in core.observations:
+            self.observations[layer].append((1 << proposition, Test(formula, catalog)))
+        self.space = (RecyclingSpace if reduced.reduction == "none" else SymmetrySpace)(catalog)
+        self.initial = self.space.state_of(self.encoding.initial)
+
+    def view_of(self, facts: Iterable[Code]) -> View:
+        """A view of facts whose values have names of the caller's choosing."""
+        ground: list[Code] = []
+        loose: list[Code] = []
+        for fact in sorted(facts):
+            (ground if is_ground(fact) else loose).append(fact)
+        return self._catalog.view_of(self.encoding.mask(ground), loose)
+
+    def static_facts(self) -> list[Fact]:
+        return [self.encoding.decode(fact) for facts in self.encoding.static.values() for fact in facts]
+
+    def data(self, state: State) -> list[Fact]:
+        """The state's database, without the relations that never change."""
+        return [self.encoding.decode(fact) for fact in self.space.facts(state) if fact[0] in self.encoding.data]
+
+    def describe(self, state: State) -> str:
+        """The database without the relations that never change, the call history and the tracked values."""
+        spec, plan, kept = self.reduced.core.spec, self.reduced.plan, self.reduced.core.columns
+        codes = self.space.facts(state)
+        if self.reduced.reduction != "none":
+            codes = list(renamed(codes, {value: name for name, value in enumerate(sorted(values_in(codes)), 1)}))
+        database = Database(map(self.encoding.decode, codes))
+        rows = []
+        for name, relation in spec.relations.items():
+            for row in database.rows(name):
+                shown = dict(zip(kept[name], map(show_value, row), strict=True))
+                rows.append(f"{name}({', '.join(shown.get(i, '_') for i in range(len(relation.columns)))})")
+        history = [
+            f"{show_applied(service, row[:-1])} = {show_value(row[-1])}"
+            for service in spec.services
+            for row in database.rows(history_relation(service))
+        ]
+        tracked = [
+            f"{written_name(variable)} = {show_value(value)}"
+            for number, layer in enumerate(plan.layers)
+            for row in database.rows(layer_relation(number))
+            for variable, value in zip(layer.variables, row, strict=True)
+        ]
+        sections = (("", rows or ["empty"]), ("remembers ", history), ("with ", tracked))
+        return "; ".join(title + ", ".join(items) for title, items in sections if items)
+
+    def growing(self, state: State) -> str | None:
+        """The relations or call histories that have grown most since the initial state."""
+        growth = Counter(fact[0] for fact in self.space.facts(state))
+        growth.subtract(fact[0] for fact in self.encoding.initial)
+        most = max(growth.values(), default=0)
+        grown = [self.encoding.relation_names[r] for r, rows in sorted(growth.items()) if rows > 1 and 2 * rows >= most]
+        return " and ".join(grown) or None

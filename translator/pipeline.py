@@ -1,0 +1,122 @@
+"""The passes from a reduced spec to a propositional model with its goals, in order."""
+
+import gc
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from copy import copy
+from dataclasses import dataclass, replace
+
+from dcds2smv.translator.abstraction.explorer import Explorer
+from dcds2smv.translator.abstraction.limits import Clock, Limits
+from dcds2smv.translator.abstraction.spaces import State
+from dcds2smv.translator.abstraction.system import System
+from dcds2smv.translator.errors import LimitError
+from dcds2smv.translator.propositional.formulas import Goal, Op
+from dcds2smv.translator.propositional.grounding import Grounder
+from dcds2smv.translator.propositional.model import Model
+from dcds2smv.translator.propositional.premises import Premise
+from dcds2smv.translator.propositional.tracking import goal_of
+from dcds2smv.translator.reduction.reduce import Reduced
+from dcds2smv.translator.semantics.database import Database
+
+# With no more facts than this, each is a proposition, so that a reader can add formulas of their own.
+_FEW_FACTS = 60
+_GRACE_SECONDS = 2.0
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Abstraction:
+    """`states[n]` is the abstract state of node n. `stopped` says why the model is not complete, if it is not.
+
+    `untranslated` gives the reason for each property that has no goal.
+    """
+
+    system: System
+    states: Sequence[State]
+    model: Model
+    goals: tuple[Goal, ...]
+    untranslated: Mapping[str, str]
+    stopped: LimitError | None
+    false_premises: tuple[Premise, ...]
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Millions of long-lived tuples would make the cycle collector scan them over and over, for nothing."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
+def build_abstraction(
+    reduced: Reduced, limits: Limits, clock: Clock, *, stop_when_settled: bool = False
+) -> Abstraction:
+    """With `stop_when_settled`, a search for bad or wanted states ends once it has found them all."""
+    # The system outlives the search, to lift witnesses, and that must not run out of time.
+    search_clock = copy(clock)
+    system = System(reduced, limits, search_clock)
+    explorer = Explorer(system, limits, search_clock)
+    with collector_paused():
+        model = explorer.run(_settled(reduced.plan.goals) if stop_when_settled else None)
+    search_clock.extend(None)
+    false_premises = tuple(reduced.premises[number] for number in explorer.unsighted if model.complete)
+    result = Abstraction(system, explorer.states, model, reduced.plan.goals, {}, explorer.stopped, false_premises)
+    return _ground(result, grace(clock)) if reduced.reduction == "none" and reduced.properties else result
+
+
+def grace(clock: Clock) -> Clock:
+    """A clock with a little time left, to look for a counterexample in what was explored before a timeout."""
+    extended = copy(clock)
+    extended.extend(_GRACE_SECONDS)
+    return extended
+
+
+def _settled(goals: Sequence[Goal]) -> Callable[[set[int]], bool] | None:
+    """A test on the labels met so far, if every goal is `AG q` or `EF q` for a proposition or its negation."""
+    wanted = []
+    for goal in goals:
+        if goal.formula.op not in (Op.AG, Op.EF):
+            return None
+        body = goal.formula.parts[0]
+        literal = body.parts[0] if body.op is Op.NOT else body
+        if literal.op is not Op.PROPOSITION:
+            return None
+        wanted.append((literal.index, (goal.formula.op is Op.EF) == (literal is body)))
+    if not wanted:
+        return None
+    return lambda labels: all(any(label >> index & 1 == truth for label in labels) for index, truth in wanted)
+
+
+def _ground(abstraction: Abstraction, clock: Clock) -> Abstraction:
+    system, states = abstraction.system, abstraction.states
+    spec, static = system.reduced.core.spec, system.static_facts()
+    goals, untranslated = [], {}
+    try:
+        facts = set(static)
+        for state in states:
+            clock.check()
+            facts.update(system.data(state))
+        universe = Database(facts)
+        grounder = Grounder(universe, clock.check)
+        for fact in universe if len(facts) <= _FEW_FACTS else ():
+            grounder.proposition(fact)
+        for statement in system.reduced.properties:
+            try:
+                goals.append(goal_of(spec, statement, grounder.ground(statement.formula)))
+            except LimitError as error:
+                untranslated[statement.name] = str(error)
+        labels, always = [], grounder.label(static)
+        for state in states:
+            clock.check()
+            labels.append(always | grounder.label(system.data(state)))
+    except LimitError as error:
+        stopped = abstraction.stopped or error
+        return replace(
+            abstraction, stopped=stopped, untranslated={p.name: str(stopped) for p in system.reduced.properties}
+        )
+    model = replace(abstraction.model, labels=labels, propositions=grounder.names())
+    return replace(abstraction, model=model, goals=tuple(goals), untranslated=untranslated)

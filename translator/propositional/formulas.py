@@ -1,0 +1,119 @@
+"""Formulas of the propositional μ-calculus, CTL and LTL."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from enum import Enum
+
+from dcds2smv.translator.semantics.database import Value
+
+Op = Enum(
+    "Op",
+    "TRUE FALSE PROPOSITION NOT AND OR IMPLIES IFF INSTANCE SOME_JUMP EVERY_JUMP "
+    "EX AX EF AF EG AG EU AU MU NU VARIABLE X F G U",
+)
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Formula:
+    """Subformulas may be shared, so formulas compare by identity.
+
+    `index` is the number of a PROPOSITION, or the layer that a jump enters. `name` is a fixpoint's variable.
+    An INSTANCE means the same as its part, and records the `binding` that a quantifier was expanded with.
+    `text` is the piece of the property that the node stands for, where a witness should quote it.
+    """
+
+    op: Op
+    parts: tuple[Formula, ...] = ()
+    index: int = 0
+    name: str = ""
+    binding: tuple[tuple[str, Value], ...] = ()
+    text: str = ""
+
+
+@dataclass(frozen=True)
+class Goal:
+    """A property to check at node 0.
+
+    The formula of a `linear` goal is a path formula, perhaps under an EVERY_JUMP, and that perhaps under an AG.
+    """
+
+    name: str
+    formula: Formula
+    linear: bool
+    source: tuple[str, ...]
+
+
+TRUE = Formula(Op.TRUE)
+FALSE = Formula(Op.FALSE)
+DEADLOCK = Formula(Op.AX, (FALSE,))
+
+
+def apply(op: Op, *parts: Formula) -> Formula:
+    return Formula(op, parts)
+
+
+def negate(formula: Formula) -> Formula:
+    if formula is TRUE or formula is FALSE:
+        return FALSE if formula is TRUE else TRUE
+    return formula.parts[0] if formula.op is Op.NOT else apply(Op.NOT, formula)
+
+
+def _junction(op: Op, neutral: Formula, parts: Iterable[Formula]) -> Formula:
+    flat: list[Formula] = []
+    for part in parts:
+        if part is negate(neutral):
+            return part
+        if part is not neutral:
+            flat.extend(part.parts if part.op is op else (part,))
+    flat = list(dict.fromkeys(flat))
+    return apply(op, *flat) if len(flat) > 1 else flat[0] if flat else neutral
+
+
+def all_of(parts: Iterable[Formula]) -> Formula:
+    return _junction(Op.AND, TRUE, parts)
+
+
+def any_of(parts: Iterable[Formula]) -> Formula:
+    return _junction(Op.OR, FALSE, parts)
+
+
+def implies(premise: Formula, conclusion: Formula) -> Formula:
+    if {premise, conclusion} & {TRUE, FALSE}:
+        return any_of([negate(premise), conclusion])
+    return apply(Op.IMPLIES, premise, conclusion)
+
+
+def subformulas(*roots: Formula) -> Iterator[Formula]:
+    """Each distinct subformula once, after its parts."""
+    seen: set[Formula] = set()
+    stack = [(root, False) for root in reversed(roots)]
+    while stack:
+        formula, ready = stack.pop()
+        if ready:
+            yield formula
+        elif formula not in seen:
+            seen.add(formula)
+            stack.append((formula, True))
+            stack.extend((part, False) for part in reversed(formula.parts))
+
+
+def as_fixpoint(formula: Formula, name: str) -> Formula:
+    """The definition of EF, AF, EG, AG, EU or AU over maximal paths, with a variable of this name."""
+    again = Formula(Op.VARIABLE, name=name)
+    last = formula.parts[-1]
+    meanwhile = formula.parts[:-1]
+    match formula.op:
+        case Op.EF | Op.EU:
+            body = apply(Op.OR, last, all_of([*meanwhile, apply(Op.EX, again)]))
+        case Op.AF | Op.AU:
+            body = apply(Op.OR, last, all_of([*meanwhile, apply(Op.EX, TRUE), apply(Op.AX, again)]))
+        case Op.AG:
+            body = apply(Op.AND, last, apply(Op.AX, again))
+        case _:
+            body = apply(Op.AND, last, apply(Op.OR, DEADLOCK, apply(Op.EX, again)))
+    return Formula(Op.NU if formula.op in (Op.AG, Op.EG) else Op.MU, (body,), name=name, text=formula.text)
+
+
+CTL_FIXPOINTS = frozenset({Op.EF, Op.AF, Op.EG, Op.AG, Op.EU, Op.AU})

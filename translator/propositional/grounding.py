@@ -1,0 +1,109 @@
+"""prop() as the paper has it: facts are the propositions, and quantifiers expand over a finite domain."""
+
+from collections.abc import Callable, Iterable
+from itertools import product
+
+from dcds2smv.translator.errors import LimitError
+from dcds2smv.translator.language import syntax as s
+from dcds2smv.translator.language.formulas import children, negation
+from dcds2smv.translator.language.logic import followed_while_dead, quantifies_over_all_values
+from dcds2smv.translator.language.printer import show_formula, written_name
+from dcds2smv.translator.language.renaming import rename_apart
+from dcds2smv.translator.language.restriction import known_live
+from dcds2smv.translator.propositional import formulas as p
+from dcds2smv.translator.propositional.formulas import Op
+from dcds2smv.translator.propositional.tracking import connective
+from dcds2smv.translator.semantics.database import Database, Fact, Value
+from dcds2smv.translator.semantics.queries import Binding, Queries, value_of
+
+MAX_EXPANSION = 1_000_000
+
+_LIVE = "live"  # A reserved word, so no formula can speak of a relation by this name.
+
+
+def why_not_preserved(spec: s.Spec, statement: s.Property) -> str | None:
+    """Why the paper's finite system may disagree with the spec on this property, if it may."""
+    advice = "; --reduce symmetry or --reduce full can decide it"
+    if quantifies_over_all_values(statement.formula):
+        return "--reduce none does not preserve a quantifier over all values ('any')" + advice
+    recycles = any(
+        service.range is None and service.kind is not s.ServiceKind.DETERMINISTIC for service in spec.services.values()
+    )
+    if recycles and (dead := followed_while_dead(statement.formula)):
+        names = ", ".join(sorted(set(map(written_name, dead))))
+        return (
+            f"--reduce none recycles forgotten values, and this property follows {names} after it may be gone{advice}"
+        )
+    return None
+
+
+class Grounder:
+    """Expands properties over `universe`, the facts that hold in some state."""
+
+    def __init__(self, universe: Database, check_deadline: Callable[[], None]) -> None:
+        self._domain = universe.live
+        self._queries = Queries(universe, ())
+        self._check_deadline = check_deadline
+        self._propositions: dict[Fact, p.Formula] = {}
+        self._texts: dict[int, str] = {}
+        self._budget = 0
+
+    def ground(self, formula: s.Formula) -> p.Formula:
+        self._budget, self._texts = MAX_EXPANSION, {}
+        return self._ground(rename_apart(formula), {})
+
+    def proposition(self, fact: Fact) -> p.Formula:
+        if fact not in self._propositions:
+            self._propositions[fact] = p.Formula(Op.PROPOSITION, index=len(self._propositions), text=str(fact))
+        return self._propositions[fact]
+
+    def names(self) -> tuple[str, ...]:
+        return tuple(map(str, self._propositions))
+
+    def label(self, facts: Iterable[Fact]) -> int:
+        true = set(facts)
+        true |= {Fact(_LIVE, (value,)) for fact in true for value in fact.row}
+        return sum(1 << self._propositions[fact].index for fact in true & self._propositions.keys())
+
+    def _ground(self, formula: s.Formula, binding: Binding) -> p.Formula:
+        self._budget -= 1
+        if self._budget < 0:
+            raise LimitError(
+                f"its quantifiers expand to more than {MAX_EXPANSION:,} terms; --reduce full does not expand them"
+            )
+        match formula:
+            case s.Atom(relation):
+                rows = self._queries.matching_rows(formula, binding)
+                return p.any_of(self.proposition(Fact(relation, row)) for row in rows)
+            case s.Equal():
+                return p.TRUE if self._queries.holds(formula, binding) else p.FALSE
+            case s.Live(terms):
+                return p.all_of(self._live(value_of(term, binding)) for term in terms)
+            case s.Quantifier():
+                return self._expand(formula, binding)
+        if isinstance(formula, s.Temporal | s.Fixpoint) and id(formula) not in self._texts:
+            self._texts[id(formula)] = show_formula(formula)
+        parts = [self._ground(child, binding) for child in children(formula)]
+        return connective(formula, parts, self._texts.get(id(formula), ""))
+
+    def _live(self, value: Value | None) -> p.Formula:
+        return self.proposition(Fact(_LIVE, (value,))) if value is not None and value in self._domain else p.FALSE
+
+    def _expand(self, quantifier: s.Quantifier, binding: Binding) -> p.Formula:
+        variables, universal = quantifier.variables, quantifier.universal
+        deciding = negation(quantifier.body) if universal else quantifier.body
+        guarded = known_live(deciding)
+        instances: dict[tuple[Value, ...], p.Formula] = {}
+        for partial in self._queries.candidates(deciding, binding):
+            for values in product(*([partial[name]] if name in partial else self._domain for name in variables)):
+                self._check_deadline()
+                if values in instances:
+                    continue
+                chosen = dict(zip(variables, values, strict=True))
+                live = p.all_of(self._live(chosen[name]) for name in variables if name not in guarded)
+                body = self._ground(quantifier.body, {**binding, **chosen})
+                body = p.implies(live, body) if universal else p.all_of([live, body])
+                if body is not (p.TRUE if universal else p.FALSE):
+                    body = p.Formula(Op.INSTANCE, (body,), binding=tuple(chosen.items()))
+                instances[values] = body
+        return (p.all_of if universal else p.any_of)(instances.values())

@@ -1,0 +1,93 @@
+"""The propositional model that every reduction yields and every back end reads."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+from dcds2smv.translator.semantics.database import Value
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Model:
+    """A graph whose nodes are numbered breadth first from the initial node, 0.
+
+    A node is an abstract state in a layer. Layer 0 is the system itself; each other layer is a copy that tracks
+    the values of some quantified variables. A *step* runs an action and stays in its layer. A *jump* keeps the
+    state and changes layer: to a later layer to bind variables, to an earlier one to drop them.
+
+    The steps of node n are `targets[offsets[n] : offsets[n + 1]]`, and `actions` runs parallel to `targets`.
+    Bit p of `labels[n]` is the truth of proposition p. Nodes from `expanded` on have labels, but their steps and
+    jumps are not known: a limit stopped the exploration.
+    """
+
+    offsets: Sequence[int]
+    targets: Sequence[int]
+    actions: Sequence[int]
+    jumps: Mapping[int, Sequence[int]]
+    layer_of: Sequence[int]
+    labels: Sequence[int]
+    action_names: Sequence[str]
+    propositions: Sequence[str]
+    layers: Sequence[str]
+    describe: Callable[[int], str] = field(default=str)
+
+    @property
+    def size(self) -> int:
+        return len(self.labels)
+
+    @cached_property
+    def expanded(self) -> int:
+        return len(self.offsets) - 1
+
+    @property
+    def complete(self) -> bool:
+        return self.expanded == self.size
+
+    def steps(self, node: int) -> Sequence[int]:
+        return self.targets[self.offsets[node] : self.offsets[node + 1]] if node < self.expanded else ()
+
+    def named_steps(self, node: int) -> list[tuple[int, int]]:
+        """The distinct pairs of an action's number and a target."""
+        edges = slice(self.offsets[node], self.offsets[node + 1])
+        return list(dict.fromkeys(zip(self.actions[edges], self.targets[edges], strict=True)))
+
+    def jumps_into(self, layer: int, node: int) -> list[int]:
+        return [target for target in self.jumps.get(node, ()) if self.layer_of[target] == layer]
+
+    def is_deadlock(self, node: int) -> bool:
+        return node < self.expanded and self.offsets[node] == self.offsets[node + 1]
+
+    def truth(self, proposition: int) -> bytes:
+        """One byte for each node."""
+        value = {label: label >> proposition & 1 for label in self._distinct_labels}
+        return bytes(map(value.__getitem__, self.labels))
+
+    @cached_property
+    def _distinct_labels(self) -> frozenset[int]:
+        return frozenset(self.labels)
+
+
+class Claim(NamedTuple):
+    """That a piece of the property has this truth value at a position of a path."""
+
+    position: int
+    text: str
+    truth: bool
+    proposition: int | None = None
+
+
+class Choice(NamedTuple):
+    """The values of an expanded quantifier's variables, chosen at a position of a path."""
+
+    position: int
+    binding: tuple[tuple[str, Value], ...]
+
+
+@dataclass(frozen=True)
+class Path:
+    """Nodes joined by steps and jumps. If `loop` is set, the last node is also `nodes[loop]`."""
+
+    nodes: tuple[int, ...]
+    loop: int | None = None
+    remarks: tuple[Claim | Choice, ...] = ()

@@ -1,0 +1,254 @@
+"""prop() with tracked values: quantifiers become jumps between layers, first-order parts become propositions."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from dcds2smv.translator.language import syntax as s
+from dcds2smv.translator.language.formulas import (
+    TRUE,
+    children,
+    conjunction,
+    conjuncts,
+    disjunction,
+    disjuncts,
+    exists,
+    free_variables,
+    is_temporal,
+    map_children,
+    negation,
+    walk,
+)
+from dcds2smv.translator.language.logic import followed_while_dead
+from dcds2smv.translator.language.printer import as_written, show_formula, written_name
+from dcds2smv.translator.language.renaming import rename_apart
+from dcds2smv.translator.language.restriction import known_live
+from dcds2smv.translator.propositional import formulas as p
+from dcds2smv.translator.propositional.formulas import Goal, Op
+
+
+@dataclass(frozen=True)
+class Layer:
+    """A copy of the system that tracks the values of `variables`.
+
+    It is entered from `parent` by choosing any values for `bound` that satisfy `guard`. The guard says all
+    that is required, liveness included. `followed_dead` are the variables that still matter after their value
+    has left the database.
+    """
+
+    parent: int = 0
+    variables: tuple[str, ...] = ()
+    bound: tuple[str, ...] = ()
+    guard: s.Formula = TRUE
+    followed_dead: frozenset[str] = frozenset()
+    description: str = "the system itself"
+
+
+class Observation(NamedTuple):
+    """What a proposition means in a layer: a first-order formula over the layer's variables."""
+
+    proposition: int
+    layer: int
+    formula: s.Formula
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What an exploration must track and observe for some properties. `drops` are (from, to) pairs of layers."""
+
+    goals: tuple[Goal, ...] = ()
+    layers: tuple[Layer, ...] = (Layer(),)
+    drops: tuple[tuple[int, int], ...] = ()
+    propositions: tuple[str, ...] = ()
+    observations: tuple[Observation, ...] = ()
+
+
+def plan_for(spec: s.Spec, properties: Iterable[s.Property]) -> Plan:
+    planner = _Planner()
+    goals = tuple(goal_of(spec, statement, planner.property(statement)) for statement in properties)
+    return Plan(
+        goals,
+        tuple(planner.layers),
+        tuple(planner.drops),
+        tuple(text for text, _ in planner.propositions),
+        tuple(planner.observations.values()),
+    )
+
+
+def goal_of(spec: s.Spec, statement: s.Property, formula: p.Formula) -> Goal:
+    return Goal(statement.name, formula, statement.linear, tuple(as_written(spec, statement.formula)))
+
+
+def connective(formula: s.Formula, parts: list[p.Formula], text: str) -> p.Formula:
+    """The propositional twin of a node on which prop() is the identity."""
+    match formula:
+        case s.Not():
+            return p.negate(parts[0])
+        case s.And():
+            return p.all_of(parts)
+        case s.Or():
+            return p.any_of(parts)
+        case s.Implies():
+            return p.implies(*parts)
+        case s.Iff():
+            return p.apply(Op.IFF, *parts)
+        case s.Temporal(operator):
+            return p.Formula(Op[operator], tuple(parts), text=text)
+        case s.Fixpoint(greatest, name):
+            return p.Formula(Op.NU if greatest else Op.MU, tuple(parts), name=name, text=text)
+        case s.FixpointVariable(name):
+            return p.Formula(Op.VARIABLE, name=name)
+    assert isinstance(formula, s.Truth)
+    return p.TRUE if formula.value else p.FALSE
+
+
+def necessary(formula: s.Formula) -> s.Formula:
+    """A first-order formula that is true in every state where this one is."""
+    if not is_temporal(formula):
+        return formula
+    if len(parts := conjuncts(formula)) > 1:
+        return conjunction(map(necessary, parts))
+    if len(parts := disjuncts(formula)) > 1:
+        return disjunction(map(necessary, parts))
+    match parts[0]:
+        case s.Temporal("AG" | "EG" | "G", (body,)) | s.Fixpoint(_, _, body):
+            return necessary(body)
+        case s.Not(s.Temporal("AF" | "EF" | "F" | "AU" | "EU" | "U", (*_, body)) | s.Fixpoint(_, _, body)):
+            return necessary(negation(body))
+        case s.Temporal("AU" | "EU" | "U", both):
+            return disjunction(map(necessary, both))
+        case s.Quantifier(False, variables, body):
+            return exists(variables, necessary(body), any_value=True)
+        case s.Not(s.Quantifier(True, variables, body)):
+            return exists(variables, necessary(negation(body)), any_value=True)
+    return TRUE
+
+
+class _Block(NamedTuple):
+    """`exists any variables. guard & rest`, or `forall any variables. guard -> rest`, with a first-order guard."""
+
+    variables: tuple[str, ...]
+    guard: s.Formula
+    rest: s.Formula
+
+    def guard_on(self, needed: Iterable[str]) -> s.Formula:
+        """The guard, with all variables but the needed ones quantified away."""
+        kept = set(needed)
+        others = [name for name in self.variables if name not in kept]
+        return exists(others, self.guard, any_value=not known_live(self.guard).issuperset(others))
+
+
+def _block(quantifier: s.Quantifier) -> _Block:
+    universal = quantifier.universal
+    variables: list[str] = []
+    must_live: list[str] = []
+    body: s.Formula = quantifier
+    while isinstance(body, s.Quantifier) and body.universal == universal:
+        variables += body.variables
+        must_live += () if body.any_value else body.variables
+        body = body.body
+    parts = conjuncts(body, not universal)
+    temporal = [part for part in parts if is_temporal(part)]
+    guard = conjunction(part for part in parts if not is_temporal(part))
+    if not known_live(guard).issuperset(must_live):
+        # `live` would make every column matter, so look for an atom that the temporal parts imply.
+        guard = conjunction([guard, *map(necessary, temporal)])
+        live = known_live(guard)
+        guard = conjunction([guard, *(s.Live((s.Variable(name),)) for name in must_live if name not in live)])
+    return _Block(tuple(variables), guard, disjunction(map(negation, temporal)) if universal else conjunction(temporal))
+
+
+def _pull_quantifiers(formula: s.Formula, pulled: list[str]) -> s.Formula:
+    """Moves the `forall`s of an ltl formula to the front, where they range over all values."""
+    if not is_temporal(formula):
+        return formula
+    if not isinstance(formula, s.Quantifier):
+        return map_children(formula, lambda child: _pull_quantifiers(child, pulled))
+    block = _block(formula)
+    needed = [name for name in free_variables(block.rest) if name in block.variables]
+    pulled += needed
+    return s.Implies(block.guard_on(needed), _pull_quantifiers(block.rest, pulled))
+
+
+class _Planner:
+    def __init__(self) -> None:
+        self.layers = [Layer()]
+        self.drops: dict[tuple[int, int], None] = {}
+        self.propositions: dict[tuple[str, tuple[int, ...]], int] = {}
+        self.observations: dict[tuple[int, int], Observation] = {}
+        self._name = ""
+        self._followed_dead: frozenset[str] = frozenset()
+
+    def property(self, statement: s.Property) -> p.Formula:
+        self._name = statement.name
+        self._followed_dead = followed_while_dead(statement.formula)
+        formula = rename_apart(statement.formula)
+        return self._linear(formula) if statement.linear else self._translate(formula, 0, {})
+
+    def _linear(self, formula: s.Formula) -> p.Formula:
+        """A leading `forall` or `G forall` is bound from its guard. Any other is chosen blindly, along with it."""
+        block, always = _Block((), TRUE, formula), False
+        match formula:
+            case s.Quantifier() if is_temporal(formula):
+                block = _block(formula)
+            case s.Temporal("G", (s.Quantifier() as inner,)) if is_temporal(inner):
+                block, always = _block(inner), True
+        pulled: list[str] = []
+        rest = _pull_quantifiers(block.rest, pulled)
+        if not block.variables and not pulled:
+            return self._translate(rest, 0, {})
+        self._followed_dead |= frozenset(pulled)
+        layer = self._add_layer(0, block._replace(variables=(*block.variables, *pulled)), free_variables(rest))
+        jump = p.Formula(Op.EVERY_JUMP, (self._translate(rest, layer, {}),), layer)
+        return p.apply(Op.AG, jump) if always else jump
+
+    def _translate(self, formula: s.Formula, layer: int, fixpoints: Mapping[str, int]) -> p.Formula:
+        """`fixpoints` gives the layer in which each enclosing fixpoint was bound."""
+        if not isinstance(formula, s.Not | s.Truth) and not is_temporal(formula):
+            return self._proposition(formula, layer)
+        match formula:
+            case s.Quantifier():
+                return self._quantifier(formula, layer, fixpoints)
+            case s.FixpointVariable(name) if fixpoints[name] != layer:
+                self.drops[layer, fixpoints[name]] = None
+                return p.Formula(Op.SOME_JUMP, (connective(formula, [], ""),), fixpoints[name])
+            case s.Fixpoint(_, name):
+                fixpoints = {**fixpoints, name: layer}
+            case s.And(parts) | s.Or(parts):
+                join = conjunction if isinstance(formula, s.And) else disjunction
+                temporal = [part for part in parts if is_temporal(part)]
+                if len(parts) > len(temporal) + 1:
+                    formula = replace(formula, parts=(join(x for x in parts if not is_temporal(x)), *temporal))
+        translated = [self._translate(child, layer, fixpoints) for child in children(formula)]
+        return connective(formula, translated, show_formula(formula))
+
+    def _quantifier(self, quantifier: s.Quantifier, layer: int, fixpoints: Mapping[str, int]) -> p.Formula:
+        block = _block(quantifier)
+        needed = list(free_variables(block.rest))
+        if not set(needed) & set(block.variables):
+            both = [self._translate(part, layer, fixpoints) for part in (block.guard_on(()), block.rest)]
+            return p.implies(*both) if quantifier.universal else p.all_of(both)
+        for node in walk(block.rest):
+            if isinstance(node, s.FixpointVariable) and node.name in fixpoints:
+                needed += self.layers[fixpoints[node.name]].variables
+        inner = self._add_layer(layer, block, needed)
+        body = self._translate(block.rest, inner, fixpoints)
+        return p.Formula(Op.EVERY_JUMP if quantifier.universal else Op.SOME_JUMP, (body,), inner)
+
+    def _add_layer(self, parent: int, block: _Block, needed: Iterable[str]) -> int:
+        wanted = set(needed)
+        variables = tuple(name for name in (*self.layers[parent].variables, *block.variables) if name in wanted)
+        description = f"{self._name} chooses {', '.join(map(written_name, block.variables))}"
+        if block.guard != TRUE:
+            description += f" with {show_formula(block.guard)}"
+        followed_dead = self._followed_dead.intersection(variables)
+        self.layers.append(Layer(parent, variables, block.variables, block.guard, followed_dead, description))
+        return len(self.layers) - 1
+
+    def _proposition(self, formula: s.Formula, layer: int) -> p.Formula:
+        text = show_formula(formula)
+        # The same text may speak of different variables, if two quantifiers use one name.
+        slots = tuple(map(self.layers[layer].variables.index, free_variables(formula)))
+        index = self.propositions.setdefault((text, slots), len(self.propositions))
+        self.observations.setdefault((index, layer), Observation(index, layer, formula))
+        return p.Formula(Op.PROPOSITION, index=index, text=text)

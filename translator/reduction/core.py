@@ -1,0 +1,140 @@
+"""The uniform shape in which slicing, sort inference and the explorer see a spec and its properties.
+
+The call history and the tracked values are kept in relations of their own, which `live` does not see. A jump
+between layers is an action. Every quantifier ranges over all values, and says `live` where no atom implies it.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import NamedTuple, TypeAlias
+
+from dcds2smv.translator.language import syntax as s
+from dcds2smv.translator.language.formulas import (
+    TRUE,
+    calls,
+    conjunction,
+    exists,
+    free_variables,
+    map_children,
+    negation,
+)
+from dcds2smv.translator.language.renaming import rename_apart
+from dcds2smv.translator.language.restriction import known_live
+from dcds2smv.translator.propositional.tracking import Observation, Plan
+
+Column: TypeAlias = tuple[str, int]
+
+
+class Jump(NamedTuple):
+    source: int
+    target: int
+    action: s.Action
+
+
+@dataclass(frozen=True)
+class Core:
+    """`columns` gives, for each relation that is present, the positions of its columns in the spec as written.
+
+    `revivable` lists the columns of tracked values that a fresh service may bring back once they are dead.
+    `sightings` are closed formulas of which it only matters whether some reachable state satisfies them.
+    """
+
+    spec: s.Spec
+    columns: Mapping[str, tuple[int, ...]]
+    initial: tuple[s.Atom, ...]
+    constraints: tuple[s.Formula, ...]
+    actions: tuple[s.Action, ...]
+    jumps: tuple[Jump, ...]
+    observations: tuple[Observation, ...]
+    sightings: tuple[s.Formula, ...]
+    revivable: tuple[Column, ...]
+
+    def all_actions(self) -> list[s.Action]:
+        return [*self.actions, *(jump.action for jump in self.jumps)]
+
+    def closed_formulas(self) -> Iterator[s.Formula]:
+        yield from (*self.constraints, *self.sightings)
+        yield from (observation.formula for observation in self.observations)
+
+
+def history_relation(service: str) -> str:
+    """Its rows are a call's arguments and then the answer. No spec can write this name."""
+    return f"the call history of {service}"
+
+
+def layer_relation(layer: int) -> str:
+    """Its one row, in a state of that layer, holds the tracked values."""
+    return f"layer {layer}"
+
+
+def build_core(spec: s.Spec, plan: Plan, sightings: Iterable[s.Formula] = ()) -> Core:
+    arities = {name: len(relation.columns) for name, relation in spec.relations.items()}
+    for service in spec.services.values():
+        if service.kind is s.ServiceKind.DETERMINISTIC:
+            arities[history_relation(service.name)] = len(service.parameters) + 1
+    layers = list(enumerate(plan.layers))[1:]
+    arities |= {layer_relation(number): len(layer.variables) for number, layer in layers}
+    bookkeeping = tuple(s.Keep(name) for name in arities if name not in spec.relations)
+
+    def tracked(layer: int) -> s.Formula:
+        return _marker(plan, layer) if layer else TRUE
+
+    def jump(source: int, target: int, guard: s.Formula) -> Jump:
+        variables = plan.layers[target].variables
+        keeps = tuple(s.Keep(name) for name in arities if name != layer_relation(source))
+        effects = (s.Effect(TRUE, (_marker(plan, target),)),) if target else ()
+        rule = s.Rule(conjunction([tracked(source), _explicit(guard)]), layer_relation(target), variables)
+        return Jump(source, target, s.Action(rule.action, variables, keeps, effects, (rule,)))
+
+    def closed(seen: Observation) -> Observation:
+        body = conjunction([tracked(seen.layer) if free_variables(seen.formula) else TRUE, _explicit(seen.formula)])
+        return seen._replace(formula=exists(free_variables(body), body, any_value=True))
+
+    return Core(
+        spec,
+        {name: tuple(range(arity)) for name, arity in arities.items()},
+        spec.initial,
+        tuple(_explicit(rename_apart(constraint.formula)) for constraint in spec.constraints),
+        tuple(_action(spec, action, bookkeeping) for action in spec.actions.values()),
+        (
+            *(jump(layer.parent, number, layer.guard) for number, layer in layers),
+            *(jump(source, target, TRUE) for source, target in plan.drops),
+        ),
+        tuple(map(closed, plan.observations)),
+        tuple(map(_explicit, sightings)),
+        tuple(
+            (layer_relation(number), position)
+            for number, layer in layers
+            for position, name in enumerate(layer.variables)
+            if name in layer.followed_dead
+        ),
+    )
+
+
+def _marker(plan: Plan, layer: int) -> s.Atom:
+    return s.Atom(layer_relation(layer), tuple(map(s.Variable, plan.layers[layer].variables)))
+
+
+def _explicit(formula: s.Formula) -> s.Formula:
+    """Lets each quantifier range over all values, with the same meaning."""
+    if not isinstance(formula, s.Quantifier):
+        return map_children(formula, _explicit)
+    body = _explicit(formula.body)
+    guarded = set(formula.variables) if formula.any_value else known_live(body, not formula.universal)
+    if live := [s.Live((s.Variable(name),)) for name in formula.variables if name not in guarded]:
+        body = negation(conjunction([*live, negation(body)])) if formula.universal else conjunction([*live, body])
+    return replace(formula, body=body, any_value=True)
+
+
+def _action(spec: s.Spec, action: s.Action, bookkeeping: tuple[s.Keep, ...]) -> s.Action:
+    effects = []
+    for effect in action.effects:
+        remembered = (
+            s.Atom(history_relation(call.service), (*call.arguments, call))
+            for call in calls(effect.facts)
+            if spec.services[call.service].kind is s.ServiceKind.DETERMINISTIC
+        )
+        query = _explicit(rename_apart(effect.query))
+        effects.append(replace(effect, query=query, facts=(*effect.facts, *remembered)))
+    rules = tuple(replace(rule, guard=_explicit(rename_apart(rule.guard))) for rule in action.rules)
+    return replace(action, keeps=action.keeps + bookkeeping, effects=tuple(effects), rules=rules)

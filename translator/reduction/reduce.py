@@ -1,0 +1,98 @@
+"""Chooses how much of a spec to explore for some properties."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+from dcds2smv.translator.language import syntax as s
+from dcds2smv.translator.language.printer import quote
+from dcds2smv.translator.propositional.premises import Premise, premises_of
+from dcds2smv.translator.propositional.tracking import Plan, plan_for
+from dcds2smv.translator.reduction.core import Column, Core, build_core, history_relation
+from dcds2smv.translator.reduction.slicing import slice_core
+from dcds2smv.translator.reduction.sorts import Sort, infer_sorts, one_sort
+
+Reduction: TypeAlias = Literal["none", "symmetry", "full"]
+REDUCTIONS: tuple[Reduction, ...] = ("none", "symmetry", "full")
+
+
+@dataclass(frozen=True)
+class Reduced:
+    """All that is known before exploring. `core.sightings` runs parallel to `premises`."""
+
+    reduction: Reduction
+    properties: tuple[s.Property, ...]
+    plan: Plan
+    premises: tuple[Premise, ...]
+    core: Core
+    sorts: tuple[Sort, ...]
+
+    def system_key(self) -> Hashable:
+        """Equal for two sets of properties that need the same layer 0, and so can share an exploration."""
+        system = self._system_relations()
+        open_sorts = (
+            (
+                tuple(column for column in sort.columns if column[0] in system),
+                sort.constants if any(_may_answer_any_constant(service) for service in sort.services) else (),
+            )
+            for sort in self.sorts
+            if any(service.range is None for service in sort.services)
+        )
+        return tuple((name, self.core.columns.get(name)) for name in system), tuple(open_sorts)
+
+    def dropped(self) -> list[str]:
+        """The relations, columns and call histories that were sliced away."""
+        spec, kept = self.core.spec, self.core.columns
+        dropped = []
+        for name in self._system_relations():
+            if name not in kept:
+                dropped.append(name)
+            elif name in spec.relations:
+                columns = enumerate(spec.relations[name].columns)
+                dropped += [f"{name}.{column}" for position, column in columns if position not in kept[name]]
+        return dropped
+
+    def describe(self) -> list[str]:
+        lines = [f"dropped: {', '.join(self.dropped()) or 'nothing'}"]
+        for sort in self.sorts:
+            members = [self._column_name(column) for column in sort.columns if column[0] in self.core.spec.relations]
+            members += [f"{service.name}()" for service in sort.services]
+            constants = [*map(quote, sort.constants[:8]), *["..."] * (len(sort.constants) > 8)]
+            if members:
+                lines.append(f"sort: {', '.join(members)}" + (f"; constants {', '.join(constants)}" * bool(constants)))
+        return lines
+
+    def _column_name(self, column: Column) -> str:
+        name, position = column
+        return f"{name}.{self.core.spec.relations[name].columns[self.core.columns[name][position]]}"
+
+    def _system_relations(self) -> list[str]:
+        spec = self.core.spec
+        remembering = (name for name, service in spec.services.items() if service.kind is s.ServiceKind.DETERMINISTIC)
+        return [*spec.relations, *map(history_relation, remembering)]
+
+
+def reduce_spec(spec: s.Spec, properties: Sequence[s.Property], reduction: Reduction) -> Reduced:
+    plan = Plan() if reduction == "none" else plan_for(spec, properties)
+    premises = tuple(premise for statement in properties for premise in premises_of(statement))
+    whole = build_core(spec, plan, (premise.possible for premise in premises))
+    if reduction == "full":
+        core = slice_core(whole, keep_all=False)
+        sorts = infer_sorts(core)
+        if not _freshness_shows(core, sorts):
+            return Reduced(reduction, tuple(properties), plan, premises, core, sorts)
+    core = slice_core(whole, keep_all=True)
+    return Reduced(reduction, tuple(properties), plan, premises, core, one_sort(core))
+
+
+def _may_answer_any_constant(service: s.Service) -> bool:
+    return service.range is None and service.kind is not s.ServiceKind.FRESH
+
+
+def _freshness_shows(core: Core, sorts: Sequence[Sort]) -> bool:
+    """Whether a fresh service could bring back a dead tracked value. Any column that holds it would stop that."""
+    return any(
+        not set(core.revivable).isdisjoint(sort.columns)
+        and any(service.kind is s.ServiceKind.FRESH for service in sort.services)
+        for sort in sorts
+    )

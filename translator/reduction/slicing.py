@@ -1,0 +1,138 @@
+"""Drops the relations, columns and parameters that nothing observes. docs/reductions.md has the argument."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import replace
+
+from dcds2smv.translator.language import syntax as s
+from dcds2smv.translator.language.formulas import atoms, calls, free_variables, map_children, variables_in, walk
+from dcds2smv.translator.reduction.core import Core, history_relation, layer_relation
+
+
+def slice_core(core: Core, *, keep_all: bool) -> Core:
+    """With `keep_all` no column goes, but unread variables and parameters still do."""
+    slicer = _Slicer(core)
+    if keep_all:
+        slicer.need_all(core.columns)
+    slicer.need_all(layer_relation(jump.target) for jump in core.jumps if jump.target)
+    while True:
+        before = {name: set(positions) for name, positions in slicer.needed.items()}
+        sliced = slicer.rewrite()
+        if slicer.needed == before:
+            return replace(sliced, initial=tuple(slicer.facts(core.initial)))
+
+
+class _Slicer:
+    """Rewrites the core for the columns needed so far, and notes each further one that the result reads."""
+
+    def __init__(self, core: Core) -> None:
+        self._core = core
+        self.needed: dict[str, set[int]] = {}
+
+    def need_all(self, relations: Iterable[str]) -> None:
+        self.needed |= {name: set(self._core.columns[name]) for name in relations}
+
+    def rewrite(self) -> Core:
+        core = self._core
+        changing = changing_relations(core)
+        # The initial database satisfies the constraints, so one on fixed data refuses nothing.
+        constraints = (
+            formula
+            for formula in core.constraints
+            if any(isinstance(node, s.Live) for node in walk(formula))
+            or any(atom.relation in changing for atom in atoms(formula))
+        )
+        return replace(
+            core,
+            constraints=tuple(map(self._query, constraints)),
+            observations=tuple(seen._replace(formula=self._query(seen.formula)) for seen in core.observations),
+            sightings=tuple(map(self._query, core.sightings)),
+            actions=tuple(map(self._action, core.actions)),
+            jumps=tuple(jump._replace(action=self._action(jump.action)) for jump in core.jumps),
+            columns={name: tuple(sorted(self.needed[name])) for name in core.columns if name in self.needed},
+        )
+
+    def _action(self, action: s.Action) -> s.Action:
+        effects = []
+        for effect in action.effects:
+            for fact in effect.facts:
+                if effect.deletes and fact.relation in self.needed:
+                    self._read(fact)  # A deletion tells rows apart by each column that it names.
+            if facts := tuple(self.facts(effect.facts)):
+                histories = (history_relation(call.service) for call in calls(facts))
+                self.need_all(name for name in histories if name in self._core.columns)
+                query = self._query(effect.query, {*action.parameters, *_variables(facts)})
+                effects.append(replace(effect, query=query, facts=facts))
+        used = {name for effect in effects for name in (*free_variables(effect.query), *_variables(effect.facts))}
+        positions = [i for i, name in enumerate(action.parameters) if name in used]
+        rules = []
+        for rule in action.rules:
+            arguments = tuple(rule.arguments[i] for i in positions)
+            rules.append(replace(rule, guard=self._query(rule.guard, arguments), arguments=arguments))
+        parameters = tuple(action.parameters[i] for i in positions)
+        keeps = tuple(keep for keep in action.keeps if keep.relation in self.needed)
+        return replace(action, parameters=parameters, keeps=keeps, effects=tuple(effects), rules=tuple(rules))
+
+    def facts(self, facts: Iterable[s.Atom]) -> list[s.Atom]:
+        return [self._project(fact) for fact in facts if fact.relation in self.needed]
+
+    def _query(self, formula: s.Formula, wanted: Iterable[str] = ()) -> s.Formula:
+        """Free variables other than the `wanted` ones are existential."""
+        hidden = _hide_unread(formula, True, frozenset(free_variables(formula)).difference(wanted))
+        for node in walk(hidden):
+            if isinstance(node, s.Atom):
+                self._read(node)
+            elif isinstance(node, s.Live):
+                self.need_all(self._core.spec.relations)
+        return self._project_all(hidden)
+
+    def _read(self, atom: s.Atom) -> None:
+        named = (i for i, term in enumerate(atom.terms) if not isinstance(term, s.Wildcard))
+        self.needed.setdefault(atom.relation, set()).update(named)
+
+    def _project(self, atom: s.Atom) -> s.Atom:
+        if len(positions := self.needed[atom.relation]) == len(atom.terms):
+            return atom
+        return s.Atom(atom.relation, tuple(atom.terms[i] for i in sorted(positions)))
+
+    def _project_all(self, formula: s.Formula) -> s.Formula:
+        return self._project(formula) if isinstance(formula, s.Atom) else map_children(formula, self._project_all)
+
+
+def changing_relations(core: Core) -> set[str]:
+    """Those that some action may forget, delete from or add to."""
+    actions = core.all_actions()
+    written = {fact.relation for action in actions for effect in action.effects for fact in effect.facts}
+    return written.union(*(core.columns.keys() - action.kept for action in actions))
+
+
+def _variables(facts: Iterable[s.Atom]) -> list[str]:
+    return [variable.name for fact in facts for variable in variables_in(fact.terms)]
+
+
+def _hide_unread(formula: s.Formula, positive: bool, existential: frozenset[str]) -> s.Formula:
+    """Writes `_` for each variable whose quantifier can be pushed down to a single place in an atom.
+
+    The context is `exists any existential. formula`, with the formula negated unless `positive`.
+    """
+    match formula:
+        case s.Atom(_, terms) if positive:
+            once = {name for name, count in Counter(_variables([formula])).items() if count == 1} & existential
+            hidden = (s.Wildcard() if isinstance(t, s.Variable) and t.name in once else t for t in terms)
+            return replace(formula, terms=tuple(hidden))
+        case s.Not(body):
+            return s.Not(_hide_unread(body, not positive, existential))
+        case s.Implies(left, right):
+            return _hide_unread(s.Or((s.Not(left), right)), positive, existential)
+        case s.And(parts) | s.Or(parts):
+            if isinstance(formula, s.And) == positive:
+                uses = Counter(name for part in parts for name in free_variables(part))
+                existential = frozenset(name for name in existential if uses[name] == 1)
+            return replace(formula, parts=tuple([_hide_unread(part, positive, existential) for part in parts]))
+        case s.Quantifier(universal, variables, body):
+            passing = existential if universal != positive else frozenset()
+            body = _hide_unread(body, not universal, passing.union(variables))
+            remaining = set(free_variables(body))
+            variables = tuple(name for name in variables if name in remaining)
+            return replace(formula, variables=variables, body=body) if variables else body
+    return map_children(formula, lambda child: _hide_unread(child, True, frozenset()))

@@ -1,0 +1,112 @@
+"""Finds which columns can ever be compared with, or copied into, each other."""
+
+from collections.abc import Hashable, Iterable, Iterator
+from dataclasses import dataclass
+
+from dcds2smv.translator.language import syntax as s
+from dcds2smv.translator.language.formulas import calls, walk
+from dcds2smv.translator.reduction.core import Column, Core
+
+
+@dataclass(frozen=True)
+class Sort:
+    """Columns (by position in the sliced relation), the services that answer into them, and the constants met."""
+
+    columns: tuple[Column, ...]
+    services: tuple[s.Service, ...]
+    constants: tuple[str, ...]
+
+
+def one_sort(core: Core) -> tuple[Sort, ...]:
+    return (Sort(tuple(_columns(core)), tuple(_called_services(core)), core.spec.constants),)
+
+
+def infer_sorts(core: Core) -> tuple[Sort, ...]:
+    unifier = _Unifier()
+    for scope, formula in enumerate(core.closed_formulas()):
+        unifier.formula(formula, scope)
+    for fact in core.initial:
+        unifier.formula(fact, None)
+    for number, action in enumerate(core.all_actions()):
+        for position, rule in enumerate(action.rules):
+            unifier.share(action.parameters, ("action", number), rule.arguments, ("rule", number, position))
+            unifier.formula(rule.guard, ("rule", number, position))
+        for position, effect in enumerate(action.effects):
+            unifier.share(action.parameters, ("action", number), action.parameters, ("effect", number, position))
+            for formula in (effect.query, *effect.facts):
+                unifier.formula(formula, ("effect", number, position))
+    if unifier.saw_live:
+        return one_sort(core)
+
+    services = _called_services(core)
+    for service in services:
+        unifier.meetings += [(("answer", service.name), text) for text in service.range or ()]
+    columns: dict[Hashable, list[Column]] = {}
+    for column in _columns(core):
+        columns.setdefault(unifier.find(column), []).append(column)
+    constants: dict[Hashable, set[str]] = {root: set() for root in columns}
+    for place, text in unifier.meetings:
+        constants.setdefault(unifier.find(place), set()).add(text)
+    order = {text: position for position, text in enumerate(core.spec.constants)}
+    return tuple(
+        Sort(
+            tuple(members),
+            tuple(service for service in services if unifier.find(("answer", service.name)) == root),
+            tuple(sorted(constants[root], key=order.__getitem__)),
+        )
+        for root, members in columns.items()
+    )
+
+
+def _columns(core: Core) -> Iterator[Column]:
+    return ((name, i) for name, positions in core.columns.items() for i in range(len(positions)))
+
+
+def _called_services(core: Core) -> list[s.Service]:
+    called = {call.service for action in core.actions for effect in action.effects for call in calls(effect.facts)}
+    return [service for service in core.spec.services.values() if service.name in called]
+
+
+class _Unifier:
+    """Union-find over the places that hold a value: columns, variables in a scope, arguments and answers."""
+
+    def __init__(self) -> None:
+        self._parent: dict[Hashable, Hashable] = {}
+        self.meetings: list[tuple[Hashable, str]] = []
+        self.saw_live = False
+
+    def find(self, place: Hashable) -> Hashable:
+        while (parent := self._parent.get(place, place)) != place:
+            self._parent[place] = place_above = self._parent.get(parent, parent)
+            place = place_above
+        return place
+
+    def _union(self, first: Hashable, second: Hashable) -> None:
+        self._parent[self.find(first)] = self.find(second)
+
+    def share(self, names: Iterable[str], scope: Hashable, other_names: Iterable[str], other_scope: Hashable) -> None:
+        for name, other in zip(names, other_names, strict=True):
+            self._union((scope, name), (other_scope, other))
+
+    def formula(self, formula: s.Formula, scope: Hashable) -> None:
+        for node in walk(formula):
+            if isinstance(node, s.Atom):
+                for position, term in enumerate(node.terms):
+                    self._term(term, (node.relation, position), scope)
+            elif isinstance(node, s.Equal):
+                comparison = object()
+                for term in node.terms:
+                    self._term(term, comparison, scope)
+            elif isinstance(node, s.Live):
+                self.saw_live = True
+
+    def _term(self, term: s.Term, place: Hashable, scope: Hashable) -> None:
+        match term:
+            case s.Constant(text):
+                self.meetings.append((place, text))
+            case s.Variable(name):
+                self._union((scope, name), place)
+            case s.Call(service, arguments):
+                self._union(("answer", service), place)
+                for position, argument in enumerate(arguments):
+                    self._term(argument, ("argument", service, position), scope)

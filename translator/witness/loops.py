@@ -1,0 +1,43 @@
+"""Tells whether two whole states are the same up to renaming."""
+
+from collections import Counter
+from collections.abc import Collection, Hashable
+
+from dcds2smv.translator.abstraction.canonical import canonical_form
+from dcds2smv.translator.abstraction.encoding import Code
+from dcds2smv.translator.reduction.core import history_relation
+from dcds2smv.translator.semantics.database import Fact, Value
+from dcds2smv.translator.semantics.interpreter import State
+
+
+def _facts(state: State) -> set[Fact]:
+    remembered = (Fact(history_relation(call.service), (*call.arguments, answer)) for call, answer in state.history)
+    return {*state.database.facts, *remembered}
+
+
+def isomorphic(first: State, second: State, fixed: Collection[Value]) -> bool:
+    """By a renaming that leaves the constants and the `fixed` values alone."""
+    codes: dict[Hashable, int] = {}
+
+    def code(item: Hashable) -> int:
+        return codes.setdefault(item, -1 - len(codes))
+
+    def encoded(facts: set[Fact]) -> list[Code]:
+        return [
+            (code((relation,)), *(v if isinstance(v, int) and v not in fixed else code(v) for v in row))
+            for relation, row in facts
+        ]
+
+    before, after = _facts(first), _facts(second)
+    if before == after or len(before) != len(after):
+        return before == after
+    return canonical_form(encoded(before)) == canonical_form(encoded(after))
+
+
+def drifting(first: State, second: State) -> tuple[str, ...]:
+    """The relations and call histories whose size differs, or else those that differ at all."""
+    before, after = _facts(first), _facts(second)
+    sizes = Counter(fact.relation for fact in after)
+    sizes.subtract(fact.relation for fact in before)
+    resized = {relation for relation, change in sizes.items() if change}
+    return tuple(sorted(resized or {fact.relation for fact in before ^ after}))

@@ -1,0 +1,47 @@
+"""A run under construction, and how it becomes the steps that people see."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+from dcds2smv.translator.language.printer import written_name
+from dcds2smv.translator.semantics.database import Database, Fact, Row, Value
+from dcds2smv.translator.semantics.interpreter import GroundCall, Move, State
+from dcds2smv.translator.witness.runs import ServiceCall, Step
+
+
+@dataclass
+class Moment:
+    """A state, and the move and the answers that led to it."""
+
+    state: State
+    move: Move | None = None
+    answers: Mapping[GroundCall, Value] = field(default_factory=dict)
+    bindings: list[tuple[str, Value]] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+def steps_of(moments: list[Moment], *, renumber: bool) -> tuple[Step, ...]:
+    """With `renumber`, values are numbered in the order in which a reader meets them."""
+    numbers: dict[int, int] = {}
+
+    def shown(values: Iterable[Value]) -> Row:
+        return tuple(numbers.setdefault(v, len(numbers) + 1) if renumber and isinstance(v, int) else v for v in values)
+
+    steps = []
+    before = Database()
+    for moment in moments:
+        action, arguments = moment.move or (None, ())
+        arguments = shown(arguments)
+        calls = tuple(
+            ServiceCall(call.service, shown(call.arguments), *shown([answer]))
+            for call, answer in moment.answers.items()
+        )
+        named = ((written_name(name), shown([value])[0]) for name, value in moment.bindings)
+        bindings = tuple(dict.fromkeys(pair for pair in named if pair[0] != "_"))
+        after = Database(Fact(relation, shown(row)) for relation, row in moment.state.database)
+        added = tuple(fact for fact in after if fact not in before.facts) if action else ()
+        removed = tuple(fact for fact in before if fact not in after.facts)
+        notes = tuple(dict.fromkeys(moment.notes))
+        steps.append(Step(action, arguments, calls, tuple(after), added, removed, bindings, notes))
+        before = after
+    return tuple(steps)

@@ -1,0 +1,27 @@
+"""Names the values that make a first-order formula true or false."""
+
+from collections.abc import Iterator
+
+from dcds2smv.translator.language import syntax as s
+from dcds2smv.translator.semantics.queries import Binding, Queries
+
+
+def deciding_values(queries: Queries, formula: s.Formula, truth: bool, binding: Binding) -> Iterator[Binding]:
+    """An example for each `exists` that the truth value rests on, and a counterexample for each such `forall`."""
+    match formula:
+        case s.Quantifier(universal, variables, body) if universal != truth:
+            example = next(queries.deciding(formula, binding))
+            yield {name: example[name] for name in variables}
+            yield from deciding_values(queries, body, truth, example)
+        case s.Not(body):
+            yield from deciding_values(queries, body, not truth, binding)
+        case s.Implies(left, right):
+            yield from deciding_values(queries, s.Or((s.Not(left), right)), truth, binding)
+        case s.And(parts) | s.Or(parts):
+            if isinstance(formula, s.Or) == truth:
+                parts = (next(part for part in parts if queries.holds(part, binding) == truth),)
+            for part in parts:
+                yield from deciding_values(queries, part, truth, binding)
+        case s.Iff(left, right):
+            for part in (left, right):
+                yield from deciding_values(queries, part, queries.holds(part, binding), binding)

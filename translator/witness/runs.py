@@ -1,0 +1,54 @@
+"""A run of a spec as written: actions, service answers and whole databases."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from dcds2smv.translator.semantics.database import Fact, Row, Value, show_applied, show_value
+
+
+class ServiceCall(NamedTuple):
+    service: str
+    arguments: Row
+    result: Value
+
+    def __str__(self) -> str:
+        return f"{show_applied(self.service, self.arguments)} = {show_value(self.result)}"
+
+
+@dataclass(frozen=True)
+class Step:
+    """A step and the database after it. The first step of a run has no action.
+
+    A constant is a string. Any other value is a number that names the same value throughout the run. `bindings`
+    are the values that quantified variables take in this state, and `notes` say what is true or false here.
+    """
+
+    action: str | None
+    arguments: Row
+    calls: tuple[ServiceCall, ...]
+    facts: tuple[Fact, ...]
+    added: tuple[Fact, ...] = ()
+    removed: tuple[Fact, ...] = ()
+    bindings: tuple[tuple[str, Value], ...] = ()
+    notes: tuple[str, ...] = ()
+
+    @property
+    def database(self) -> dict[str, list[Row]]:
+        """The rows of each relation that has any."""
+        rows: dict[str, list[Row]] = {}
+        for relation, row in self.facts:
+            rows.setdefault(relation, []).append(row)
+        return rows
+
+
+@dataclass(frozen=True)
+class Witness:
+    """`loop` is the earlier step that the last one repeats, up to renaming, apart from the `drifting` data.
+
+    `stuck` says that no step can follow the last.
+    """
+
+    steps: tuple[Step, ...]
+    loop: int | None = None
+    stuck: bool = False
+    drifting: tuple[str, ...] = ()
