@@ -1,0 +1,40 @@
+"""Systems that scale with a size, each in three languages.
+
+Every version asks the same two questions in the same order: safety first, then whether something stays reachable.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from benchmarks.families import helpdesk, philosophers, procurement
+
+LANGUAGES = ("dcds", "murphi", "smv")
+
+
+@dataclass(frozen=True)
+class Model:
+    """One system. Only a member of a family has versions for the peers and known verdicts."""
+
+    name: str
+    dcds: str
+    murphi: str = ""
+    smv: str = ""
+    expected: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Family:
+    name: str
+    dcds: Callable[[int], str]
+    murphi: Callable[[int], str]
+    smv: Callable[[int], str]
+    expected: tuple[str, str]
+
+    def model(self, size: int) -> Model:
+        return Model(f"{self.name} {size}", self.dcds(size), self.murphi(size), self.smv(size), self.expected)
+
+
+HELPDESK = Family("helpdesk", helpdesk.dcds, helpdesk.murphi, helpdesk.smv, ("holds", "holds"))
+PHILOSOPHERS = Family("philosophers", philosophers.dcds, philosophers.murphi, philosophers.smv, ("holds", "fails"))
+PROCUREMENT = Family("procurement", procurement.dcds, procurement.murphi, procurement.smv, ("holds", "fails"))
+FAMILIES = (HELPDESK, PHILOSOPHERS, PROCUREMENT)
