@@ -1,0 +1,50 @@
+"""Every example gives the results that its comments state."""
+
+import pytest
+
+import dcds2smv
+from support.corpus import ROOT, expected_count, expected_verdicts, is_unbounded
+from support.replay import assert_shows_verdict
+
+EXAMPLES = sorted((ROOT / "examples").glob("*.dcds"))
+FIXED = [path for path in EXAMPLES if path.stem.endswith("_fixed")]
+
+
+def each_of(paths):
+    return pytest.mark.parametrize("path", paths, ids=lambda path: path.stem)
+
+
+@pytest.mark.parametrize("backend", ["builtin", "nusmv"])
+@each_of(EXAMPLES)
+def test_verdicts_and_witnesses(path, backend):
+    spec, expected = dcds2smv.load(path), expected_verdicts(path)
+    report = dcds2smv.check(spec, backend=backend)
+    assert {result.name: result.verdict for result in report} == {name: each.verdict for name, each in expected.items()}
+    for result in report.to_json()["properties"]:
+        if (steps := expected[result["name"]].steps) is not None:
+            assert len(result["witness"]["steps"]) == steps + 1
+        # Brute force takes a minute over the audit's seven columns.
+        if result["witness"] and path.stem != "travel_audit":
+            assert_shows_verdict(spec, result)
+    assert spec.warnings == ()
+    if "From the paper" not in spec.source.text:
+        assert report.warnings == ()
+
+
+@each_of(EXAMPLES)
+def test_only_unbounded_examples_lack_a_certificate(path):
+    assert dcds2smv.analyze(path).certified != is_unbounded(path)
+
+
+@each_of([path for path in EXAMPLES if expected_count(path, "states")])
+def test_sizes(path):
+    result = dcds2smv.explore(path, reduce="symmetry")
+    assert (result.states, result.transitions) == (expected_count(path, "states"), expected_count(path, "transitions"))
+
+
+@each_of(FIXED)
+def test_a_fix_changes_the_process_and_not_the_properties(path):
+    buggy = path.with_stem(path.stem.removesuffix("_fixed"))
+    assert dcds2smv.load(buggy).properties == dcds2smv.load(path).properties
+    assert "fails" in {each.verdict for each in expected_verdicts(buggy).values()}
+    assert {each.verdict for each in expected_verdicts(path).values()} == {"holds"}
