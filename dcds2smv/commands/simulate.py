@@ -1,0 +1,79 @@
+"""The `simulate` command."""
+
+import sys
+from pathlib import Path
+
+import click
+
+from dcds2smv.api.specs import select
+from dcds2smv.commands import console, options
+from dcds2smv.commands.dialogue import Dialogue
+from dcds2smv.reports.as_json import witness_json
+from dcds2smv.reports.text import step_lines
+from dcds2smv.translator.abstraction.limits import Limits
+from dcds2smv.translator.errors import LimitError
+from dcds2smv.translator.language.source import printable
+from dcds2smv.translator.language.words import counted
+from dcds2smv.translator.reduction.reduce import Reduction
+from dcds2smv.translator.semantics.random_walk import RandomWalk
+from dcds2smv.translator.semantics.simulation import Simulation
+
+_DEFAULT_STEPS = 20
+
+
+@click.command()
+@options.spec_argument
+@click.option("--seed", type=click.IntRange(min=0), metavar="N", help="Run at random; the same N gives the same run.")
+@click.option(
+    "--steps", type=click.IntRange(min=0), metavar="N", help=f"With --seed, take N steps.  [default: {_DEFAULT_STEPS}]"
+)
+@options.shared_options
+@options.json_option
+def simulate(
+    spec_file: Path,
+    seed: int | None,
+    steps: int | None,
+    properties: tuple[str, ...],
+    reduce: Reduction,
+    limits: Limits,
+    as_json: bool,
+) -> None:
+    """Step through the system, by hand or at random.
+
+    It runs the spec as written, so -p and --reduce change nothing. With --json the run is printed at the end, and
+    any questions go to standard error.
+    """
+    if seed is None and steps is not None:
+        raise click.UsageError("--steps is for random runs; add --seed N")
+    spec = console.load_with_warnings(spec_file)
+    select(spec, properties)
+    simulation = Simulation(spec, limits)
+    stuck, reason = False, None
+    if seed is None:
+        Dialogue(simulation, to_stderr=as_json).run()
+        stuck = as_json and simulation.is_known_stuck()
+    else:
+        try:
+            stuck = _walk(simulation, seed, _DEFAULT_STEPS if steps is None else steps, quiet=as_json)
+        except LimitError as error:
+            reason = str(error)
+    length = counted(simulation.length, "step")
+    if as_json:
+        console.print_json(witness_json(simulation.witness(stuck=stuck)) | ({"reason": reason} if reason else {}))
+    elif not reason:
+        click.echo(f"Deadlock after {length}: no action can run." if stuck else f"The run has {length}.")
+    if reason:
+        click.echo(f"dcds2smv: stopped after {length}: {printable(reason)}", err=True)
+        sys.exit(3)
+
+
+def _walk(simulation: Simulation, seed: int, steps: int, *, quiet: bool) -> bool:
+    """Prints each step as it is taken, and returns whether the run ends in a deadlock."""
+    walk = RandomWalk(simulation, seed)
+    while True:
+        if not quiet:
+            click.echo("\n".join(step_lines(simulation.length, simulation.last_step(), console.style)))
+        if simulation.length == steps:
+            return simulation.is_known_stuck()
+        if not walk.advance():
+            return True
