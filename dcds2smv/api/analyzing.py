@@ -30,6 +30,12 @@ class Analysis:
         logics = [f"  {name:{width}}  {logic}" for name, logic in self.logics]
         return "\n".join([boundedness_text(self.spec, self.boundedness), *["", "Properties:"] * bool(logics), *logics])
 
+    def _repr_html_(self) -> str:
+        from dcds2smv.templates import render
+
+        boundedness = boundedness_text(self.spec, self.boundedness)
+        return render("notebook_analysis.html.j2", boundedness=boundedness, logics=self.logics)
+
 
 def analyze(spec: SpecLike, *, properties: str | Iterable[str] | None = None) -> Analysis:
     """Tests whether the spec is certainly bounded, and classifies the named properties, or all."""

@@ -5,14 +5,14 @@ from collections.abc import Iterable
 
 from dcds2smv import templates
 from dcds2smv.reports.drawing import dot_string
+from dcds2smv.reports.listing import CONSTANT
 from dcds2smv.translator.abstraction.graphs import StateGraph
 
 _WIDTH = 32
 _LONGEST_LINE = 80
 _MOST_LINES = 12
-_CONSTANT = r"""'(?:\\.|[^'\\])*+'|"(?:\\.|[^"\\])*+\""""
 # A fact or a remembered call, with the comma after it. A constant may hold commas and brackets of its own.
-_ITEM = re.compile(rf"(?:{_CONSTANT}|\((?:{_CONSTANT}|[^)])*+\)|[^,;])++[,;]?")
+_ITEM = re.compile(rf"(?:{CONSTANT}|\((?:{CONSTANT}|[^)])*+\)|[^,;])++[,;]?")
 
 
 def state_graph_dot(graph: StateGraph) -> str:
@@ -21,12 +21,15 @@ def state_graph_dot(graph: StateGraph) -> str:
     return templates.render(
         "states.dot.j2",
         states=[(_label(_ITEM.findall(text)), number not in moving) for number, text in enumerate(graph.states)],
-        transitions=[(source, target, _label(actions, ", ")) for source, target, actions in graph.transitions],
+        transitions=[(source, target, _label(actions, ", ", " ")) for source, target, actions in graph.transitions],
     )
 
 
-def _label(items: Iterable[str], separator: str = " ") -> str:
-    """Breaks lines between items only, and leaves out what would make a box unreadable."""
+def _label(items: Iterable[str], separator: str = " ", indent: str = "") -> str:
+    """Breaks lines between items only, and leaves out what would make a box unreadable.
+
+    Graphviz sets a label right against its arrow; the indent leaves a gap.
+    """
     lines: list[str] = []
     for item in dict.fromkeys(map(str.strip, items)):
         if lines and len(lines[-1]) + len(item) < _WIDTH:
@@ -35,4 +38,4 @@ def _label(items: Iterable[str], separator: str = " ") -> str:
             lines.append(item if len(item) <= _LONGEST_LINE else item[: _LONGEST_LINE - 3] + "...")
     if len(lines) > _MOST_LINES:
         lines[_MOST_LINES - 1 :] = [f"... and {len(lines) - _MOST_LINES + 1:,} more lines"]
-    return dot_string("\n".join(lines))
+    return dot_string("\n".join(indent + line for line in lines))

@@ -52,3 +52,9 @@ class Witness:
     loop: int | None = None
     stuck: bool = False
     drifting: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        """The actions alone: the databases can be huge."""
+        actions = ", ".join(show_applied(step.action, step.arguments) for step in self.steps if step.action)
+        ending = "; stuck" if self.stuck else "" if self.loop is None else f"; back at step {self.loop}"
+        return f"<Witness: {actions or 'the initial database'}{ending}>"

@@ -1,0 +1,39 @@
+"""A report as one page that works offline."""
+
+from functools import cache
+from pathlib import PurePath
+
+from dcds2smv import __version__, templates
+from dcds2smv.api.results import Report
+from dcds2smv.reports.frames import frames
+from dcds2smv.reports.listing import property_listing, spec_listing
+from dcds2smv.reports.run_picture import lay_out, run_svg
+from dcds2smv.reports.text import ending_text, summary_text
+from dcds2smv.translator.language.source import printable
+from dcds2smv.translator.language.words import counted
+from dcds2smv.translator.semantics.database import show_applied, show_value
+
+
+def report_html(report: Report) -> str:
+    """The page has everything in its markup. Its script only hides all but one property and one step."""
+    spec = report.spec
+    return templates.render(
+        "report.html.j2",
+        report=report,
+        spec=spec,
+        version=__version__,
+        file_name=printable(PurePath(spec.source.name).name),
+        summary=summary_text(report.properties),
+        warnings=list(dict.fromkeys([*report.warnings, *spec.warnings])),
+        listing=spec_listing(spec),
+        property_listing=property_listing,
+        frames=frames,
+        ending_text=ending_text,
+        # Properties that were checked together share a graph.
+        lay_out=cache(lay_out),
+        run_svg=run_svg,
+        counted=counted,
+        printable=printable,
+        show_applied=show_applied,
+        show_value=show_value,
+    )

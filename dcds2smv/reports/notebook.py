@@ -1,0 +1,34 @@
+"""Results as static HTML fragments. They have no style sheet and no script, so the notebook stays as it is."""
+
+from collections.abc import Sequence
+
+from dcds2smv import templates
+from dcds2smv.api.results import PropertyResult, Report
+from dcds2smv.reports.frames import step_heading
+from dcds2smv.reports.text import ending_text, fact_lines, summary_text
+from dcds2smv.translator.language.source import Diagnostic, printable
+from dcds2smv.translator.language.words import counted
+from dcds2smv.translator.semantics.database import show_value
+
+
+def report_fragment(report: Report) -> str:
+    return _fragment(report.properties, report.warnings, summary_text(report.properties))
+
+
+def result_fragment(result: PropertyResult) -> str:
+    return _fragment([result], (), None)
+
+
+def _fragment(results: Sequence[PropertyResult], warnings: Sequence[Diagnostic], summary: str | None) -> str:
+    return templates.render(
+        "notebook_results.html.j2",
+        results=results,
+        warnings=warnings,
+        summary=summary,
+        counted=counted,
+        ending_text=ending_text,
+        fact_lines=fact_lines,
+        printable=printable,
+        show_value=show_value,
+        step_heading=step_heading,
+    )
