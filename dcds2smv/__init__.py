@@ -41,23 +41,26 @@ if TYPE_CHECKING:
     from dcds2smv.translator.language.syntax import Spec
     from dcds2smv.translator.witness.runs import Step, Witness
 
-_MODULES = (
-    "api.specs",
-    "api.results",
-    "api.exporting",
-    "api.exploring",
-    "api.analyzing",
-    "api.checking",
-    "translator.errors",
-    "translator.language.source",
-)
+_HOMES = {
+    "api.analyzing": ("Analysis", "analyze"),
+    "api.checking": ("check",),
+    "api.exploring": ("Exploration", "explore"),
+    "api.exporting": ("Export", "export"),
+    "api.results": ("PropertyResult", "Report"),
+    "api.specs": ("load", "loads"),
+    "translator.abstraction.limits": ("Limits",),
+    "translator.errors": ("Error", "LimitError", "UsageError"),
+    "translator.language.source": ("Diagnostic", "SpecError"),
+    "translator.language.syntax": ("Spec",),
+    "translator.witness.runs": ("Step", "Witness"),
+}
 
 
 def __getattr__(name: str) -> object:
-    # Each command imports only what it needs, and every one of them passes through this file.
-    for module in _MODULES if name in __all__ else ():
-        if found := getattr(import_module(f"dcds2smv.{module}"), name, None):
-            return found
+    # Every command passes through this file, and each should import only what it needs.
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"dcds2smv.{module}"), name)
     raise AttributeError(f"module 'dcds2smv' has no attribute {name!r}")
 
 

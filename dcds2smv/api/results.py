@@ -7,9 +7,7 @@ from typing import Literal, TypeAlias
 from dcds2smv.translator.abstraction.graphs import StateGraph
 from dcds2smv.translator.language.source import Diagnostic
 from dcds2smv.translator.language.syntax import Spec
-from dcds2smv.translator.witness.runs import Step, Witness
-
-__all__ = ["PropertyResult", "Report", "Step", "Verdict", "Witness"]
+from dcds2smv.translator.witness.runs import Witness
 
 Verdict: TypeAlias = Literal["holds", "fails", "unknown"]
 
@@ -35,6 +33,11 @@ class PropertyResult:
         from dcds2smv.reports.text import result_text
 
         return result_text(self)
+
+    def _repr_html_(self) -> str:
+        from dcds2smv.reports.notebook import result_fragment
+
+        return result_fragment(self)
 
 
 @dataclass(frozen=True, repr=False)
@@ -67,3 +70,8 @@ class Report:
         from dcds2smv.reports.text import summary_text
 
         return "\n".join([*map(repr, self.properties), *map(str, self.warnings), summary_text(self.properties)])
+
+    def _repr_html_(self) -> str:
+        from dcds2smv.reports.notebook import report_fragment
+
+        return report_fragment(self)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from dcds2smv.api.doubts import doubts
-from dcds2smv.api.results import PropertyResult
+from dcds2smv.api.results import PropertyResult, Verdict
 from dcds2smv.backends.builtin.backend import BuiltinBackend, check_partial
 from dcds2smv.backends.protocol import Answer, Backend
 from dcds2smv.translator.abstraction.explorer import TooManyStates
@@ -109,7 +109,7 @@ class _Verifier:
 
     def _result(self, goal: Goal, backend: str, answer: Answer) -> PropertyResult:
         statement = self._properties[goal.name]
-        verdict = "holds" if answer.holds else "fails"
+        verdict: Verdict = "holds" if answer.holds else "fails"
         result = PropertyResult(goal.name, verdict, backend, classify(statement).value, graph=self._graph)
         if not answer.path:
             return result

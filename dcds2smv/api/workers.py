@@ -17,7 +17,7 @@ from dcds2smv.translator.language.source import Diagnostic
 def verify_in_parallel(jobs: Sequence[Job], workers: int, clock: Clock) -> Iterator[PropertyResult | Diagnostic]:
     quiet = copy(clock)
     quiet.progress = None
-    waiting, answered = list(reversed(jobs)), set()
+    waiting, answered = list(reversed(jobs)), set[str]()
     running: dict[Connection, Job] = {}
     with ExitStack() as cleanup:
         while waiting or running:

@@ -35,7 +35,7 @@ def result_text(result: PropertyResult, style: Style = plain) -> str:
 
 
 def summary_text(results: Sequence[PropertyResult]) -> str:
-    counts = Counter(result.verdict for result in results)
+    counts = Counter[str](result.verdict for result in results)
     words = {"holds": ("holds", "hold"), "fails": ("fails", "fail"), "unknown": ("is unknown", "are unknown")}
     parts = [f"{counts[verdict]} {forms[counts[verdict] > 1]}" for verdict, forms in words.items() if verdict in counts]
     return ", ".join(parts) + "." if parts else "The spec has no property to check."

@@ -20,7 +20,7 @@ def components(facts: Iterable[Code], named: Collection[int] = ()) -> list[list[
     group_of: dict[int, tuple[list[Code], list[int]]] = {}
     groups = []
     for fact in facts:
-        home = None
+        home: tuple[list[Code], list[int]] | None = None
         for value in fact[1:]:
             if value < 0 or value in named:
                 continue

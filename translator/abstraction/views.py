@@ -93,7 +93,7 @@ class Catalog:
 
         selection, bit = self.encoding.selection([relation]), 1 << relation
         static = self.encoding.static.get(relation)
-        ground = Memo(lambda mask: grouped(self.encoding.facts(mask) if static is None else static), self._capacity)
+        ground = Memo[int, Any](lambda mask: grouped(self.encoding.facts(mask) if static is None else static), self._capacity)
         return self._add(
             (relation, positions),
             lambda view: grouped(view[relation]) if view.loose & bit else ground[view.ground & selection.mask],
@@ -109,7 +109,7 @@ class Catalog:
         if (static := self.encoding.static.get(relation)) is not None:
             return lambda _: static
         selection, bit = self.encoding.selection([relation]), 1 << relation
-        ground = Memo(lambda mask: frozenset(self.encoding.facts(mask)), self._capacity)
+        ground = Memo[int, frozenset[Code]](lambda mask: frozenset(self.encoding.facts(mask)), self._capacity)
 
         def build(view: View) -> frozenset[Code]:
             facts = ground[view.ground & selection.mask]
