@@ -82,7 +82,9 @@ def test_isomorphism_classes(path):
 
 
 @pytest.mark.parametrize("backend", BACKENDS)
-@pytest.mark.parametrize("path", [p for p in VALID_CASES if is_unbounded(p) and expected_verdicts(p)], ids=lambda p: p.stem)
+@pytest.mark.parametrize(
+    "path", [p for p in VALID_CASES if is_unbounded(p) and expected_verdicts(p)], ids=lambda p: p.stem
+)
 def test_unbounded_specs_never_get_a_wrong_verdict(path, backend):
     spec, expected = dcds2smv.load(path), expected_verdicts(path)
     for result in dcds2smv.check(spec, backend=backend).to_json()["properties"]:

@@ -35,8 +35,8 @@ def check_partial(model: Model, goals: Sequence[Goal], clock: Clock) -> Iterator
             path = find_violation(model, goal.formula, clock.check)
             yield Answer(False, path) if path else Answer(True) if model.complete else None
             continue
-        holds = not solver.solve(solver.equations.of(goal.formula, False))[0]
-        if holds and not model.complete and not solver.solve(solver.equations.of(goal.formula, True))[0]:
+        holds = not solver.holds_initially(solver.equations.of(goal.formula, False))
+        if holds and not model.complete and not solver.holds_initially(solver.equations.of(goal.formula, True)):
             yield None
         else:
             yield Answer(holds, explain(solver, goal.formula, holds))

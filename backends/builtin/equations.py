@@ -31,6 +31,15 @@ class Equation:
     temporal: bool = False
 
     @cached_property
+    def sought(self) -> Equation | None:
+        """The closed q, if this is `mu Z. q | <> Z`."""
+        if self.op is Op.MU and self.parts[0].op is Op.OR and len(self.parts[0].parts) == 2:
+            goal, step = self.parts[0].parts
+            if not goal.free and step.op is Op.EX and step.parts[0].binder is self:
+                return goal
+        return None
+
+    @cached_property
     def existential(self) -> bool:
         """Whether a single path can show it."""
         if self.op in DIAMONDS:

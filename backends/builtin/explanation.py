@@ -48,9 +48,10 @@ def explain(solver: Solver, formula: Formula, holds: bool, evidence: Evidence | 
     if not has_witness(solver, formula, holds):
         return None
     equation = solver.equations.of(formula, holds)
-    if not solver.solve(equation)[0]:
+    if not solver.holds_initially(equation):
         raise InternalError("the built-in checker disagrees with this checker's verdict")
-    draft = _Explainer(solver, evidence).explain(equation, 0)
+    explainer = _Explainer(solver, evidence)
+    draft = explainer.reach(equation.sought) if equation.sought else explainer.explain(equation, 0)
     return Path(tuple(draft.nodes), draft.loop, tuple(draft.remarks)) if draft.says_something else None
 
 
@@ -58,6 +59,17 @@ class _Explainer:
     def __init__(self, solver: Solver, evidence: Evidence | None) -> None:
         self._solver, self._values, self._evidence = solver, solver.values, evidence
         self._drafts: dict[_Position, _Draft] = {}
+
+    def reach(self, goal: Equation) -> _Draft:
+        """A shortest path from node 0 to the goal, and what shows the goal there."""
+        model, evidence, holds = self._solver.model, self._evidence, self._solver.solve(goal)
+        nodes = model.shortest_path(self._solver.nearest(goal) or 0)
+        if evidence:
+            run = find_run(0, lambda n: [t for t in model.steps(n) if evidence(n, t)], lambda n: bool(holds[n]))
+            nodes = run.positions if run and len(run.positions) == len(nodes) else nodes
+        draft = _Draft(nodes, says_something=len(nodes) > 1)
+        draft.extend(self.explain(goal, nodes[-1]))
+        return draft
 
     def explain(self, equation: Equation, node: int) -> _Draft:
         """For a closed equation that holds at the node."""

@@ -4,14 +4,14 @@ Fixpoints of one sign are solved together, by spreading truth (Î¼) or falsity (Î
 edge once for each subformula. So an alternation-free formula takes linear time. A nested fixpoint of the other
 sign that depends on them is solved again after each round, as Emerson and Lei do.
 
-On a partial model, both modalities are false at a node that was not expanded. What still holds there holds
+On a partial model, a box is false at a node that was not fully expanded. What still holds then holds
 however the exploration would have gone on.
 """
 
 from array import array
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property, reduce
-from itertools import chain, compress, pairwise
+from itertools import chain, compress, count, pairwise
 from operator import and_, or_
 
 from dcds2smv.backends.builtin.equations import BOXES, DIAMONDS, FIXPOINTS, Equation, Equations
@@ -37,6 +37,15 @@ class Solver:
         # After solving, this has every subformula, under the final values of the variables.
         self.values: dict[Equation, NodeSet] = {}
         self._check_deadline = check_deadline
+
+    def holds_initially(self, equation: Equation) -> bool:
+        if equation.sought:
+            return self.nearest(equation.sought) is not None
+        return bool(self.solve(equation)[0])
+
+    def nearest(self, equation: Equation) -> int | None:
+        """The first node of layer 0 at which it holds. All of them are reachable, so this spares a fixpoint."""
+        return next((node for node in compress(count(), self.solve(equation)) if not self.model.layer_of[node]), None)
 
     def solve(self, equation: Equation) -> NodeSet:
         if equation.free or equation not in self.values:
@@ -64,13 +73,13 @@ class Solver:
 
     def _modality(self, equation: Equation, part: NodeSet) -> NodeSet:
         model, diamond = self.model, equation.op in DIAMONDS
-        if (not diamond) not in part and diamond in part:
+        if (not diamond) not in part:
             # The part is constant, as in `<> true` and `[] false`, so only the presence of an edge matters.
             result = bytes((degree > 0) == diamond for degree in self.degrees(equation))
         else:
             test, member = any if diamond else all, part.__getitem__
-            result = bytes(test(map(member, self.targets(equation, node))) for node in range(model.expanded))
-        return result.ljust(model.size, b"\0")
+            result = bytes(test(map(member, self.targets(equation, node))) for node in range(model.size))
+        return result if diamond else result[: model.expanded].ljust(model.size, b"\0")
 
     def targets(self, modality: Equation, node: int) -> Sequence[int]:
         if modality.op in (Op.EX, Op.AX):
@@ -78,10 +87,9 @@ class Solver:
         return self.model.jumps_into(modality.formula.index, node)
 
     def degrees(self, modality: Equation) -> Iterable[int]:
-        """For each expanded node."""
         if modality.op in (Op.EX, Op.AX):
             return (end - start for start, end in pairwise(self.model.offsets))
-        return (len(self.targets(modality, node)) for node in range(self.model.expanded))
+        return (len(self.targets(modality, node)) for node in range(self.model.size))
 
     def sources(self, modality: Equation, nodes: list[int]) -> Iterable[Sequence[int]]:
         if modality.op in (Op.EX, Op.AX):
@@ -96,7 +104,7 @@ class Solver:
 
     @cached_property
     def _jump_sources(self) -> list[list[int]]:
-        return predecessors(self.model.size, (self.model.jumps.get(node, ()) for node in range(self.model.expanded)))
+        return predecessors(self.model.size, (self.model.jumps.get(node, ()) for node in range(self.model.size)))
 
 
 class _Block:
@@ -155,13 +163,14 @@ class _Block:
 
     def _start_modality(self, equation: Equation) -> None:
         model = self._solver.model
-        unexpanded = range(model.expanded, model.size)
-        if self._needs_all(equation):
-            missing = self._missing[equation] = array("i", self._solver.degrees(equation))
-            self._mark(equation, [node for node, count in enumerate(missing) if not count])
-            missing.extend(_NEVER for _ in unexpanded)
-        if not self._least:
-            self._mark(equation, unexpanded)
+        unknown = range(model.expanded, model.size) if equation.op in BOXES else ()
+        if not self._needs_all(equation):
+            self._mark(equation, unknown)
+            return
+        missing = self._missing[equation] = array("i", self._solver.degrees(equation))
+        for node in unknown:
+            missing[node] = _NEVER
+        self._mark(equation, [node for node, edges in enumerate(missing) if not edges])
 
     def _feed(self, equation: Equation) -> None:
         self._mark(equation, _members(self._signed(self._solver.solve(equation))))

@@ -124,7 +124,7 @@ def _without_stuttering(model: Model, nodes: Sequence[int], loop: int | None) ->
 
 def _annotated(path: Path, solver: Solver, goal: Goal, evidence: Callable[[int, int], bool]) -> tuple[Path, str | None]:
     """Adds what goes wrong where, as far as the trace agrees with this tool's own counterexample."""
-    if solver.solve(solver.equations.of(goal.formula, True))[0]:
+    if solver.holds_initially(solver.equations.of(goal.formula, True)):
         raise UsageError(
             f"this output calls {goal.name} false, but it holds in the spec's model; was the model edited?"
         )

@@ -41,7 +41,7 @@ def explore(
     model = abstraction.model
     return Exploration(
         model.size,
-        sum(len(set(model.steps(node))) for node in range(model.expanded)),
+        sum(len(set(model.steps(node))) for node in range(model.size)),
         sum(map(model.is_deadlock, range(model.expanded))),
         model.complete,
         str(abstraction.stopped) if abstraction.stopped else None,

@@ -2,6 +2,8 @@
 
 import shutil
 import subprocess
+import sys
+from importlib.util import find_spec
 
 from dcds2smv.translator.errors import Error
 from dcds2smv.translator.language.source import printable
@@ -10,6 +12,11 @@ from dcds2smv.translator.language.source import printable
 _PIECE = 1000
 # Graphviz expands entities in plain labels too.
 _ESCAPES = str.maketrans({"\\": "\\\\", '"': '\\"', "&": "&amp;"})
+_PATIENCE = 30
+_PYGRAPHVIZ = """
+import sys, pygraphviz
+sys.stdout.buffer.write(pygraphviz.AGraph(string=sys.stdin.buffer.read().decode()).draw(format="svg", prog="dot"))
+"""
 
 
 class GraphvizMissing(Error):
@@ -24,30 +31,26 @@ def dot_string(text: str) -> str:
 
 
 def to_svg(dot: str) -> str:
-    """Lays the graph out with pygraphviz, or else with a `dot` on PATH."""
-    try:
-        import pygraphviz
-    except ImportError:
-        return _run_dot(dot)
-    try:
-        svg: bytes = pygraphviz.AGraph(string=dot).draw(format="svg", prog="dot")
-    except (ValueError, OSError) as error:
-        raise Error(f"Graphviz could not draw the graph: {error}") from error
-    return svg.decode()
+    """Lays the graph out with pygraphviz, or else with a `dot` on PATH.
 
-
-def _run_dot(dot: str) -> str:
-    program = shutil.which("dot")
-    if program is None:
+    Either runs in a process of its own: a layout can take minutes, and Graphviz aborts on some graphs.
+    """
+    if find_spec("pygraphviz"):
+        command = [sys.executable, "-P", "-c", _PYGRAPHVIZ]
+    elif program := shutil.which("dot"):
+        command = [program, "-Tsvg"]
+    else:
         raise GraphvizMissing(
             'an SVG picture needs Graphviz: run `pip install ".[graphviz]"` in a checkout of dcds2smv, '
             "or install Graphviz so that `dot` is on PATH"
         )
     try:
-        result = subprocess.run([program, "-Tsvg"], input=dot.encode(), capture_output=True, check=False)
+        result = subprocess.run(command, input=dot.encode(), capture_output=True, check=False, timeout=_PATIENCE)
+    except subprocess.TimeoutExpired as error:
+        raise Error(f"Graphviz did not lay the graph out within {_PATIENCE} s; draw it as DOT instead") from error
     except OSError as error:
-        raise Error(f"could not run {program}: {error.strerror}") from error
+        raise Error(f"could not run {command[0]}: {error.strerror}") from error
     if result.returncode != 0:
-        cause = printable(result.stderr.decode(errors="replace").strip()) or f"exit status {result.returncode}"
-        raise Error(f"Graphviz could not draw the graph: {cause}")
+        last_words = result.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+        raise Error(f"Graphviz could not draw the graph: {printable(last_words) or f'exit status {result.returncode}'}")
     return result.stdout.decode(errors="replace")

@@ -71,9 +71,19 @@ def _successor(concrete, state, step):
             taken.add(answer)
     after = staying.union((name, tuple(answers.get(value, value) for value in row)) for name, row in produced)
     assert after == _database(step)
-    assert all(concrete.holds(constraint.formula, after, {}) for constraint in spec.constraints)
+    assert all(_satisfies(concrete, after, constraint) for constraint in spec.constraints)
     learned = (pair for pair in answers.items() if spec.services[pair[0][0]].kind is s.ServiceKind.DETERMINISTIC)
     return after, history.union(learned)
+
+
+def _satisfies(concrete, database, constraint):
+    if not constraint.key_of:
+        return concrete.holds(constraint.formula, database, {})
+    # As a formula, a key on a wide relation has too many variables for brute force.
+    first, second = constraint.formula.body.left.parts
+    columns = [i for i, term in enumerate(first.terms) if term == second.terms[i]]
+    keys = [tuple(row[i] for i in columns) for relation, row in database if relation == constraint.key_of]
+    return len(keys) == len(set(keys))
 
 
 def _alike(first, second):

@@ -1,17 +1,23 @@
 """Actions and closed queries, compiled once and memoised on the facts that they read."""
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from typing import NamedTuple, TypeAlias
 
-from dcds2smv.translator.abstraction.calls import Answerer
+from dcds2smv.translator.abstraction.calls import Answerer, Pending, Situation
 from dcds2smv.translator.abstraction.encoding import Code, Encoding, is_ground
 from dcds2smv.translator.abstraction.joins import JoinCompiler
 from dcds2smv.translator.abstraction.limits import Clock
+from dcds2smv.translator.abstraction.masks import instances
 from dcds2smv.translator.abstraction.views import Catalog, Memo, View
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.formulas import calls, variables_in
 
 _MEMO_CAPACITY = 1 << 16
+_NO_CALLS: Situation = ((), ())
+
+# The deleted facts, the produced facts without calls, and those with calls.
+Effects: TypeAlias = tuple[frozenset[Code], frozenset[Code], Pending]
 
 
 class Outcome(NamedTuple):
@@ -67,7 +73,7 @@ class CompiledAction:
         self.name = action.name
         self.kept_relations = frozenset(encoding.relation[name] for name in action.kept) - encoding.static.keys()
         self.kept = encoding.selection(self.kept_relations)
-        self._answerer, self._clock, self._is_jump = answerer, clock, is_jump
+        self._encoding, self._answerer, self._clock, self._is_jump = encoding, answerer, clock, is_jump
 
         guards = JoinCompiler(catalog)
         answers = (guards.answers(f"({guards.variables(r.arguments)})", r.guard, (), r.arguments) for r in action.rules)
@@ -85,60 +91,93 @@ class CompiledAction:
         self._reads = encoding.selection(guards.reads | effects.reads)
         self._by_facts: dict[int, list[Change]] = {}
         self._fixed_effects = not is_jump and not self.makes_values and effects.reads <= encoding.static.keys()
-        self._by_arguments: Memo[Code, list[Change]] = Memo(
-            lambda arguments: self._changes_for(arguments, catalog.view(0, (), 0), False)
+        self._instances = instances(action, catalog) if self._fixed_effects and not called else None
+        self._by_arguments = Memo[Code, list[Change]](
+            lambda arguments: self._changes(catalog.view(0, (), 0), [arguments])
         )
-        self._interned: Memo[tuple[frozenset[Code], frozenset[Code]], Change] = Memo(
-            lambda pair: Change(encoding, *pair)
-        )
+        self._by_effects = Memo[tuple[Effects, Situation], list[Change]](self._resolve, weigh=len)
+        self._interned = Memo[tuple[frozenset[Code], frozenset[Code]], Change](lambda pair: Change(encoding, *pair))
+
+    @cached_property
+    def _table(self) -> list[tuple[int, int, Change]]:
+        """Each change, with the bits that its guard tests and the values that they must have."""
+        mask = self._encoding.mask
+        return [
+            (mask([*present, *absent]), mask(present), change)
+            for arguments, present, absent in self._instances or ()
+            if set(present).isdisjoint(absent)
+            for change in self._by_arguments[arguments]
+        ]
 
     def changes(self, view: View) -> list[Change]:
+        if self._instances is not None:
+            ground = view.ground
+            return [change for tested, wanted, change in self._table if ground & tested == wanted]
         if view.loose & self._reads.relations:
-            return self._changes(view)
+            return self._compute(view)
         changes = self._by_facts.get(read := view.ground & self._reads.mask)
         if changes is None:
             if len(self._by_facts) >= _MEMO_CAPACITY:
                 self._by_facts.clear()
-            changes = self._by_facts[read] = self._changes(view)
+            changes = self._by_facts[read] = self._compute(view)
         return changes
 
     def growing_changes(self, view: View) -> list[Change]:
         """Only those in which every open call gets a new value."""
-        if not self.makes_values:
-            return self.changes(view)
-        return [change for arguments in self._arguments(view) for change in self._changes_for(arguments, view, True)]
+        return [self._interned[outcome.deleted, outcome.added] for outcome in self.outcomes(view, only_new=True)]
 
-    def outcomes(self, view: View) -> Iterator[Outcome]:
+    def outcomes(self, view: View, only_new: bool = False) -> Iterator[Outcome]:
+        """What `changes` finds, with arguments and answers, and without the memos."""
         for arguments in self._arguments(view):
-            yield from self._outcomes_for(arguments, view, False)
+            if not self._is_allowed(effects := self._effects(view, *arguments), view):
+                continue
+            situation = self._answerer.situation(effects[2], effects[1], view, self.kept_relations)
+            for answers, added in self._answered(effects, situation, only_new):
+                yield Outcome(arguments, answers, effects[0], added)
 
-    def _changes(self, view: View) -> list[Change]:
+    def _compute(self, view: View) -> list[Change]:
+        if not self._fixed_effects:
+            return self._changes(view, self._arguments(view))
         changes: list[Change] = []
         for arguments in self._arguments(view):
-            changes += (
-                self._by_arguments[arguments] if self._fixed_effects else self._changes_for(arguments, view, False)
-            )
+            changes += self._by_arguments[arguments]
         return changes
 
-    def _changes_for(self, arguments: Code, view: View, only_new: bool) -> list[Change]:
-        outcomes = self._outcomes_for(arguments, view, only_new)
-        return list(dict.fromkeys([self._interned[deleted, added] for _, _, deleted, added in outcomes]))
+    def _changes(self, view: View, moves: Iterable[Code]) -> list[Change]:
+        changes: list[Change] = []
+        for arguments in moves:
+            effects = _, added, pending = self._effects(view, *arguments)
+            if pending:
+                changes += self._by_effects[
+                    effects, self._answerer.situation(pending, added, view, self.kept_relations)
+                ]
+            elif not self._is_jump or self._is_allowed(effects, view):
+                changes += self._by_effects[effects, _NO_CALLS]
+        return changes
 
-    def _outcomes_for(self, arguments: Code, view: View, only_new: bool) -> Iterator[Outcome]:
-        self._clock.check()
-        deleted, added, pending = self._effects(view, *arguments)
-        if not pending:
-            if not self._is_jump or all(self._answerer.respects_sorts(marker, view) for marker in added):
-                yield Outcome(arguments, {}, deleted, added)
-            return
-        for answers in self._answerer.answer(pending, added, view, self.kept_relations, only_new):
+    def _is_allowed(self, effects: Effects, view: View) -> bool:
+        return not self._is_jump or all(self._answerer.respects_sorts(marker, view) for marker in effects[1])
+
+    def _resolve(self, key: tuple[Effects, Situation]) -> list[Change]:
+        deleted = key[0][0]
+        return list(dict.fromkeys([self._interned[deleted, added] for _, added in self._answered(*key, False)]))
+
+    def _answered(
+        self, effects: Effects, situation: Situation, only_new: bool
+    ) -> Iterator[tuple[dict[Code, int], frozenset[Code]]]:
+        _, added, pending = effects
+        for answers in self._answerer.answers(pending, situation, only_new):
             self._clock.check()
-            answer = answers.get
-            yield Outcome(arguments, answers, deleted, added.union([tuple(map(answer, f, f)) for f in pending]))
+            yield answers, added.union([tuple(map(answers.get, fact, fact)) for fact in pending])
 
 
-def _union(sets: Iterator[str] | list[str]) -> str:
-    return f"frozenset([{''.join(f'*{each}, ' for each in sets)}])"
+def _union(sets: Iterable[str]) -> str:
+    parts = list(sets)
+    return f"frozenset({parts[0] if len(parts) == 1 else f'[{_spread(parts)}]'})"
+
+
+def _spread(parts: Iterable[str]) -> str:
+    return ", ".join(f"*{part}" for part in parts)
 
 
 def _effects_code(action: s.Action, compiler: JoinCompiler) -> str:

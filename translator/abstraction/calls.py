@@ -1,20 +1,22 @@
 """Answers the service calls of one step in every way that can be told apart."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, product
 from math import prod
 from typing import Any, TypeAlias
 
 from dcds2smv.translator.abstraction.commitments import Answers, commitments
 from dcds2smv.translator.abstraction.encoding import UNSEEN, Code, values_in
-from dcds2smv.translator.abstraction.views import Catalog, View
+from dcds2smv.translator.abstraction.views import Catalog, Memo, View
 from dcds2smv.translator.errors import LimitError
 from dcds2smv.translator.language.syntax import ServiceKind
 from dcds2smv.translator.reduction.core import history_relation, layer_relation
 from dcds2smv.translator.reduction.reduce import Reduced
 
-# A fact in which some values are still calls. A call is a service's number and its arguments.
-Pending: TypeAlias = tuple[Any, ...]
+# Facts in which some values are still calls. A call is a service's number and its arguments.
+Pending: TypeAlias = frozenset[tuple[Any, ...]]
+# The remembered answers, and for each sort with an open call the values that it may repeat and may revive.
+Situation: TypeAlias = tuple[tuple[tuple[Code, int], ...], tuple[tuple[int, tuple[Code, Code]], ...]]
 
 
 class TooManyCommitments(LimitError):
@@ -37,6 +39,11 @@ class Answerer:
             for number, sort in enumerate(reduced.sorts)
             for service in sort.services
         }
+        self._fresh = {number for number, service in enumerate(self._services) if service.kind is ServiceKind.FRESH}
+        self._repeating = {
+            sort for number, sort in self._sort_of_service.items() if self.is_open(number) and number not in self._fresh
+        }
+        self._calls = Memo(_calls_in, 1 << 12)
         self._constants = [[encoding.constant[text] for text in sort.constants] for sort in reduced.sorts]
         self._constant_sets = list(map(frozenset, self._constants))
         self._columns = [[(encoding.relation[name], i + 1) for name, i in sort.columns] for sort in reduced.sorts]
@@ -54,33 +61,36 @@ class Answerer:
     def history_of(self, service: int) -> int | None:
         return self._histories[service][0] if service in self._histories else None
 
-    def answer(
-        self, pending: Collection[Pending], settled: Iterable[Code], view: View, kept: frozenset[int], only_new: bool
-    ) -> Iterator[dict[Code, int]]:
-        """`settled` are the step's other produced facts. With `only_new`, no open call repeats a value."""
-        remembered: dict[Code, int] = {}
-        groups: list[tuple[list[Code], Sequence[Answers]]] = []
-        open_calls: dict[int, tuple[list[Code], list[Code]]] = {}
-        for call in sorted({term for fact in pending for term in fact if type(term) is tuple}):
-            if (answer := self._recall(call, view)) is not None:
-                remembered[call] = answer
-            elif self._ranges[call[0]]:
-                groups.append(([call], self._ranges[call[0]]))
-            else:
-                fresh, free = open_calls.setdefault(self._sort_of_service[call[0]], ([], []))
-                (fresh if self._services[call[0]].kind is ServiceKind.FRESH else free).append(call)
+    def situation(self, pending: Pending, settled: frozenset[Code], view: View, kept: frozenset[int]) -> Situation:
+        """All that the answers depend on, apart from the calls. `settled` are the step's other produced facts."""
+        remembered = []
+        offers: dict[int, tuple[Code, Code]] = {}
+        for call in self._calls[pending]:
+            service = call[0]
+            if service in self._histories and (answer := self._recall(call, view)) is not None:
+                remembered.append((call, answer))
+            elif not self._ranges[service] and (sort := self._sort_of_service[service]) not in offers:
+                known = self._known(sort, chain(pending, settled), view, kept) if sort in self._repeating else ()
+                offers[sort] = known, self._dead_tracked(sort, view) if self._revivable else ()
+        return tuple(remembered), tuple(offers.items())
+
+    def answers(self, pending: Pending, situation: Situation, only_new: bool = False) -> Iterator[dict[Code, int]]:
+        """With `only_new`, no open call repeats a value."""
+        remembered = dict(situation[0])
+        unanswered = [call for call in self._calls[pending] if call not in remembered]
+        groups: list[tuple[list[Code], Sequence[Answers]]] = [
+            ([call], self._ranges[call[0]]) for call in unanswered if self._ranges[call[0]]
+        ]
         first_new = UNSEEN
-        for sort, (fresh, free) in open_calls.items():
-            if only_new:
-                options = commitments(len(fresh) + len(free), 0, (), (), first_new, 1)
-            else:
-                known = self._known(sort, chain(pending, settled), view, kept) if free else ()
-                revivable = self._dead_tracked(sort, view) if fresh and self._revivable else ()
-                options = commitments(len(fresh), len(free), known, revivable, first_new, self._limit)
+        for sort, (known, revivable) in situation[1]:
+            calls = [call for call in unanswered if self.is_open(call[0]) and self._sort_of_service[call[0]] == sort]
+            fresh = [call for call in calls if only_new or call[0] in self._fresh]
+            free = [call for call in calls if not (only_new or call[0] in self._fresh)]
+            options = commitments(len(fresh), len(free), known, () if only_new else revivable, first_new, self._limit)
             if options is None:
                 raise TooManyCommitments
             groups.append((fresh + free, options))
-            first_new += len(fresh) + len(free)
+            first_new += len(calls)
         if prod(len(options) for _, options in groups) > self._limit:
             raise TooManyCommitments
         calls = [call for group, _ in groups for call in group]
@@ -103,25 +113,29 @@ class Answerer:
         return True
 
     def _recall(self, call: Code, view: View) -> int | None:
-        if call[0] not in self._histories:
-            return None
         rows = view[self._histories[call[0]][1]]
         if len(call) > 1:
             rows = rows.get(call[1] if len(call) == 2 else call[1:], ())
-        return next((row[-1] for row in rows), None)
+        for row in rows:
+            answer: int = row[-1]
+            return answer
+        return None
 
-    def _known(self, sort: int, produced: Iterable[Pending], view: View, kept: frozenset[int]) -> list[int]:
+    def _known(self, sort: int, produced: Iterable[tuple[Any, ...]], view: View, kept: frozenset[int]) -> Code:
         sources = self._changing if self._offer_forgotten else kept
-        values = {fact[i] for relation, i in self._columns[sort] if relation in sources for fact in view[relation]}
+        columns = (column for column in self._columns[sort] if view.loose >> column[0] & 1 and column[0] in sources)
+        values = {fact[i] for relation, i in columns for fact in view[relation]}
         for fact in produced:
-            values.update(
-                value
-                for i, value in enumerate(fact[1:], 1)
-                if type(value) is int and self._sort_of_column[fact[0], i] == sort
-            )
-        return [*sorted(value for value in values if value >= 0), *self._constants[sort]]
+            for i, value in enumerate(fact):
+                if i and type(value) is int and self._sort_of_column[fact[0], i] == sort:
+                    values.add(value)
+        return (*sorted([value for value in values if value >= 0]), *self._constants[sort])
 
-    def _dead_tracked(self, sort: int, view: View) -> list[int]:
+    def _dead_tracked(self, sort: int, view: View) -> Code:
         columns = (column for column in self._revivable if self._sort_of_column[column] == sort)
         tracked = {fact[i] for relation, i in columns for fact in view[relation] if fact[i] >= 0}
-        return sorted(tracked and tracked - values_in(chain.from_iterable(view[r] for r in self._untracked)))
+        return tuple(sorted(tracked and tracked - values_in(chain.from_iterable(view[r] for r in self._untracked))))
+
+
+def _calls_in(pending: Pending) -> list[Code]:
+    return sorted({term for fact in pending for term in fact if type(term) is tuple})

@@ -2,7 +2,7 @@
 
 import heapq
 from array import array
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from itertools import count, repeat
 
 from dcds2smv.translator.abstraction.calls import TooManyCommitments
@@ -16,6 +16,7 @@ _REFUSED = -1
 # Work is counted in transitions, states and the values in them.
 _FIRST_CHECKPOINT = 100_000
 _REPORT_EVERY = 2_000
+_PROBE_STARTS = 200
 _DEFAULT_BITS_IN_STATES = 2**32
 
 
@@ -37,6 +38,8 @@ class Explorer:
         self._number: dict[State, int] = {}
         self._offsets, self._targets, self._actions = array("Q", [0]), array("I"), array("I")
         self._jumps: dict[int, list[int]] = {}
+        self._expanded = 0
+        self._parents = array("I")
         self._layer_of: list[int] = []
         self._labels: list[int] = []
         self.states: list[State] = []
@@ -45,6 +48,7 @@ class Explorer:
 
     def run(self, settled: Callable[[set[int]], bool] | None = None) -> Model:
         """`settled` is asked now and then whether the labels met so far answer all questions."""
+        self._clock.report("exploring")
         try:
             self._add(self._system.initial, 0)
             self._search(settled)
@@ -52,14 +56,16 @@ class Explorer:
             self.stopped = error
             if isinstance(error, OutOfTime) and (growing := self._system.growing(self.states[-1])):
                 self.stopped = OutOfTime(f"{error} (after {len(self.states):,} states, with growth in {growing})")
-        del self._targets[self._offsets[-1] :], self._actions[self._offsets[-1] :]
+        self._offsets.extend(repeat(len(self._targets), len(self.states) + 1 - len(self._offsets)))
         self._number.clear()
         plan, states, describe = self._system.reduced.plan, self.states, self._system.describe
         return Model(
+            self._expanded,
             self._offsets,
             self._targets,
             self._actions,
             self._jumps,
+            self._parents,
             self._layer_of,
             self._labels,
             [action.name for action in self._system.actions],
@@ -87,45 +93,40 @@ class Explorer:
                 self._probe(work // 20)
 
     def _expand(self, node: int, state: State) -> None:
-        space, layer = self._space, self._layer_of[node]
+        """If a limit is met half way, the edges found so far are kept: a bug may lie at the end of one."""
+        space, layer, known = self._space, self._layer_of[node], self._number.get
         view = space.view(state)
-        successors: list[State] = []
-        actions: list[int] = []
+        add_target, add_action = self._targets.append, self._actions.append
+        crowded = None
         for number, action in enumerate(self._system.actions):
             try:
                 changes = action.changes(view)
             except TooManyCommitments:
-                raise self._limit(
-                    f"the calls of one {action.name} step can be answered in more than "
-                    f"{self._limits.max_commitments:,} ways",
-                    state,
-                    "--max-commitments",
-                ) from None
+                crowded = action.name
+                continue
             if not changes:
                 continue
             if view.loose or action.makes_values:
-                successors += space.successors(state, view, action, changes)
+                successors = space.successors(state, view, action, changes)
             else:
                 base = view.ground & action.kept.mask
-                successors += [base & change.keep | change.add for change in changes]
-            actions += repeat(number, len(successors) - len(actions))
-        targets = self._numbers(successors, layer)
-        if self._system.constraints and _REFUSED in targets:
-            actions = [action for action, target in zip(actions, targets, strict=True) if target != _REFUSED]
-            targets = [target for target in targets if target != _REFUSED]
-        if jumps := self._system.jumps[layer]:
-            self._jumps[node] = [
-                target
-                for into, jump in jumps
-                for target in self._numbers(space.successors(state, view, jump, jump.changes(view)), into)
-            ]
-        self._targets.extend(targets)
-        self._actions.extend(actions)
+                successors = [base & change.keep | change.add for change in changes]
+            for successor in successors:
+                if (target := known(successor)) is None:
+                    target = self._add(successor, layer)
+                if target != _REFUSED:
+                    add_target(target)
+                    add_action(number)
+        for into, jump in self._system.jumps[layer]:
+            for successor in space.successors(state, view, jump, jump.changes(view)):
+                target = known(successor)
+                self._jumps.setdefault(node, []).append(self._add(successor, into) if target is None else target)
+        if crowded:
+            limit = self._limits.max_commitments
+            problem = f"the calls of one {crowded} step can be answered in more than {limit:,} ways"
+            raise self._limit(problem, state, "--max-commitments")
         self._offsets.append(len(self._targets))
-
-    def _numbers(self, states: Iterable[State], layer: int) -> list[int]:
-        known = self._number.get
-        return [self._add(state, layer) if (number := known(state)) is None else number for state in states]
+        self._expanded += 1
 
     def _add(self, state: State, layer: int) -> int:
         view = self._space.view(state)
@@ -151,6 +152,7 @@ class Explorer:
             self.unsighted = {number: test for number, test in self.unsighted.items() if not test.holds(view)}
         number = self._number[state] = len(self.states)
         self.states.append(state)
+        self._parents.append(self._expanded)
         self._layer_of.append(layer)
         self._labels.append(label)
         return number
@@ -158,8 +160,9 @@ class Explorer:
     def _probe(self, budget: int) -> None:
         """Dives towards states with more values, in case breadth-first search would take hours to get there."""
         space, order = self._space, count()
-        start = next(self.states[n] for n in reversed(range(len(self.states))) if not self._layer_of[n])
-        queue, seen = [(0, next(order), start)], {start}
+        recent = range(max(0, len(self.states) - _PROBE_STARTS), len(self.states))
+        seen = {self.states[node]: None for node in recent if not self._layer_of[node]} or {self._system.initial: None}
+        queue = sorted((-self._value_count(state), next(order), state) for state in seen)
         while queue and budget > 0:
             state = heapq.heappop(queue)[2]
             view = space.view(state)
@@ -172,17 +175,21 @@ class Explorer:
                 for target in space.successors(state, view, action, changes):
                     if target in seen or not all(test.holds(space.view(target)) for test in self._system.constraints):
                         continue
-                    seen.add(target)
-                    values = 0 if isinstance(target, int) else space.value_count(target)
-                    if values > self._max_values[0]:
+                    seen[target] = None
+                    if (values := self._value_count(target)) > self._max_values[0]:
                         error = self._too_many_values(target)
-                        raise LimitError(f"{error}, or set --max-states to search further for a counterexample")
+                        raise LimitError(f"{error}, or set --max-states to search on for a counterexample")
                     heapq.heappush(queue, (-values, next(order), target))
+
+    def _value_count(self, state: State) -> int:
+        return 0 if isinstance(state, int) else self._space.value_count(state)
 
     def _too_many_values(self, state: State) -> LimitError:
         return self._limit(f"a state holds more than {self._limits.max_values} values", state, "--max-values")
 
     def _limit(self, problem: str, state: State, flag: str) -> LimitError:
         if growing := self._system.growing(state):
-            return LimitError(f"{problem}, with growth in {growing}; if the spec is bounded, raise {flag}")
+            return LimitError(
+                f"{problem}, with growth in {growing}; raise {flag} if it is bounded (see dcds2smv analyze)"
+            )
         return LimitError(f"{problem}; raise {flag}")

@@ -18,14 +18,18 @@ Piece = Mapping[int, Sequence[Code]]
 class Memo(dict[_Key, _Value], Generic[_Key, _Value]):
     """Computes a missing entry, and starts afresh when full: breadth-first search seldom looks far back."""
 
-    def __init__(self, compute: Callable[[_Key], _Value], capacity: int = 1 << 16) -> None:
-        self._compute = compute
-        self._capacity = capacity
+    def __init__(
+        self, compute: Callable[[_Key], _Value], capacity: int = 1 << 16, weigh: Callable[[_Value], int] | None = None
+    ) -> None:
+        self._compute, self._capacity, self._weigh = compute, capacity, weigh
+        self._load = 0
 
     def __missing__(self, key: _Key) -> _Value:
-        if len(self) >= self._capacity:
+        if self._load >= self._capacity:
             self.clear()
+            self._load = 0
         value = self[key] = self._compute(key)
+        self._load += self._weigh(value) if self._weigh else 1
         return value
 
 
@@ -93,7 +97,9 @@ class Catalog:
 
         selection, bit = self.encoding.selection([relation]), 1 << relation
         static = self.encoding.static.get(relation)
-        ground = Memo[int, Any](lambda mask: grouped(self.encoding.facts(mask) if static is None else static), self._capacity)
+        ground = Memo[int, Any](
+            lambda mask: grouped(self.encoding.facts(mask) if static is None else static), self._capacity
+        )
         return self._add(
             (relation, positions),
             lambda view: grouped(view[relation]) if view.loose & bit else ground[view.ground & selection.mask],

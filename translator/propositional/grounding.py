@@ -41,7 +41,7 @@ class Grounder:
     """Expands properties over `universe`, the facts that hold in some state."""
 
     def __init__(self, universe: Database, check_deadline: Callable[[], None]) -> None:
-        self._domain = universe.live
+        self._universe, self._domain = universe, universe.live
         self._queries = Queries(universe, ())
         self._check_deadline = check_deadline
         self._propositions: dict[Fact, p.Formula] = {}
@@ -50,7 +50,13 @@ class Grounder:
 
     def ground(self, formula: s.Formula) -> p.Formula:
         self._budget, self._texts = MAX_EXPANSION, {}
-        return self._ground(rename_apart(formula), {})
+        self._queries = Queries(self._universe, (), max_work=4 * MAX_EXPANSION)
+        try:
+            return self._ground(rename_apart(formula), {})
+        except LimitError as error:
+            self._check_deadline()
+            too_many = f"its quantifiers expand to more than {MAX_EXPANSION:,} terms"
+            raise LimitError(f"{too_many} under --reduce none; --reduce full does not expand them") from error
 
     def proposition(self, fact: Fact) -> p.Formula:
         if fact not in self._propositions:
@@ -68,9 +74,7 @@ class Grounder:
     def _ground(self, formula: s.Formula, binding: Binding) -> p.Formula:
         self._budget -= 1
         if self._budget < 0:
-            raise LimitError(
-                f"its quantifiers expand to more than {MAX_EXPANSION:,} terms; --reduce full does not expand them"
-            )
+            raise LimitError
         match formula:
             case s.Atom(relation):
                 rows = self._queries.matching_rows(formula, binding)

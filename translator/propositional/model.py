@@ -17,14 +17,17 @@ class Model:
     state and changes layer: to a later layer to bind variables, to an earlier one to drop them.
 
     The steps of node n are `targets[offsets[n] : offsets[n + 1]]`, and `actions` runs parallel to `targets`.
-    Bit p of `labels[n]` is the truth of proposition p. Nodes from `expanded` on have labels, but their steps and
-    jumps are not known: a limit stopped the exploration.
+    `parents[n]` is the node from which n was first reached.
+    Bit p of `labels[n]` is the truth of proposition p. Nodes from `expanded` on have labels, but may have more
+    steps and jumps than are listed: a limit stopped the exploration.
     """
 
+    expanded: int
     offsets: Sequence[int]
     targets: Sequence[int]
     actions: Sequence[int]
     jumps: Mapping[int, Sequence[int]]
+    parents: Sequence[int]
     layer_of: Sequence[int]
     labels: Sequence[int]
     action_names: Sequence[str]
@@ -36,16 +39,12 @@ class Model:
     def size(self) -> int:
         return len(self.labels)
 
-    @cached_property
-    def expanded(self) -> int:
-        return len(self.offsets) - 1
-
     @property
     def complete(self) -> bool:
         return self.expanded == self.size
 
     def steps(self, node: int) -> Sequence[int]:
-        return self.targets[self.offsets[node] : self.offsets[node + 1]] if node < self.expanded else ()
+        return self.targets[self.offsets[node] : self.offsets[node + 1]]
 
     def named_steps(self, node: int) -> list[tuple[int, int]]:
         """The distinct pairs of an action's number and a target."""
@@ -57,6 +56,13 @@ class Model:
 
     def is_deadlock(self, node: int) -> bool:
         return node < self.expanded and self.offsets[node] == self.offsets[node + 1]
+
+    def shortest_path(self, node: int) -> list[int]:
+        """From node 0. To a node of layer 0 it has steps only."""
+        path = [node]
+        while path[-1]:
+            path.append(self.parents[path[-1]])
+        return path[::-1]
 
     def truth(self, proposition: int) -> bytes:
         """One byte for each node."""

@@ -10,7 +10,7 @@ from dcds2smv.translator.propositional.premises import Premise, premises_of
 from dcds2smv.translator.propositional.tracking import Plan, plan_for
 from dcds2smv.translator.reduction.core import Column, Core, build_core, history_relation
 from dcds2smv.translator.reduction.slicing import slice_core
-from dcds2smv.translator.reduction.sorts import Sort, infer_sorts, one_sort
+from dcds2smv.translator.reduction.sorts import Sort, infer_sorts, one_sort, sees_liveness
 
 Reduction: TypeAlias = Literal["none", "symmetry", "full"]
 REDUCTIONS: tuple[Reduction, ...] = ("none", "symmetry", "full")
@@ -26,6 +26,7 @@ class Reduced:
     premises: tuple[Premise, ...]
     core: Core
     sorts: tuple[Sort, ...]
+    why_whole: str | None = None
 
     def system_key(self) -> Hashable:
         """Equal for two sets of properties that need the same layer 0, and so can share an exploration."""
@@ -53,7 +54,10 @@ class Reduced:
         return dropped
 
     def describe(self) -> list[str]:
-        lines = [f"dropped: {', '.join(self.dropped()) or 'nothing'}"]
+        lines = [
+            f"dropped: {', '.join(self.dropped()) or 'nothing'}"
+            + (f", because {self.why_whole}" if self.why_whole else "")
+        ]
         for sort in self.sorts:
             members = [self._column_name(column) for column in sort.columns if column[0] in self.core.spec.relations]
             members += [f"{service.name}()" for service in sort.services]
@@ -76,13 +80,16 @@ def reduce_spec(spec: s.Spec, properties: Sequence[s.Property], reduction: Reduc
     plan = Plan() if reduction == "none" else plan_for(spec, properties)
     premises = tuple(premise for statement in properties for premise in premises_of(statement))
     whole = build_core(spec, plan, (premise.possible for premise in premises))
+    why_whole = f"--reduce {reduction} does not slice"
     if reduction == "full":
         core = slice_core(whole, keep_all=False)
         sorts = infer_sorts(core)
         if not _freshness_shows(core, sorts):
-            return Reduced(reduction, tuple(properties), plan, premises, core, sorts)
+            why = "'live', or a quantifier without a guarding atom, sees every column" if sees_liveness(core) else None
+            return Reduced(reduction, tuple(properties), plan, premises, core, sorts, why)
+        why_whole = "a property follows a value that may be gone, and a fresh service avoids every column's values"
     core = slice_core(whole, keep_all=True)
-    return Reduced(reduction, tuple(properties), plan, premises, core, one_sort(core))
+    return Reduced(reduction, tuple(properties), plan, premises, core, one_sort(core), why_whole)
 
 
 def _may_answer_any_constant(service: s.Service) -> bool:

@@ -21,7 +21,16 @@ def one_sort(core: Core) -> tuple[Sort, ...]:
     return (Sort(tuple(_columns(core)), tuple(_called_services(core)), core.spec.constants),)
 
 
+def sees_liveness(core: Core) -> bool:
+    guards = (rule.guard for action in core.all_actions() for rule in action.rules)
+    queries = (effect.query for action in core.actions for effect in action.effects)
+    formulas = (*core.closed_formulas(), *guards, *queries)
+    return any(isinstance(node, s.Live) for formula in formulas for node in walk(formula))
+
+
 def infer_sorts(core: Core) -> tuple[Sort, ...]:
+    if sees_liveness(core):
+        return one_sort(core)
     unifier = _Unifier()
     for scope, formula in enumerate(core.closed_formulas()):
         unifier.formula(formula, scope)
@@ -35,8 +44,6 @@ def infer_sorts(core: Core) -> tuple[Sort, ...]:
             unifier.share(action.parameters, ("action", number), action.parameters, ("effect", number, position))
             for formula in (effect.query, *effect.facts):
                 unifier.formula(formula, ("effect", number, position))
-    if unifier.saw_live:
-        return one_sort(core)
 
     services = _called_services(core)
     for service in services:
@@ -73,7 +80,6 @@ class _Unifier:
     def __init__(self) -> None:
         self._parent: dict[Hashable, Hashable] = {}
         self.meetings: list[tuple[Hashable, str]] = []
-        self.saw_live = False
 
     def find(self, place: Hashable) -> Hashable:
         while (parent := self._parent.get(place, place)) != place:
@@ -97,8 +103,6 @@ class _Unifier:
                 comparison = object()
                 for term in node.terms:
                     self._term(term, comparison, scope)
-            elif isinstance(node, s.Live):
-                self.saw_live = True
 
     def _term(self, term: s.Term, place: Hashable, scope: Hashable) -> None:
         match term:

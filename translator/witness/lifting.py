@@ -7,6 +7,7 @@ from dcds2smv.translator.abstraction.spaces import State as AbstractState
 from dcds2smv.translator.errors import InternalError
 from dcds2smv.translator.language.formulas import TRUE
 from dcds2smv.translator.language.printer import show_formula
+from dcds2smv.translator.language.syntax import Quantifier
 from dcds2smv.translator.pipeline import Abstraction
 from dcds2smv.translator.propositional.model import Choice, Claim, Path
 from dcds2smv.translator.semantics import interpreter
@@ -120,14 +121,17 @@ class _Lifter:
         if isinstance(remark, Choice):
             moment.bindings += remark.binding
             return
+        text, truth = remark.text, remark.truth
         if remark.proposition is not None and self._meanings:
             meaning = self._meanings[remark.proposition, self._model.layer_of[self._follower.node]]
             queries = self._queries()
             if queries.holds(meaning, self._scope) != remark.truth:
                 raise InternalError(f"a witness does not replay: {remark.text} has the other truth value")
-            self._record(deciding_values(queries, meaning, remark.truth, self._scope))
-        if remark.position or remark.text not in self._whole_properties:
-            moment.notes.append(f"{remark.text} is {str(remark.truth).lower()}")
+            self._record(deciding_values(queries, meaning, truth, self._scope))
+            while isinstance(meaning, Quantifier) and meaning.universal != truth:
+                text = show_formula(meaning := meaning.body)
+        if remark.position or text not in self._whole_properties:
+            moment.notes.append(f"{text} is {str(truth).lower()}")
 
     def _record(self, bindings: Iterable[Binding]) -> None:
         """An `any` variable may have taken a made-up value, whose number the run must not use for another."""
