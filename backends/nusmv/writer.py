@@ -130,7 +130,8 @@ class SmvModel:
         return {"number": state, "database": model.describe(node), "targets": self._edges[state], "moves": moves}
 
     def _compact_state(self, state: int, width: int) -> str:
-        targets = balanced([f"t = 0ud{width}_{target}" for target in self._edges[state]], " | ")
+        # A DEFINE for next(state) would be read a little faster, but it garbles the loops of printed traces.
+        targets = balanced([f"next(state) = 0ud{width}_{target}" for target in self._edges[state]], " | ")
         return f"state = 0ud{width}_{state} & ({targets})"
 
 

@@ -15,7 +15,7 @@ from dcds2smv.translator.propositional.model import Model
 _REFUSED = -1
 # Work is counted in transitions, states and the values in them.
 _FIRST_CHECKPOINT = 100_000
-_REPORT_EVERY = 2_000
+_TICK_EVERY = 128
 _PROBE_STARTS = 200
 _DEFAULT_BITS_IN_STATES = 2**32
 
@@ -75,15 +75,12 @@ class Explorer:
         )
 
     def _search(self, settled: Callable[[set[int]], bool] | None) -> None:
-        next_report, checkpoint, most_values = _REPORT_EVERY, _FIRST_CHECKPOINT, 0
+        checkpoint, most_values = _FIRST_CHECKPOINT, 0
         for node, state in enumerate(self.states):
             self._expand(node, state)
-            if (work := len(self._targets) + node + self._all_values) < next_report:
-                continue
-            next_report = work + _REPORT_EVERY
-            self._clock.check()
-            self._clock.report(f"exploring: {len(self.states):,} states, {len(self._targets):,} transitions")
-            if work < checkpoint:
+            if not node % _TICK_EVERY:
+                self._tick()
+            if (work := len(self._targets) + node + self._all_values) < checkpoint:
                 continue
             checkpoint *= 4
             if settled and settled(set(self._labels)):
@@ -91,6 +88,10 @@ class Explorer:
             if self._limits.max_states is None and self._most_values > most_values:
                 most_values = self._most_values
                 self._probe(work // 20)
+
+    def _tick(self) -> None:
+        self._clock.report(f"exploring: {len(self.states):,} states, {len(self._targets):,} transitions")
+        self._clock.check()
 
     def _expand(self, node: int, state: State) -> None:
         """If a limit is met half way, the edges found so far are kept: a bug may lie at the end of one."""
@@ -129,6 +130,8 @@ class Explorer:
         self._expanded += 1
 
     def _add(self, state: State, layer: int) -> int:
+        if len(self._number) % _TICK_EVERY == _TICK_EVERY - 1:
+            self._tick()
         view = self._space.view(state)
         for constraint in self._system.constraints:
             if not constraint.holds(view):

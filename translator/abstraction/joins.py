@@ -16,6 +16,8 @@ from dcds2smv.translator.language.restriction import range_restricted
 # Python refuses deeply nested brackets, so a deeper subformula gets a function of its own.
 _MAX_DEPTH = 20
 
+_LOOKUP, _NO_GENERATOR = 0, 7
+
 Bound = frozenset[str]
 
 
@@ -106,7 +108,7 @@ class JoinCompiler:
                 clauses.append("if " + " and ".join([self.test(part, scope) for part in ready]))
                 waiting = [(part, free) for part, free in waiting if not free <= known]
                 continue
-            rank, position = min((self._cost(part, free, known), i) for i, (part, free) in enumerate(waiting))
+            rank, position = self._cheapest(waiting, known)
             part, free = waiting[position]
             if rank == _NO_GENERATOR:
                 clauses.append(self._any_value(min(free - known), known))
@@ -120,23 +122,30 @@ class JoinCompiler:
         needs_loop = not clauses or clauses[0].startswith("if")
         return " ".join(["for _ in (0,)"] * needs_loop + clauses)
 
+    def _cheapest(self, waiting: Sequence[tuple[s.Formula, Bound]], known: set[str]) -> tuple[int, int]:
+        best = (_NO_GENERATOR, 0)
+        for position, (part, free) in enumerate(waiting):
+            if (best := min(best, (self._cost(part, free, known), position)))[0] <= _LOOKUP:
+                break
+        return best
+
     def _cost(self, part: s.Formula, free: Bound, known: set[str]) -> int:
         """Ranks the ways of binding more variables: the fewer rows to try, the lower."""
         match part:
             case s.Equal(terms) if any(self._is_known(term, known) for term in terms):
-                return 0
+                return _LOOKUP
             case s.Atom(relation, terms):
                 if not free.isdisjoint(known):
-                    return 1
+                    return _LOOKUP
                 if any(isinstance(term, s.Constant) for term in terms):
-                    return 2
-                return 4 if self._encoding.relation[relation] in self._encoding.static else 3
+                    return 1
+                return 3 if self._encoding.relation[relation] in self._encoding.static else 2
             case s.Quantifier(False) | s.Not(s.Quantifier(True)) if range_restricted(part, free & known) > free & known:
-                return 5
+                return 4
             case s.Or() | s.Not(s.And()) if range_restricted(part, free & known) >= free:
-                return 6
+                return 5
             case s.Live():
-                return 7
+                return 6
         return _NO_GENERATOR
 
     def _generate(self, part: s.Formula, known: set[str]) -> str:
@@ -222,9 +231,6 @@ class JoinCompiler:
     @staticmethod
     def _is_known(term: s.Term, known: set[str]) -> bool:
         return isinstance(term, s.Constant) or (isinstance(term, s.Variable) and term.name in known)
-
-
-_NO_GENERATOR = 8
 
 
 def _existential_parts(formula: s.Formula) -> list[s.Formula]:

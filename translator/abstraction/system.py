@@ -14,6 +14,8 @@ from dcds2smv.translator.reduction.core import history_relation, layer_relation
 from dcds2smv.translator.reduction.reduce import Reduced
 from dcds2smv.translator.semantics.database import Database, Fact, show_applied, show_value
 
+_MOST_FACTS_DESCRIBED = 200
+
 
 class System:
     def __init__(self, reduced: Reduced, limits: Limits, clock: Clock) -> None:
@@ -53,7 +55,8 @@ class System:
     def describe(self, state: State) -> str:
         """The database without the relations that never change, the call history and the tracked values."""
         spec, plan, kept = self.reduced.core.spec, self.reduced.plan, self.reduced.core.columns
-        codes = self.space.facts(state)
+        if len(codes := self.space.facts(state)) > _MOST_FACTS_DESCRIBED:
+            return f"{len(codes):,} facts"
         if self.reduced.reduction != "none":
             codes = list(renamed(codes, {value: name for name, value in enumerate(sorted(values_in(codes)), 1)}))
         database = Database(map(self.encoding.decode, codes))

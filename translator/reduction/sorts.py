@@ -35,7 +35,8 @@ def infer_sorts(core: Core) -> tuple[Sort, ...]:
     for scope, formula in enumerate(core.closed_formulas()):
         unifier.formula(formula, scope)
     for fact in core.initial:
-        unifier.formula(fact, None)
+        texts = (term.text for term in fact.terms if isinstance(term, s.Constant))
+        unifier.meetings += [((fact.relation, position), text) for position, text in enumerate(texts)]
     for number, action in enumerate(core.all_actions()):
         for position, rule in enumerate(action.rules):
             unifier.share(action.parameters, ("action", number), rule.arguments, ("rule", number, position))

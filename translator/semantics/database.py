@@ -37,7 +37,9 @@ class Database:
     """An immutable set of facts."""
 
     def __init__(self, facts: Iterable[Fact] = ()) -> None:
-        self.facts = frozenset(facts)
+        # Sorting is linear on facts that come nearly in order, as those of a successor do.
+        self._given = dict.fromkeys(facts)
+        self.facts = frozenset(self._given)
         self._indexes: dict[tuple[str, tuple[int, ...]], dict[Row, list[Row]]] = {}
 
     def __eq__(self, other: object) -> bool:
@@ -54,7 +56,7 @@ class Database:
 
     @cached_property
     def _ordered(self) -> list[Fact]:
-        return sorted(self.facts, key=lambda fact: (fact.relation, row_order(fact.row)))
+        return sorted(self._given, key=lambda fact: (fact.relation, row_order(fact.row)))
 
     @cached_property
     def _tables(self) -> dict[str, list[Row]]:

@@ -86,7 +86,7 @@ def step(spec: s.Spec, state: State, move: Move, answers: Mapping[GroundCall, Va
         raise Refused(f"the answers are not those of the calls of {move}")
     check_answers(spec, state, answers)
 
-    kept = {fact for fact in state.database.facts if fact.relation in action.kept}
+    kept = [fact for fact in state.database if fact.relation in action.kept]
     deleted = {
         Fact(atom.relation, row)
         for atom, binding in _instances(spec, state, move, deletes=True)
@@ -101,7 +101,7 @@ def step(spec: s.Spec, state: State, move: Move, answers: Mapping[GroundCall, Va
         )
         for atom, binding in _instances(spec, state, move, deletes=False)
     }
-    database = Database((kept - deleted) | produced)
+    database = Database([*(fact for fact in kept if fact not in deleted), *produced])
 
     for constraint, culprits in violations(spec, database):
         line = spec.source.line_of(constraint.span.start)
@@ -113,7 +113,7 @@ def step(spec: s.Spec, state: State, move: Move, answers: Mapping[GroundCall, Va
 def check_answers(spec: s.Spec, state: State, answers: Mapping[GroundCall, Value]) -> None:
     """Raises `Refused` unless each answer is one that its kind of service may give."""
     remembered = dict(state.history)
-    taken = state.values()
+    taken = state.values() if answers else set()
     for call, answer in answers.items():
         service = spec.services[call.service]
         if service.range is not None and answer not in service.range:
