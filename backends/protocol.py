@@ -26,7 +26,7 @@ class Backend(Protocol):
         """Why the checker cannot express the goal; None if it can."""
 
     def check(self, model: Model, goals: Sequence[Goal], clock: Clock) -> Iterator[Answer]:
-        """One answer for each goal, on a complete model. Raises `CheckerFailure` rather than guess."""
+        """One answer for each goal, which the model must decide. Raises `CheckerFailure` rather than guess."""
 
 
 def patience(model: Model, goals: Sequence[Goal], clock: Clock) -> float:

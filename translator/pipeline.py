@@ -62,6 +62,8 @@ def build_abstraction(
     explorer = Explorer(system, limits, search_clock)
     with collector_paused():
         model = explorer.run(_settled(reduced.plan.goals) if stop_when_settled else None)
+        if reduced.unsure:
+            model = replace(model, unsure=frozenset(system.unsure_nodes(explorer.states, model)))
     search_clock.extend(None)
     false_premises = tuple(reduced.premises[number] for number in explorer.unsighted if model.complete)
     result = Abstraction(system, explorer.states, model, reduced.plan.goals, {}, explorer.stopped, false_premises)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from dcds2smv.backends.builtin.explanation import explain
-from dcds2smv.backends.builtin.ltl import find_violation
+from dcds2smv.backends.builtin.ltl import check_linear
 from dcds2smv.backends.builtin.solver import Solver
 from dcds2smv.backends.protocol import Answer
 from dcds2smv.translator.abstraction.limits import Clock
@@ -22,7 +22,7 @@ class BuiltinBackend:
 
     def check(self, model: Model, goals: Sequence[Goal], clock: Clock) -> Iterator[Answer]:
         for answer in check_partial(model, goals, clock):
-            assert answer, "a complete model decides every goal"
+            assert answer, "the caller passes only goals that the model decides"
             yield answer
 
 
@@ -32,11 +32,10 @@ def check_partial(model: Model, goals: Sequence[Goal], clock: Clock) -> Iterator
     for goal in goals:
         clock.report(f"checking {goal.name} on {model.size:,} states")
         if goal.linear:
-            path = find_violation(model, goal.formula, clock.check)
-            yield Answer(False, path) if path else Answer(True) if model.complete else None
+            yield check_linear(model, goal.formula, clock.check)
             continue
         holds = not solver.holds_initially(solver.equations.of(goal.formula, False))
-        if holds and not model.complete and not solver.holds_initially(solver.equations.of(goal.formula, True)):
+        if holds and not model.exact and not solver.holds_initially(solver.equations.of(goal.formula, True)):
             yield None
         else:
             yield Answer(holds, explain(solver, goal.formula, holds))

@@ -6,6 +6,7 @@ from typing import TypeAlias
 from dcds2smv.backends.builtin.automaton import Automaton, Move
 from dcds2smv.backends.builtin.lassos import counterexample, path_formula
 from dcds2smv.backends.builtin.search import Fairness, find_run
+from dcds2smv.backends.protocol import Answer
 from dcds2smv.translator.errors import InternalError
 from dcds2smv.translator.propositional.formulas import Formula, Op
 from dcds2smv.translator.propositional.model import Model, Path
@@ -14,19 +15,26 @@ from dcds2smv.translator.propositional.model import Model, Path
 _Position: TypeAlias = tuple[int, Move | None]
 
 
-def find_violation(model: Model, goal: Formula, check_deadline: Callable[[], None]) -> Path | None:
-    """On a partial model, a path that no continuation can repair counts too."""
+def check_linear(model: Model, goal: Formula, check_deadline: Callable[[], None]) -> Answer | None:
+    """None if only edges that the model does not list could lead to a violation.
+
+    On a partial model, a path that no continuation can repair is a violation too.
+    """
     formula, layer = path_formula(goal)
     automaton = Automaton(formula)
+    doubtful = not model.complete
 
     def successors(position: _Position) -> list[_Position]:
+        nonlocal doubtful
         check_deadline()
         node, move = position
         if move is None:
             entering: list[_Position] = [(target, automaton.start) for target in model.jumps_into(layer, node)]
             return entering + [(target, None) for target in (model.steps(node) if goal.op is Op.AG else ())]
         targets = (node,) if model.is_deadlock(node) else model.steps(node)
-        return [(target, after) for after in automaton.moves(move.owed, model.labels[node]) for target in targets]
+        moves = automaton.moves(move.owed, model.labels[node])
+        doubtful = doubtful or (bool(moves) and node in model.unsure)
+        return [(target, after) for after in moves for target in targets]
 
     def is_beyond_repair(position: _Position) -> bool:
         node, move = position
@@ -40,10 +48,10 @@ def find_violation(model: Model, goal: Formula, check_deadline: Callable[[], Non
     fairness = Fairness[_Position](lambda position: position[1] is not None, [*map(is_met, automaton.eventualities)])
     start: _Position = (0, None if layer else automaton.start)
     if not (run := find_run(start, successors, is_beyond_repair, [fairness])):
-        return None
+        return None if doubtful else Answer(True)
     nodes = [node for node, _ in run.positions]
     if path := counterexample(model, goal, nodes):
-        return path
+        return Answer(False, path)
     if run.loop is not None:
         raise InternalError("an accepted run does not violate the property")
-    return Path(tuple(nodes))
+    return Answer(False, Path(tuple(nodes)))

@@ -4,8 +4,8 @@ Fixpoints of one sign are solved together, by spreading truth (Î¼) or falsity (Î
 edge once for each subformula. So an alternation-free formula takes linear time. A nested fixpoint of the other
 sign that depends on them is solved again after each round, as Emerson and Lei do.
 
-On a partial model, a box is false at a node that was not fully expanded. What still holds then holds
-however the exploration would have gone on.
+On a partial model, a box is false at a node that may have more edges. What still holds then holds whatever those
+edges are.
 """
 
 from array import array
@@ -75,11 +75,18 @@ class Solver:
         model, diamond = self.model, equation.op in DIAMONDS
         if (not diamond) not in part:
             # The part is constant, as in `<> true` and `[] false`, so only the presence of an edge matters.
-            result = bytes((degree > 0) == diamond for degree in self.degrees(equation))
+            result = bytearray((degree > 0) == diamond for degree in self.degrees(equation))
         else:
             test, member = any if diamond else all, part.__getitem__
-            result = bytes(test(map(member, self.targets(equation, node))) for node in range(model.size))
-        return result if diamond else result[: model.expanded].ljust(model.size, b"\0")
+            result = bytearray(test(map(member, self.targets(equation, node))) for node in range(model.size))
+        for node in self.unknown(equation):
+            result[node] = 0
+        return result
+
+    def unknown(self, modality: Equation) -> list[int]:
+        """The nodes at which a box must be false, since they may have edges that the model does not list."""
+        unexpanded = range(self.model.expanded, self.model.size) if modality.op in BOXES else ()
+        return [*unexpanded, *(self.model.unsure if modality.op is Op.AX else ())]
 
     def targets(self, modality: Equation, node: int) -> Sequence[int]:
         if modality.op in (Op.EX, Op.AX):
@@ -162,8 +169,7 @@ class _Block:
         return equation.op in ((Op.AND, *BOXES) if self._least else (Op.OR, *DIAMONDS))
 
     def _start_modality(self, equation: Equation) -> None:
-        model = self._solver.model
-        unknown = range(model.expanded, model.size) if equation.op in BOXES else ()
+        unknown = self._solver.unknown(equation)
         if not self._needs_all(equation):
             self._mark(equation, unknown)
             return

@@ -74,13 +74,15 @@ def check(
 def shared_explorations(spec: Spec, properties: Sequence[Property], reduction: Reduction) -> list[Reduced]:
     """Slices for each property, and groups those that come out the same."""
     if reduction != "full" or len(properties) < 2:
-        return [reduce_spec(spec, properties, reduction)] if properties else []
+        return [reduce_spec(spec, properties, reduction, allow_unsure=True)] if properties else []
     groups: dict[Hashable, list[Reduced]] = {}
     for statement in properties:
-        alone = reduce_spec(spec, [statement], reduction)
+        alone = reduce_spec(spec, [statement], reduction, allow_unsure=True)
         groups.setdefault(alone.system_key(), []).append(alone)
     return [
-        reduce_spec(spec, [each.properties[0] for each in group], reduction) if len(group) > 1 else group[0]
+        reduce_spec(spec, [each.properties[0] for each in group], reduction, allow_unsure=True)
+        if group[1:]
+        else group[0]
         for group in groups.values()
     ]
 

@@ -40,25 +40,38 @@ def unknown(statement: Property, backend: str, reason: str | Error) -> PropertyR
 
 
 def verify(job: Job, clock: Clock) -> Generator[PropertyResult | Diagnostic, None, None]:
-    properties = job.reduced.properties
+    reduced = job.reduced
     builtin_only = all(isinstance(checker, BuiltinBackend) for checkers in job.checkers for checker in checkers)
-    holding, undecided = set(), []
+    holding, crowded_out = set(), []
     with collector_paused():
-        abstraction = build_abstraction(job.reduced, job.limits, clock, stop_when_settled=builtin_only)
-        crowded = isinstance(abstraction.stopped, TooManyStates) and len(abstraction.model.layers) > 1 < len(properties)
+        abstraction = build_abstraction(reduced, job.limits, clock, stop_when_settled=builtin_only)
+        unsure = _depending_on_unsure_steps(abstraction, clock)
+        abstraction = replace(abstraction, goals=tuple(goal for goal in abstraction.goals if goal.name not in unsure))
+        # The layers of other properties may have used up the states.
+        crowded = (
+            isinstance(abstraction.stopped, TooManyStates) and min(len(reduced.plan.layers), len(job.checkers)) > 1
+        )
         for result in _Verifier(job, abstraction, clock).results():
             if crowded and result.verdict == "unknown":
-                undecided.append(result.name)
+                crowded_out.append(result.name)
                 continue
-            holding.update([result.name] * (result.verdict == "holds"))
+            if result.verdict == "holds":
+                holding.add(result.name)
             yield result
         yield from doubts(abstraction, holding)
-    del abstraction
-    # The layers of other properties may have used up the states, so each gets a try of its own.
-    for statement, checkers in zip(properties, job.checkers, strict=True):
-        if statement.name in undecided:
-            alone = reduce_spec(job.reduced.core.spec, [statement], job.reduced.reduction)
-            yield from verify(Job(alone, (checkers,), job.limits), clock)
+        del abstraction
+    for names in (*({name} for name in crowded_out), unsure):
+        if retry := [pair for pair in zip(reduced.properties, job.checkers, strict=True) if pair[0].name in names]:
+            properties, checkers = zip(*retry, strict=True)
+            again = reduce_spec(reduced.core.spec, properties, reduced.reduction, allow_unsure=names is not unsure)
+            yield from verify(Job(again, checkers, job.limits), clock)
+
+
+def _depending_on_unsure_steps(abstraction: Abstraction, clock: Clock) -> set[str]:
+    if not (abstraction.model.unsure and abstraction.model.complete):
+        return set()
+    answers = _attempt(abstraction.goals, check_partial(abstraction.model, abstraction.goals, clock))
+    return {goal.name for goal, answer in answers if not isinstance(answer, Answer)}
 
 
 class _Verifier:

@@ -48,6 +48,7 @@ class Answerer:
         self._constant_sets = list(map(frozenset, self._constants))
         self._columns = [[(encoding.relation[name], i + 1) for name, i in sort.columns] for sort in reduced.sorts]
         self._sort_of_column = {column: sort for sort, columns in enumerate(self._columns) for column in columns}
+        # Only an unsliced system, which has one sort, has any.
         self._revivable = [(encoding.relation[name], i + 1) for name, i in core.revivable]
         markers = {layer_relation(jump.target) for jump in core.jumps}
         self._untracked = [number for name, number in encoding.relation.items() if name not in markers]
@@ -71,7 +72,7 @@ class Answerer:
                 remembered.append((call, answer))
             elif not self._ranges[service] and (sort := self._sort_of_service[service]) not in offers:
                 known = self._known(sort, chain(pending, settled), view, kept) if sort in self._repeating else ()
-                offers[sort] = known, self._dead_tracked(sort, view) if self._revivable else ()
+                offers[sort] = known, self.dead_values(self._revivable, view) if self._revivable else ()
         return tuple(remembered), tuple(offers.items())
 
     def answers(self, pending: Pending, situation: Situation, only_new: bool = False) -> Iterator[dict[Code, int]]:
@@ -131,8 +132,8 @@ class Answerer:
                     values.add(value)
         return (*sorted([value for value in values if value >= 0]), *self._constants[sort])
 
-    def _dead_tracked(self, sort: int, view: View) -> Code:
-        columns = (column for column in self._revivable if self._sort_of_column[column] == sort)
+    def dead_values(self, columns: Iterable[tuple[int, int]], view: View) -> Code:
+        """The tracked values in these columns that neither the database nor the call history holds."""
         tracked = {fact[i] for relation, i in columns for fact in view[relation] if fact[i] >= 0}
         return tuple(sorted(tracked and tracked - values_in(chain.from_iterable(view[r] for r in self._untracked))))
 

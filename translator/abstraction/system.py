@@ -1,7 +1,7 @@
 """A reduced spec, compiled: its actions, constraints and observations over one state space."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from dcds2smv.translator.abstraction.actions import CompiledAction, Test
 from dcds2smv.translator.abstraction.calls import Answerer
@@ -10,6 +10,7 @@ from dcds2smv.translator.abstraction.limits import Clock, Limits
 from dcds2smv.translator.abstraction.spaces import RecyclingSpace, State, SymmetrySpace
 from dcds2smv.translator.abstraction.views import Catalog, View
 from dcds2smv.translator.language.printer import written_name
+from dcds2smv.translator.propositional.model import Model
 from dcds2smv.translator.reduction.core import history_relation, layer_relation
 from dcds2smv.translator.reduction.reduce import Reduced
 from dcds2smv.translator.semantics.database import Database, Fact, show_applied, show_value
@@ -23,7 +24,7 @@ class System:
         self.reduced = reduced
         self.encoding = Encoding(core)
         self._catalog = catalog = Catalog(self.encoding)
-        answerer = Answerer(reduced, catalog, limits.max_commitments)
+        self._answerer = answerer = Answerer(reduced, catalog, limits.max_commitments)
         self.actions = [CompiledAction(action, catalog, answerer, clock, is_jump=False) for action in core.actions]
         self.constraints = [Test(formula, catalog) for formula in core.constraints]
         self.sightings = [Test(formula, catalog) for formula in core.sightings]
@@ -44,6 +45,20 @@ class System:
         for fact in sorted(facts):
             (ground if is_ground(fact) else loose).append(fact)
         return self._catalog.view_of(self.encoding.mask(ground), loose)
+
+    def unsure_nodes(self, states: Sequence[State], model: Model) -> list[int]:
+        """The nodes at which a fresh service might answer with a dead tracked value, which was not explored."""
+        columns = [(self.encoding.relation[name], position + 1) for name, position in self.reduced.unsure]
+        names = {name for name, _ in self.reduced.unsure}
+        layers = {layer for layer in range(len(model.layers)) if layer_relation(layer) in names}
+        calling = {number for number, action in enumerate(self.actions) if action.makes_values}
+        return [
+            node
+            for node, layer in enumerate(model.layer_of)
+            if layer in layers
+            and not calling.isdisjoint(model.actions[model.offsets[node] : model.offsets[node + 1]])
+            and self._answerer.dead_values(columns, self.space.view(states[node]))
+        ]
 
     def static_facts(self) -> list[Fact]:
         return [self.encoding.decode(fact) for facts in self.encoding.static.values() for fact in facts]

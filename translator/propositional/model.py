@@ -1,7 +1,7 @@
 """The propositional model that every reduction yields and every back end reads."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -19,7 +19,7 @@ class Model:
     The steps of node n are `targets[offsets[n] : offsets[n + 1]]`, and `actions` runs parallel to `targets`.
     `parents[n]` is the node from which n was first reached.
     Bit p of `labels[n]` is the truth of proposition p. Nodes from `expanded` on have labels, but may have more
-    steps and jumps than are listed: a limit stopped the exploration.
+    steps and jumps than are listed: a limit stopped the exploration. The `unsure` nodes may have more steps too.
     """
 
     expanded: int
@@ -33,7 +33,8 @@ class Model:
     action_names: Sequence[str]
     propositions: Sequence[str]
     layers: Sequence[str]
-    describe: Callable[[int], str] = field(default=str)
+    describe: Callable[[int], str]
+    unsure: frozenset[int] = frozenset()
 
     @property
     def size(self) -> int:
@@ -42,6 +43,10 @@ class Model:
     @property
     def complete(self) -> bool:
         return self.expanded == self.size
+
+    @property
+    def exact(self) -> bool:
+        return self.complete and not self.unsure
 
     def steps(self, node: int) -> Sequence[int]:
         return self.targets[self.offsets[node] : self.offsets[node + 1]]

@@ -1,7 +1,7 @@
 """Chooses how much of a spec to explore for some properties."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
 from dcds2smv.translator.language import syntax as s
@@ -18,7 +18,11 @@ REDUCTIONS: tuple[Reduction, ...] = ("none", "symmetry", "full")
 
 @dataclass(frozen=True)
 class Reduced:
-    """All that is known before exploring. `core.sightings` runs parallel to `premises`."""
+    """All that is known before exploring. `core.sightings` runs parallel to `premises`.
+
+    `unsure` are columns of tracked values that a fresh service might bring back, depending on data that is not
+    explored. Those steps are left out, so a verdict counts only if it does not depend on them.
+    """
 
     reduction: Reduction
     properties: tuple[s.Property, ...]
@@ -27,6 +31,7 @@ class Reduced:
     core: Core
     sorts: tuple[Sort, ...]
     why_whole: str | None = None
+    unsure: tuple[Column, ...] = ()
 
     def system_key(self) -> Hashable:
         """Equal for two sets of properties that need the same layer 0, and so can share an exploration."""
@@ -64,6 +69,8 @@ class Reduced:
             constants = [*map(quote, sort.constants[:8]), *["..."] * (len(sort.constants) > 8)]
             if members:
                 lines.append(f"sort: {', '.join(members)}" + (f"; constants {', '.join(constants)}" * bool(constants)))
+        if self.unsure:
+            lines.append("if a verdict depends on a fresh service reusing a forgotten value, all is explored unsliced")
         return lines
 
     def _column_name(self, column: Column) -> str:
@@ -76,7 +83,9 @@ class Reduced:
         return [*spec.relations, *map(history_relation, remembering)]
 
 
-def reduce_spec(spec: s.Spec, properties: Sequence[s.Property], reduction: Reduction) -> Reduced:
+def reduce_spec(
+    spec: s.Spec, properties: Sequence[s.Property], reduction: Reduction, *, allow_unsure: bool = False
+) -> Reduced:
     plan = Plan() if reduction == "none" else plan_for(spec, properties)
     premises = tuple(premise for statement in properties for premise in premises_of(statement))
     whole = build_core(spec, plan, (premise.possible for premise in premises))
@@ -84,10 +93,15 @@ def reduce_spec(spec: s.Spec, properties: Sequence[s.Property], reduction: Reduc
     if reduction == "full":
         core = slice_core(whole, keep_all=False)
         sorts = infer_sorts(core)
-        if not _freshness_shows(core, sorts):
-            why = "'live', or a quantifier without a guarding atom, sees every column" if sees_liveness(core) else None
-            return Reduced(reduction, tuple(properties), plan, premises, core, sorts, why)
-        why_whole = "a property follows a value that may be gone, and a fresh service avoids every column's values"
+        unsure = _revivable_columns(core, sorts)
+        if sees_liveness(core):
+            why_whole = "'live', or a quantifier without a guarding atom, sees every column"
+        elif allow_unsure or not unsure:
+            return Reduced(
+                reduction, tuple(properties), plan, premises, replace(core, revivable=()), sorts, None, unsure
+            )
+        else:
+            why_whole = "a property follows a value that may be gone, and a fresh service avoids every column's values"
     core = slice_core(whole, keep_all=True)
     return Reduced(reduction, tuple(properties), plan, premises, core, one_sort(core), why_whole)
 
@@ -96,10 +110,7 @@ def _may_answer_any_constant(service: s.Service) -> bool:
     return service.range is None and service.kind is not s.ServiceKind.FRESH
 
 
-def _freshness_shows(core: Core, sorts: Sequence[Sort]) -> bool:
-    """Whether a fresh service could bring back a dead tracked value. Any column that holds it would stop that."""
-    return any(
-        not set(core.revivable).isdisjoint(sort.columns)
-        and any(service.kind is s.ServiceKind.FRESH for service in sort.services)
-        for sort in sorts
-    )
+def _revivable_columns(core: Core, sorts: Sequence[Sort]) -> tuple[Column, ...]:
+    """The tracked values that a fresh service could bring back once dead, unless any column at all holds them."""
+    with_fresh = (sort for sort in sorts if any(service.kind is s.ServiceKind.FRESH for service in sort.services))
+    return tuple(column for sort in with_fresh for column in sort.columns if column in core.revivable)
