@@ -111,7 +111,6 @@ def test_a_loop_has_a_step():
     "formula",
     [
         "G forall x. Job(x) -> X Done(x)",
-        "X forall x. Job(x) -> X Done(x)",
         "G (Open() -> forall x. Job(x) -> X Done(x))",
         "(G forall x. Job(x) -> X Done(x)) & G Open()",
     ],

@@ -73,7 +73,9 @@ class Equations:
             left, right = formula.parts
             both = Formula(Op.IMPLIES, (left, right)), Formula(Op.IMPLIES, (right, left))
             op, parts = Op.AND, [(part, truth) for part in both]
-        equation = Equation(op if truth else _DUAL.get(op, op), formula, truth, next(self._ranks))
+        # A drop has exactly one target, so it is its own dual, and a path can follow it either way.
+        is_drop = op is Op.SOME_JUMP and formula.parts[0].op is Op.VARIABLE
+        equation = Equation(op if truth or is_drop else _DUAL.get(op, op), formula, truth, next(self._ranks))
         if op in FIXPOINTS:
             binders = {**binders, formula.name: equation}
         for part, sign in parts:

@@ -10,7 +10,7 @@ _SHORTEN_UP_TO = 100
 
 
 def path_formula(goal: Formula) -> tuple[Formula, int]:
-    """The path formula inside a linear goal, and the layer in which it is read."""
+    """The path formula inside a part of a linear goal, and the layer in which it is read."""
     inner = goal.parts[0] if goal.op is Op.AG else goal
     return (inner.parts[0], inner.index) if inner.op is Op.EVERY_JUMP else (inner, 0)
 
@@ -18,7 +18,9 @@ def path_formula(goal: Formula) -> tuple[Formula, int]:
 def counterexample(model: Model, goal: Formula, nodes: Sequence[int]) -> Path | None:
     """The shortest start of the nodes that closes a loop, or deadlocks, and violates the goal."""
     formula, layer = path_formula(goal)
-    start = next((i for i, node in enumerate(nodes) if model.layer_of[node] == layer), len(nodes))
+    if model.layer_of[nodes[-1]] != layer:
+        return None
+    start = next(i for i, node in enumerate(nodes) if model.layer_of[node] == layer)
     for end, loop in _closings(model, nodes, start):
         period = nodes[start : end + (loop == end)]
         values = _evaluate(formula, [model.labels[node] for node in period], loop - start)

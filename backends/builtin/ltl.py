@@ -8,7 +8,7 @@ from dcds2smv.backends.builtin.lassos import counterexample, path_formula
 from dcds2smv.backends.builtin.search import Fairness, find_run
 from dcds2smv.backends.protocol import Answer
 from dcds2smv.translator.errors import InternalError
-from dcds2smv.translator.propositional.formulas import Formula, Op
+from dcds2smv.translator.propositional.formulas import Formula, Op, linear_parts
 from dcds2smv.translator.propositional.model import Model, Path
 
 # A node, and the automaton's last move; None before the jump into the formula's layer.
@@ -20,6 +20,15 @@ def check_linear(model: Model, goal: Formula, check_deadline: Callable[[], None]
 
     On a partial model, a path that no continuation can repair is a violation too.
     """
+    verdict: Answer | None = Answer(True)
+    for part in linear_parts(goal):
+        if (answer := _check_part(model, part, check_deadline)) and not answer.holds:
+            return answer
+        verdict = verdict and answer
+    return verdict
+
+
+def _check_part(model: Model, goal: Formula, check_deadline: Callable[[], None]) -> Answer | None:
     formula, layer = path_formula(goal)
     automaton = Automaton(formula)
     doubtful = not model.complete

@@ -49,7 +49,9 @@ class Kripke:
         return bisimulation_classes(labels, edges, check_deadline)
 
     def jumps(self, node: int) -> list[int]:
-        return [target for target in self.model.jumps.get(node, ()) if self.model.layer_of[target] in self._wanted]
+        """Only those that bind. No CTL formula drops a variable, and confining its operators relies on that."""
+        layer_of, targets = self.model.layer_of, self.model.jumps.get(node, ())
+        return [target for target in targets if layer_of[node] < layer_of[target] and layer_of[target] in self._wanted]
 
     def _edges(self, node: int) -> Sequence[int]:
         steps = self.model.steps(node) or (node,)

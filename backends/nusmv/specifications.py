@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from dcds2smv.translator.propositional.formulas import DEADLOCK, TRUE, Formula, Op
+from dcds2smv.translator.propositional.formulas import DEADLOCK, TRUE, Formula, Op, linear_parts
 
 # A longer flat chain of operators overflows NuSMV's stack.
 _LONGEST_CHAIN = 64
@@ -26,6 +26,10 @@ class SpecificationWriter:
         return _without_outer_parentheses(self._write(formula, 0))
 
     def ltl(self, formula: Formula) -> str:
+        parts = list(map(self._linear_part, linear_parts(formula)))
+        return parts[0] if len(parts) == 1 else balanced([f"({part})" for part in parts], " & ")
+
+    def _linear_part(self, formula: Formula) -> str:
         if formula.op is Op.AG:
             jump = formula.parts[0]
             return f"G ((layer_0 & X layer_{jump.index}) -> X {self._write(jump.parts[0], jump.index)})"

@@ -8,7 +8,7 @@ from dcds2smv.backends.builtin.lassos import counterexample
 from dcds2smv.backends.nusmv.output import Trace
 from dcds2smv.backends.nusmv.writer import SmvModel
 from dcds2smv.translator.errors import UsageError
-from dcds2smv.translator.propositional.formulas import Goal
+from dcds2smv.translator.propositional.formulas import Goal, linear_parts
 from dcds2smv.translator.propositional.model import Path
 
 
@@ -42,7 +42,8 @@ def as_evidence(smv: SmvModel, states: Sequence[int]) -> Evidence:
 def violation(smv: SmvModel, goal: Goal, states: Sequence[int]) -> Path | None:
     """NuSMV may mark several starts of the loop, so the one on which the goal is false decides."""
     for loop in (i for i in reversed(range(len(states) - 1)) if states[i] == states[-1]):
-        lifted = smv.kripke.lift_lasso(states, loop)
-        if lifted and (path := counterexample(smv.kripke.model, goal.formula, lifted[0])):
-            return path
+        if lifted := smv.kripke.lift_lasso(states, loop):
+            for part in linear_parts(goal.formula):
+                if path := counterexample(smv.kripke.model, part, lifted[0]):
+                    return path
     return None

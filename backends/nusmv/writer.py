@@ -79,7 +79,7 @@ class SmvModel:
     @cached_property
     def fingerprint(self) -> int:
         """NuSMV prints it in every trace, so that a trace of another model is never misread."""
-        checksum = zlib.crc32(repr((self._edges, self.definitions)).encode())
+        checksum = zlib.crc32(repr((self._edges, self.definitions, self._model.action_names)).encode())
         if self.kripke.readable:
             checksum = zlib.crc32(repr([*map(self._model.describe, self.kripke.nodes)]).encode(), checksum)
         return self._tag * 10**8 + checksum % 10**8

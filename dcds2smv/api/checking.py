@@ -11,10 +11,12 @@ from dcds2smv.api.verification import Job, unknown, verify
 from dcds2smv.backends.builtin.backend import BuiltinBackend
 from dcds2smv.backends.protocol import Backend
 from dcds2smv.translator.abstraction.limits import Clock, Limits
+from dcds2smv.translator.errors import UsageError
 from dcds2smv.translator.language.source import Diagnostic
 from dcds2smv.translator.language.syntax import Property, Spec
+from dcds2smv.translator.propositional.formulas import Goal
 from dcds2smv.translator.propositional.grounding import why_not_preserved
-from dcds2smv.translator.propositional.tracking import plan_for
+from dcds2smv.translator.propositional.tracking import shape_of
 from dcds2smv.translator.reduction.reduce import REDUCTIONS, Reduced, Reduction, reduce_spec
 
 BackendName: TypeAlias = Literal["auto", "nusmv", "mcrl2", "builtin"]
@@ -41,6 +43,8 @@ def check(
     """
     require_choice("backend", backend, BACKENDS)
     require_choice("reduce", reduce, REDUCTIONS)
+    if jobs < 1:
+        raise UsageError("jobs must be at least 1")
     spec, limits = as_spec(spec), limits or Limits()
     selected = select(spec, properties)
     clock = Clock(limits.timeout, progress)
@@ -48,7 +52,7 @@ def check(
     checkers: dict[str, tuple[Backend, ...]] = {}
     refused = []
     for statement in selected:
-        choice = _choose(spec, statement, backend, backends)
+        choice = _choose(shape_of(spec, statement, expanded=reduce == "none"), backend, backends)
         problem = choice if isinstance(choice, str) else reduce == "none" and why_not_preserved(spec, statement)
         if problem:
             refused.append(unknown(statement, backend if isinstance(choice, str) else choice[0].name, problem))
@@ -98,9 +102,8 @@ def _backends(wanted: BackendName, nusmv: str | None, cross_check: bool) -> list
     return sorted(backends, key=lambda backend: backend.name != wanted)
 
 
-def _choose(spec: Spec, statement: Property, wanted: BackendName, backends: list[Backend]) -> tuple[Backend, ...] | str:
-    """The checkers that can take the property, or why the wanted one cannot."""
-    (goal,) = plan_for(spec, [statement]).goals
+def _choose(goal: Goal, wanted: BackendName, backends: list[Backend]) -> tuple[Backend, ...] | str:
+    """The checkers that can take the goal, or why the wanted one cannot."""
     able = [backend for backend in backends if not backend.obstacle(goal)]
     if wanted != "auto":
         if obstacle := backends[0].obstacle(goal):

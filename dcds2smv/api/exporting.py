@@ -17,7 +17,7 @@ from dcds2smv.translator.language.syntax import Property, Spec
 from dcds2smv.translator.pipeline import Abstraction, build_abstraction
 from dcds2smv.translator.propositional.formulas import Goal
 from dcds2smv.translator.propositional.grounding import why_not_preserved
-from dcds2smv.translator.propositional.tracking import plan_for
+from dcds2smv.translator.propositional.tracking import shape_of
 from dcds2smv.translator.reduction.reduce import REDUCTIONS, Reduction, reduce_spec
 
 Format: TypeAlias = Literal["smv", "mcrl2"]
@@ -87,7 +87,7 @@ def translate(
 
     def problem(statement: Property) -> str | None:
         unpreserved = why_not_preserved(spec, statement) if reduction == "none" else None
-        return unpreserved or obstacle(plan_for(spec, [statement]).goals[0])
+        return unpreserved or obstacle(shape_of(spec, statement, expanded=reduction == "none"))
 
     left_out = {statement.name: reason for statement in selected if (reason := problem(statement))}
     clock = Clock(limits.timeout, progress)

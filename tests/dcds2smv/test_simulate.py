@@ -32,15 +32,6 @@ action Try() when true { add R(f(1), f(2)); }
 """
 
 
-@pytest.fixture
-def saved(tmp_path):
-    def save(text):
-        (tmp_path / "spec.dcds").write_text(text, encoding="utf-8")
-        return tmp_path / "spec.dcds"
-
-    return save
-
-
 def simulate(path, *flags, typed=None, status=0):
     result = CliRunner().invoke(cli, ["simulate", str(path), *map(str, flags)], input=typed, catch_exceptions=False)
     assert result.exit_code == status, result.output

@@ -36,7 +36,7 @@ class Formula:
 class Goal:
     """A property to check at node 0.
 
-    The formula of a `linear` goal is a path formula, perhaps under an EVERY_JUMP, and that perhaps under an AG.
+    The formula of a `linear` goal is a conjunction of `linear_parts`.
     """
 
     name: str
@@ -97,6 +97,12 @@ def subformulas(*roots: Formula) -> Iterator[Formula]:
             seen.add(formula)
             stack.append((formula, True))
             stack.extend((part, False) for part in reversed(formula.parts))
+
+
+def linear_parts(formula: Formula) -> tuple[Formula, ...]:
+    """Each is a path formula, perhaps under an EVERY_JUMP, and that perhaps under an AG."""
+    jumping = formula.op is Op.AND and any(part.op in (Op.AG, Op.EVERY_JUMP) for part in formula.parts)
+    return formula.parts if jumping else (formula,)
 
 
 def as_fixpoint(formula: Formula, name: str) -> Formula:

@@ -75,6 +75,14 @@ def plan_for(spec: s.Spec, properties: Iterable[s.Property]) -> Plan:
     )
 
 
+def shape_of(spec: s.Spec, statement: s.Property, *, expanded: bool) -> Goal:
+    """A stand-in for asking a checker, before anything is explored, whether it can express the goal.
+
+    An `expanded` quantifier repeats all beneath it, so it hides a fixpoint's variable as a jump does.
+    """
+    return goal_of(spec, statement, _Planner(always_jump=expanded).property(statement))
+
+
 def goal_of(spec: s.Spec, statement: s.Property, formula: p.Formula) -> Goal:
     return Goal(statement.name, formula, statement.linear, tuple(as_written(spec, statement.formula)))
 
@@ -158,6 +166,28 @@ def _block(quantifier: s.Quantifier) -> _Block:
     return _Block(tuple(variables), guard, disjunction(map(negation, temporal)) if universal else conjunction(temporal))
 
 
+def _linear_conjuncts(formula: s.Formula) -> list[s.Formula]:
+    """Splits an ltl formula into parts that can each bind their own variables."""
+    if not any(isinstance(node, s.Quantifier) and is_temporal(node) for node in walk(formula)):
+        return [formula]
+    match formula:
+        case s.And(parts):
+            return [conjunct for part in parts for conjunct in _linear_conjuncts(part)]
+        case s.Temporal("G", (s.And(parts),)):
+            return _linear_conjuncts(s.And(tuple(s.Temporal("G", (part,)) for part in parts)))
+    return [formula]
+
+
+def _leading_forall(formula: s.Formula) -> s.Quantifier | None:
+    """The formula as a `forall` over a temporal one, if at most a first-order premise stands before that."""
+    options = disjuncts(formula)
+    match [option for option in options if is_temporal(option)]:
+        case [s.Quantifier(True) as quantifier]:
+            others = [option for option in options if not is_temporal(option)]
+            return replace(quantifier, body=disjunction([*others, quantifier.body]))
+    return None
+
+
 def _pull_quantifiers(formula: s.Formula, pulled: list[str]) -> s.Formula:
     """Moves the `forall`s of an ltl formula to the front, where they range over all values."""
     if not is_temporal(formula):
@@ -171,7 +201,8 @@ def _pull_quantifiers(formula: s.Formula, pulled: list[str]) -> s.Formula:
 
 
 class _Planner:
-    def __init__(self) -> None:
+    def __init__(self, always_jump: bool = False) -> None:
+        self._always_jump = always_jump
         self.layers = [Layer()]
         self.drops: dict[tuple[int, int], None] = {}
         self.propositions: dict[tuple[str, tuple[int, ...]], int] = {}
@@ -183,16 +214,17 @@ class _Planner:
         self._name = statement.name
         self._followed_dead = followed_while_dead(statement.formula)
         formula = rename_apart(statement.formula)
-        return self._linear(formula) if statement.linear else self._translate(formula, 0, {})
+        if statement.linear:
+            return p.all_of(map(self._linear, _linear_conjuncts(formula)))
+        return self._translate(formula, 0, {})
 
     def _linear(self, formula: s.Formula) -> p.Formula:
         """A leading `forall` or `G forall` is bound from its guard. Any other is chosen blindly, along with it."""
-        block, always = _Block((), TRUE, formula), False
-        match formula:
-            case s.Quantifier() if is_temporal(formula):
-                block = _block(formula)
-            case s.Temporal("G", (s.Quantifier() as inner,)) if is_temporal(inner):
-                block, always = _block(inner), True
+        always = isinstance(formula, s.Temporal) and formula.operator == "G"
+        if quantifier := _leading_forall(children(formula)[0] if always else formula):
+            block = _block(quantifier)
+        else:
+            block, always = _Block((), TRUE, formula), False
         pulled: list[str] = []
         rest = _pull_quantifiers(block.rest, pulled)
         if not block.variables and not pulled:
@@ -225,7 +257,7 @@ class _Planner:
     def _quantifier(self, quantifier: s.Quantifier, layer: int, fixpoints: Mapping[str, int]) -> p.Formula:
         block = _block(quantifier)
         needed = list(free_variables(block.rest))
-        if not set(needed) & set(block.variables):
+        if not (self._always_jump or set(needed) & set(block.variables)):
             both = [self._translate(part, layer, fixpoints) for part in (block.guard_on(()), block.rest)]
             return p.implies(*both) if quantifier.universal else p.all_of(both)
         for node in walk(block.rest):

@@ -41,6 +41,8 @@ def lift(
         if position == path.loop:
             loop = len(lifter.moments) - 1
     drift: tuple[str, ...] = ()
+    if loop == len(lifter.moments) - 1:
+        loop = None  # It only binds and drops variables.
     if loop is not None and path.loop is not None:
         loop, drift = lifter.close_loop(loop, path.nodes[path.loop + 1 :])
     moments = lifter.moments

@@ -1,0 +1,113 @@
+"""`explain` on what the real NuSMV prints for exported models."""
+
+import json
+import re
+from contextlib import suppress
+from random import Random
+
+import pytest
+
+import dcds2smv
+from dcds2smv.api.explaining import explain
+from dcds2smv.backends.nusmv import kripke
+from dcds2smv.reports.as_json import witness_json
+from support.checkers import run_nusmv
+from support.command import run
+from support.corpus import VALID_CASES, case, expected_verdicts, is_unbounded
+from support.replay import assert_real_run
+
+SESSIONS = {
+    "changes only": None,
+    "whole states": ["set default_trace_plugin 1", "check_property"],
+    "XML": ["set default_trace_plugin 4", "check_property"],
+}
+
+
+def explained(spec, output, reduce="full", properties=None):
+    data = output if isinstance(output, bytes) else output.encode()
+    return explain(spec, data, properties=properties, reduce=reduce, limits=dcds2smv.Limits())
+
+
+def printed(spec, folder, script=None, **options):
+    return run_nusmv(dcds2smv.export(spec, folder, **options).files[0], script)
+
+
+@pytest.mark.parametrize("merged", [False, True], ids=["readable", "merged"])
+@pytest.mark.parametrize("path", [path for path in VALID_CASES if not is_unbounded(path)], ids=lambda path: path.stem)
+def test_every_counterexample_becomes_a_real_run(path, merged, tmp_path, monkeypatch):
+    if merged:
+        monkeypatch.setattr(kripke, "READABLE_SIZE", 0)
+    spec, expected = dcds2smv.load(path), expected_verdicts(path)
+    for each in explained(spec, printed(spec, tmp_path)):
+        verdict, steps, _ = expected[each.name]
+        assert (each.holds, bool(each.witness)) == (verdict == "holds", verdict == "fails")
+        if each.witness:
+            assert_real_run(spec, witness_json(each.witness))
+            assert steps is None or len(each.witness.steps) == steps + 1
+
+
+def test_all_formats_give_the_same_runs(tmp_path):
+    spec = dcds2smv.load(case("state_bounded"))
+    outputs = [printed(spec, tmp_path, script) for script in SESSIONS.values()]
+    outputs.append(re.sub(r"(?m)^(->|  \w|-- Loop)", r"  \1", outputs[0]).replace("\n", "\r\n").encode("utf-16"))
+    results = [sorted(explained(spec, output), key=lambda each: each.name) for output in outputs]
+    assert all(result == results[0] for result in results)
+    assert sum(each.witness is not None and each.witness.loop is not None for each in results[0]) == 3
+
+
+def test_a_simulation_and_a_formula_of_ones_own(tmp_path):
+    spec = dcds2smv.load(case("students"))
+    script = ["pick_state", "simulate -r -k 12", "show_traces", 'check_ctlspec -p "AG state = s0"']
+    simulation, own = explained(spec, printed(spec, tmp_path, script))
+    assert (simulation.name, simulation.holds, own.name, own.holds) == (None, None, None, False)
+    assert len(assert_real_run(spec, witness_json(simulation.witness))[1]) > 8
+    assert own.witness.steps[-1].action == "Enrol"
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"), [({"reduce": "none"}, "--reduce none"), ({"properties": "safe"}, "other -p flags")]
+)
+def test_a_model_exported_with_other_flags_is_recognised(tmp_path, options, cause):
+    spec = dcds2smv.load(case("deadlock"))
+    output = printed(spec, tmp_path, **options)
+    with pytest.raises(dcds2smv.UsageError, match=cause):
+        explained(spec, output)
+    assert explained(spec, output, **options)[0].witness.stuck
+
+
+def test_a_trace_of_an_earlier_version_is_recognised(tmp_path):
+    text = case("deadlock").read_text()
+    output = printed(dcds2smv.loads(text), tmp_path)
+    for changed in (text.replace("'edge'", "'rim'"), text.replace("action Fall", "action Jump")):
+        with pytest.raises(dcds2smv.UsageError, match="does not fit"):
+            explained(dcds2smv.loads(changed), output)
+
+
+def test_a_trace_that_stops_short_says_so(tmp_path):
+    spec = dcds2smv.load(case("deadlock"))
+    output = printed(spec, tmp_path, properties="safe")
+    (each,) = explained(spec, output[: output.index("-> State: 1.3")], properties="safe")
+    assert "ends before" in each.caveat
+
+
+def test_damaged_output_is_refused_or_still_a_real_run(tmp_path):
+    spec, random, read = dcds2smv.load(case("state_bounded")), Random(6), 0
+    lines = printed(spec, tmp_path).splitlines(keepends=True)
+    for _ in range(150):
+        damaged, place = lines.copy(), random.randrange(len(lines))
+        damaged[place] = random.choice(["", random.choice(lines), f"  state = s{random.randrange(50)}\n", "\0\n"])
+        with suppress(dcds2smv.UsageError):
+            for each in explained(spec, "".join(damaged)):
+                if each.witness:
+                    assert_real_run(spec, witness_json(each.witness))
+            read += 1
+    assert 10 < read < 140
+
+
+def test_the_command_reads_standard_input(tmp_path):
+    output = printed(case("deadlock"), tmp_path)
+    done = run("explain", case("deadlock"), "-", "--json", input=output)
+    first = json.loads(done.stdout)["properties"][0]
+    assert (done.returncode, first["name"], first["witness"]["steps"][-1]["action"]) == (0, "safe", "Fall")
+    done = run("explain", case("deadlock"), "-", input="hello\n")
+    assert (done.returncode, "no verdict and no trace" in done.stderr) == (2, True)

@@ -1,0 +1,99 @@
+import re
+import shutil
+
+import pytest
+
+import dcds2smv
+from dcds2smv import LimitError, UsageError
+from support.checkers import run_nusmv
+from support.command import run
+from support.corpus import case
+
+
+@pytest.fixture
+def spec(tmp_path):
+    return shutil.copy(case("state_bounded"), tmp_path / "my spéc.dcds")
+
+
+def test_writes_next_to_the_spec_and_warns_of_what_is_left_out(spec):
+    done = run(spec)
+    text = spec.with_suffix(".smv").read_text(encoding="utf-8")
+    assert done.returncode == 0
+    assert "warning: a_infinitely_often_on_some_run is left out" in done.stderr
+    assert "-- property a_infinitely_often_on_some_run is left out" in text
+    assert run(spec, "-o", "-").stdout == text
+
+
+def test_a_small_model_reads_like_the_spec(spec):
+    text = run(spec, "-o", "-", "--reduce", "none").stdout
+    for piece in ("NuSMV 'my spéc.smv'", "-- s0: R('a')", "p_R_a := state = s0;", "--   AG EF R('a')"):
+        assert piece in text
+
+
+@pytest.mark.parametrize("reduction", ["none", "full"])
+@pytest.mark.parametrize("name", ["hidden_determinism", "awkward_names", "travel_audit"])
+def test_the_hash_seed_does_not_show(name, reduction):
+    texts = {run(case(name), "-o", "-", "--reduce", reduction, env={"PYTHONHASHSEED": seed}).stdout for seed in "12"}
+    assert len(texts) == 1
+    assert "MODULE main" in texts.pop()
+
+
+@pytest.mark.parametrize(("to", "suffix"), [("smv", ".smv"), ("mcrl2", ".mcrl2"), ("mcrl2", ".aut")])
+def test_only_untouched_generated_files_are_replaced(spec, to, suffix):
+    target = spec.with_suffix(suffix)
+    target.write_text("mine\n")
+    with pytest.raises(UsageError, match="--force"):
+        dcds2smv.export(spec, to=to)
+    assert (target.read_text(), len(list(spec.parent.iterdir()))) == ("mine\n", 2)
+    dcds2smv.export(spec, to=to, force=True)
+    dcds2smv.export(spec, to=to, reduce="none")
+    target.write_bytes(edited := target.read_bytes() + b"-- my own line\n")
+    with pytest.raises(UsageError, match="edited by hand"):
+        dcds2smv.export(spec, to=to)
+    assert target.read_bytes() == edited
+
+
+def test_text_added_to_the_last_line_is_an_edit_too(spec):
+    (model,) = dcds2smv.export(spec).files
+    model.write_bytes(model.read_bytes().rstrip() + b" and my note\n")
+    with pytest.raises(UsageError, match="edited by hand"):
+        dcds2smv.export(spec)
+
+
+def test_formulas_of_an_earlier_model_do_not_linger(spec):
+    dcds2smv.export(spec, to="mcrl2")
+    spec.with_suffix(".a_can_return.mcf").write_text("mine")
+    files = dcds2smv.export(spec, to="mcrl2", properties="never_both").files
+    assert set(spec.parent.iterdir()) == {spec, *files, spec.with_suffix(".a_can_return.mcf")}
+    assert '"do_alpha(1)"' in spec.with_suffix(".aut").read_text()
+
+
+def test_the_spec_itself_is_never_overwritten(spec):
+    with pytest.raises(UsageError, match="the spec itself"):
+        dcds2smv.export(spec, spec, force=True)
+
+
+def test_a_partial_system_is_never_exported(tmp_path):
+    with pytest.raises(LimitError, match="growth in Q"):
+        dcds2smv.export(case("accumulating"), tmp_path)
+    done = run(case("accumulating"), "-o", tmp_path / "model.smv")
+    assert (done.returncode, list(tmp_path.iterdir())) == (3, [])
+
+
+def test_a_large_model_is_merged_and_still_stands_alone(saved):
+    bits = ", ".join(f"Bit({number})" for number in range(10))
+    spec = saved(
+        f"relation Bit(n), On(n); init {bits};"
+        "action Set(n) when Bit(n) & !On(n) { keep *; add On(n); }"
+        "property full: AF forall n. Bit(n) -> On(n); property stays: AG !On(3); ltl ends: F G On(3);"
+    )
+    (model,) = dcds2smv.export(spec).files
+    assert re.search(r"has 1024 states.*leaves 20\.", model.read_text(), re.DOTALL)
+    assert re.findall(r" is (true|false)$", run_nusmv(model), re.MULTILINE) == ["true", "false", "true"]
+
+
+def test_a_line_break_in_a_constant_does_not_end_its_comment(saved):
+    spec = saved("relation R(x); init R('a\\\nCTLSPEC FALSE\x1b'); property p: R('a\\\nCTLSPEC FALSE\x1b');")
+    (model,) = dcds2smv.export(spec).files
+    assert re.findall(r" is (true|false)$", run_nusmv(model), re.MULTILINE) == ["true"]
+    assert "\x1b" not in model.read_text()
