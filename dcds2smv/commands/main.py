@@ -84,7 +84,7 @@ def main() -> None:
             _fail(str(error), _BAD_INPUT)
         kind = "internal error, please report it" if isinstance(error, InternalError) else "error"
         status = _UNKNOWN if isinstance(error, LimitError | InternalError) else _BAD_INPUT
-        _fail(f"dcds2smv: {kind}: {printable(str(error))}", status)
+        _fail("\n  ".join(map(printable, f"dcds2smv: {kind}: {error}".split("\n"))), status)
     except MemoryError:
         _fail("dcds2smv: error: out of memory; lower --max-states, or select fewer properties with -p", _UNKNOWN)
     except OSError as error:
