@@ -1,11 +1,10 @@
 """Reads the verdicts and traces in whatever a NuSMV or nuXmv session printed."""
 
 import re
-from bisect import bisect_right
-from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from xml.parsers import expat
 
+from dcds2smv.backends.nusmv.history import History, Trace
+from dcds2smv.backends.nusmv.xml_trace import XmlReader
 from dcds2smv.translator.errors import UsageError
 
 _LINE = re.compile(r"[^\n]*\n|[^\n]+")
@@ -20,14 +19,6 @@ _TABLE = re.compile(r"Name\t|Step\s++S[0-9]+\b|Steps\\Vars")
 _OTHER_OUTPUT = ("-- ", "***", "<!--", "<?xml", "Current state is", "The current state", "-> State ")
 _XML_START, _XML_END = "<counter-example", "</counter-example>"
 _HEADINGS = ("-> State", "-> Input", "-- Loop starts here", "-- as demonstrated by", "-- specification ", _XML_START)
-
-
-@dataclass(frozen=True)
-class Trace:
-    """Complete states, and the index of each one at which NuSMV says that the loop may start."""
-
-    states: tuple[Mapping[str, str], ...]
-    loop_starts: tuple[int, ...]
 
 
 @dataclass(frozen=True)
@@ -50,69 +41,13 @@ def parse_output(text: str) -> list[Section]:
         raise UsageError(f"line {reader.line_number}: {error}") from None
 
 
-class _History:
-    """The changes of each variable. A dictionary for each state would take states × variables of memory."""
-
-    def __init__(self) -> None:
-        self.length = 0
-        self.loop_starts: list[int] = []
-        self.changes: dict[str, tuple[list[int], list[str]]] = {}
-
-    def value(self, name: str, index: int) -> str | None:
-        indexes, values = self.changes.get(name, ((), ()))
-        position = bisect_right(indexes, index)
-        return values[position - 1] if position else None
-
-    def assign(self, name: str, value: str) -> bool:
-        """Sets a variable in the last state, and tells whether that changed it."""
-        indexes, values = self.changes.setdefault(name, ([], []))
-        if values and values[-1] == value:
-            return False
-        if indexes and indexes[-1] == self.length - 1:
-            raise UsageError(f"one state gives {name[:80]!r} two values; a line is missing from the trace")
-        indexes.append(self.length - 1)
-        values.append(value)
-        return True
-
-    def check_loop(self) -> None:
-        if self.loop_starts:
-            first, last = min(self.loop_starts), self.length - 1
-            if first >= last or _State(self, first) != _State(self, last):
-                raise UsageError("the trace is cut off: its last state does not return to the start of its loop")
-
-    def trace(self) -> Trace:
-        self.check_loop()
-        return Trace(tuple(_State(self, index) for index in range(self.length)), tuple(self.loop_starts))
-
-
-class _State(Mapping[str, str]):
-    __slots__ = ("_history", "_index")
-
-    def __init__(self, history: _History, index: int) -> None:
-        self._history, self._index = history, index
-
-    def __getitem__(self, name: str) -> str:
-        if (value := self._history.value(name, self._index)) is None:
-            raise KeyError(name)
-        return value
-
-    def __iter__(self) -> Iterator[str]:
-        return (name for name, (indexes, _) in self._history.changes.items() if indexes[0] <= self._index)
-
-    def __len__(self) -> int:
-        return sum(1 for _ in self)
-
-    def __repr__(self) -> str:
-        return repr(dict(self))
-
-
 @dataclass
 class _Entry:
     """A section under construction."""
 
     formula: str | None = None
     holds: bool | None = None
-    history: _History | None = None
+    history: History | None = None
 
     def section(self) -> Section:
         return Section(self.formula, self.holds, self.history.trace() if self.history else None)
@@ -124,7 +59,7 @@ class _Printout:
 
     number: int
     entry: _Entry
-    history: _History
+    history: History
     index: int
     known: int  # states that were printed before
     in_input: bool = False
@@ -187,7 +122,7 @@ class _Reader:
             if (end := text.find(_XML_END, start)) < 0:
                 raise UsageError(f"the XML trace is cut off: {_XML_END} is missing")
             position = end + len(_XML_END)
-            self._take_entry().history = _XmlReader().read(text[start:position])
+            self._take_entry().history = XmlReader().read(text[start:position])
             self.line_number += text.count("\n", start, position)
         self._read_lines(text, position, len(text))
         self._expect_nothing()
@@ -269,7 +204,7 @@ class _Reader:
     def _begin_printout(self, number: int, index: int) -> _Printout:
         if index == 0:
             entry = self._by_number[number] = self._take_entry()
-            entry.history = _History()
+            entry.history = History()
             return _Printout(number, entry, entry.history, index, known=0)
         earlier = self._by_number.get(number)
         announced, self._announced = self._announced, None
@@ -329,52 +264,3 @@ class _Reader:
         constant = printout.index > 0 and history.changes.get(name) == ([0], [value])
         # In a lasso, a damaged value shows when the loop is checked.
         return not (value in ("TRUE", "FALSE") or constant or printout.loop_starts)
-
-
-class _XmlReader:
-    """Reads one `counter-example` element. There is no prologue, so it cannot declare entities."""
-
-    def __init__(self) -> None:
-        self._history = _History()
-        self._open: list[str] = []
-        self._variable = ""
-        self._text: list[str] = []
-
-    def read(self, document: str) -> _History:
-        parser = expat.ParserCreate()
-        parser.StartElementHandler = self._start
-        parser.EndElementHandler = self._end
-        parser.CharacterDataHandler = self._text.append
-        try:
-            parser.Parse(document.encode("UTF-8", "replace"), True)
-        except expat.ExpatError as error:
-            raise UsageError(f"the XML trace is cut off or damaged: {expat.ErrorString(error.code)}") from error
-        history = self._history
-        if not history.changes:
-            raise UsageError("the XML trace has no states")
-        if not all(0 <= index < history.length for index in history.loop_starts):
-            raise UsageError("the XML trace is cut off: its loop starts at a state that it lacks")
-        history.check_loop()
-        return history
-
-    def _start(self, tag: str, attributes: dict[str, str]) -> None:
-        self._open.append(tag)
-        self._text.clear()
-        self._variable = attributes.get("variable", "")
-        if tag == "state":
-            self._history.length += 1
-            if (number := attributes.get("id", "")) != str(expected := self._history.length):
-                problem = "does not start at state 1" if expected == 1 else "has a gap"
-                raise UsageError(f"the XML trace {problem}: expected state {expected}, found {number[:20]!r}")
-
-    def _end(self, tag: str) -> None:
-        self._open.pop()
-        text = "".join(self._text).strip()
-        self._text.clear()
-        if tag == "value" and self._open[-1:] == ["state"]:
-            self._history.assign(self._variable, text)
-        elif tag == "loops":
-            numbers = text.replace(",", " ").split()
-            if not all(re.fullmatch("[0-9]{1,9}", number) for number in numbers):
-                raise UsageError("the XML trace is damaged: <loops> must list state numbers")
-            self._history.loop_starts += [int(number) - 1 for number in numbers]

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from dcds2smv.backends.builtin.explanation import Evidence
 from dcds2smv.backends.builtin.lassos import counterexample
-from dcds2smv.backends.nusmv.output import Trace
+from dcds2smv.backends.nusmv.history import Trace
 from dcds2smv.backends.nusmv.writer import SmvModel
 from dcds2smv.translator.errors import UsageError
 from dcds2smv.translator.propositional.formulas import Goal, linear_parts

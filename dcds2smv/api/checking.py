@@ -53,15 +53,18 @@ def check(
     refused = []
     for statement in selected:
         choice = _choose(shape_of(spec, statement, expanded=reduce == "none"), backend, backends)
-        problem = choice if isinstance(choice, str) else reduce == "none" and why_not_preserved(spec, statement)
-        if problem:
-            refused.append(unknown(statement, backend if isinstance(choice, str) else choice[0].name, problem))
-        elif not isinstance(choice, str):
+        if isinstance(choice, str):
+            refused.append(unknown(statement, backend, choice))
+        elif reduce == "none" and (problem := why_not_preserved(spec, statement)):
+            refused.append(unknown(statement, choice[0].name, problem))
+        else:
             checkers[statement.name] = choice if cross_check else choice[:1]
     todo = [
         Job(reduced, tuple(checkers[statement.name] for statement in reduced.properties), limits)
         for reduced in shared_explorations(spec, [each for each in selected if each.name in checkers], reduce)
     ]
+    # Small slices first, so that a timeout or Ctrl-C costs as few verdicts as it can.
+    todo.sort(key=lambda job: sum(1 + len(columns) for columns in job.reduced.core.columns.values()))
     results: dict[str, PropertyResult] = {}
     warnings: list[Diagnostic] = []
     with closing(_run(refused, todo, jobs, clock)) as events:

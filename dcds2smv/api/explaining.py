@@ -8,7 +8,8 @@ from dcds2smv.api.exporting import translate
 from dcds2smv.backends.builtin.explanation import explain as explain_verdict
 from dcds2smv.backends.builtin.solver import Solver
 from dcds2smv.backends.nusmv import traces, writer
-from dcds2smv.backends.nusmv.output import Section, Trace, parse_output
+from dcds2smv.backends.nusmv.history import Trace
+from dcds2smv.backends.nusmv.output import Section, parse_output
 from dcds2smv.translator.abstraction.limits import Limits
 from dcds2smv.translator.errors import UsageError
 from dcds2smv.translator.language.decoding import marked_encoding

@@ -5,12 +5,11 @@ from pathlib import Path
 import click
 
 from dcds2smv.api import analyzing
-from dcds2smv.api.specs import select
 from dcds2smv.commands import console, options
 from dcds2smv.commands.pictures import draw, require_drawable
 from dcds2smv.reports.boundedness import boundedness_dot
 from dcds2smv.translator.abstraction.limits import Limits
-from dcds2smv.translator.reduction.reduce import Reduction, reduce_spec
+from dcds2smv.translator.reduction.reduce import Reduction
 
 
 @click.command()
@@ -37,7 +36,7 @@ def analyze(
     spec = console.load_with_warnings(spec_file)
     require_drawable(pictures, spec, force)
     if show_reduction:
-        console.show_reductions([reduce_spec(spec, select(spec, properties), reduce)])
+        console.show_whole_reduction(spec, properties, reduce)
     result = analyzing.analyze(spec, properties=properties)
     if as_json:
         console.print_json(result.to_json())

@@ -11,10 +11,10 @@ from typing import Self
 
 import click
 
-from dcds2smv.api.specs import load
+from dcds2smv.api.specs import load, select
 from dcds2smv.translator.language.source import Diagnostic, printable
 from dcds2smv.translator.language.syntax import Spec
-from dcds2smv.translator.reduction.reduce import Reduced
+from dcds2smv.translator.reduction.reduce import Reduced, Reduction, reduce_spec
 
 _COLOURS = {"holds": "green", "added": "green", "fails": "red", "removed": "red", "unknown": "yellow", "note": "cyan"}
 _QUIET_SECONDS, _REDRAW_SECONDS = 0.5, 0.1
@@ -49,6 +49,11 @@ def show_reductions(reductions: Sequence[Reduced]) -> None:
     for reduced in reductions:
         names = ", ".join(statement.name for statement in reduced.properties) or "no property"
         click.echo("\n  ".join([f"Reduction for {names}:", *reduced.describe()]), err=True)
+
+
+def show_whole_reduction(spec: Spec, properties: Iterable[str], reduction: Reduction) -> None:
+    """The one reduction that serves all the properties."""
+    show_reductions([reduce_spec(spec, select(spec, properties), reduction)])
 
 
 class Progress:

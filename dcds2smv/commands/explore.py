@@ -6,12 +6,11 @@ from pathlib import Path
 import click
 
 from dcds2smv.api import exploring
-from dcds2smv.api.specs import select
 from dcds2smv.commands import console, options
 from dcds2smv.commands.pictures import draw, not_drawn, require_drawable
 from dcds2smv.translator.abstraction.limits import Limits
 from dcds2smv.translator.language.words import counted
-from dcds2smv.translator.reduction.reduce import Reduction, reduce_spec
+from dcds2smv.translator.reduction.reduce import Reduction
 
 
 @click.command()
@@ -35,7 +34,7 @@ def explore(
     spec = console.load_with_warnings(spec_file)
     require_drawable(pictures, spec, force)
     if show_reduction:
-        console.show_reductions([reduce_spec(spec, select(spec, properties), reduce)])
+        console.show_whole_reduction(spec, properties, reduce)
     with console.Progress() as progress:
         result = exploring.explore(spec, properties=properties, reduce=reduce, limits=limits, progress=progress)
     sizes = {"state": result.states, "transition": result.transitions, "deadlock": result.deadlocks}

@@ -7,12 +7,11 @@ import click
 
 from dcds2smv.api import exporting
 from dcds2smv.api.files import sealed
-from dcds2smv.api.specs import select
 from dcds2smv.backends.nusmv.writer import obstacle
 from dcds2smv.commands import console, options
 from dcds2smv.translator.abstraction.limits import Limits
 from dcds2smv.translator.language.source import printable
-from dcds2smv.translator.reduction.reduce import Reduction, reduce_spec
+from dcds2smv.translator.reduction.reduce import Reduction
 
 
 @click.command()
@@ -39,7 +38,7 @@ def export(
         raise click.UsageError("-o - prints one SMV file, so it goes with neither --to mcrl2 nor --json")
     spec = console.load_with_warnings(spec_file)
     if show_reduction:
-        console.show_reductions([reduce_spec(spec, select(spec, properties), reduce)])
+        console.show_whole_reduction(spec, properties, reduce)
     if output == "-":
         with console.Progress() as progress:
             translation = exporting.translate(spec, properties, obstacle, reduce, limits, progress)

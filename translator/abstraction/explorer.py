@@ -1,12 +1,12 @@
 """Breadth-first exploration of all layers of a system, within limits."""
 
-import heapq
 from array import array
 from collections.abc import Callable
-from itertools import count, repeat
+from itertools import repeat
 
 from dcds2smv.translator.abstraction.calls import TooManyCommitments
 from dcds2smv.translator.abstraction.limits import DEFAULT_MAX_STATES, Clock, Limits, OutOfTime
+from dcds2smv.translator.abstraction.probe import find_large_state
 from dcds2smv.translator.abstraction.spaces import State
 from dcds2smv.translator.abstraction.system import System
 from dcds2smv.translator.errors import LimitError
@@ -161,31 +161,10 @@ class Explorer:
         return number
 
     def _probe(self, budget: int) -> None:
-        """Dives towards states with more values, in case breadth-first search would take hours to get there."""
-        space, order = self._space, count()
         recent = range(max(0, len(self.states) - _PROBE_STARTS), len(self.states))
-        seen = {self.states[node]: None for node in recent if not self._layer_of[node]} or {self._system.initial: None}
-        queue = sorted((-self._value_count(state), next(order), state) for state in seen)
-        while queue and budget > 0:
-            state = heapq.heappop(queue)[2]
-            view = space.view(state)
-            for action in self._system.actions:
-                try:
-                    changes = action.growing_changes(view)
-                except TooManyCommitments:
-                    continue
-                budget -= len(changes)
-                for target in space.successors(state, view, action, changes):
-                    if target in seen or not all(test.holds(space.view(target)) for test in self._system.constraints):
-                        continue
-                    seen[target] = None
-                    if (values := self._value_count(target)) > self._max_values[0]:
-                        error = self._too_many_values(target)
-                        raise LimitError(f"{error}, or set --max-states to search on for a counterexample")
-                    heapq.heappush(queue, (-values, next(order), target))
-
-    def _value_count(self, state: State) -> int:
-        return 0 if isinstance(state, int) else self._space.value_count(state)
+        starts = [self.states[node] for node in recent if not self._layer_of[node]] or [self._system.initial]
+        if (large := find_large_state(self._system, starts, self._max_values[0], budget)) is not None:
+            raise LimitError(f"{self._too_many_values(large)}, or set --max-states to search on for a counterexample")
 
     def _too_many_values(self, state: State) -> LimitError:
         return self._limit(f"a state holds more than {self._limits.max_values} values", state, "--max-values")

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.formulas import TRUE, conjuncts, exists, free_variables, walk
 from dcds2smv.translator.language.renaming import rename_apart
-from dcds2smv.translator.propositional.tracking import necessary
+from dcds2smv.translator.propositional.blocks import necessary
 
 
 class Premise(NamedTuple):

@@ -9,21 +9,16 @@ from dcds2smv.translator.language.formulas import (
     TRUE,
     children,
     conjunction,
-    conjuncts,
     disjunction,
-    disjuncts,
-    exists,
     free_variables,
     is_temporal,
-    map_children,
-    negation,
     walk,
 )
 from dcds2smv.translator.language.logic import followed_while_dead
 from dcds2smv.translator.language.printer import as_written, show_formula, written_name
 from dcds2smv.translator.language.renaming import rename_apart
-from dcds2smv.translator.language.restriction import known_live
 from dcds2smv.translator.propositional import formulas as p
+from dcds2smv.translator.propositional.blocks import Block, block_of, leading_forall, linear_conjuncts, pull_quantifiers
 from dcds2smv.translator.propositional.formulas import Goal, Op
 
 
@@ -110,96 +105,6 @@ def connective(formula: s.Formula, parts: list[p.Formula], text: str) -> p.Formu
     return p.TRUE if formula.value else p.FALSE
 
 
-def necessary(formula: s.Formula) -> s.Formula:
-    """A first-order formula that is true in every state where this one is."""
-    if not is_temporal(formula):
-        return formula
-    if len(parts := conjuncts(formula)) > 1:
-        return conjunction(map(necessary, parts))
-    if len(parts := disjuncts(formula)) > 1:
-        return disjunction(map(necessary, parts))
-    match parts[0]:
-        case s.Temporal("AG" | "EG" | "G", (body,)) | s.Fixpoint(_, _, body):
-            return necessary(body)
-        case s.Not(s.Temporal("AF" | "EF" | "F" | "AU" | "EU" | "U", (*_, body)) | s.Fixpoint(_, _, body)):
-            return necessary(negation(body))
-        case s.Temporal("AU" | "EU" | "U", both):
-            return disjunction(map(necessary, both))
-        case s.Quantifier(False, variables, body):
-            return exists(variables, necessary(body), any_value=True)
-        case s.Not(s.Quantifier(True, variables, body)):
-            return exists(variables, necessary(negation(body)), any_value=True)
-    return TRUE
-
-
-class _Block(NamedTuple):
-    """`exists any variables. guard & rest`, or `forall any variables. guard -> rest`, with a first-order guard."""
-
-    variables: tuple[str, ...]
-    guard: s.Formula
-    rest: s.Formula
-
-    def guard_on(self, needed: Iterable[str]) -> s.Formula:
-        """The guard, with all variables but the needed ones quantified away."""
-        kept = set(needed)
-        others = [name for name in self.variables if name not in kept]
-        return exists(others, self.guard, any_value=not known_live(self.guard).issuperset(others))
-
-
-def _block(quantifier: s.Quantifier) -> _Block:
-    universal = quantifier.universal
-    variables: list[str] = []
-    must_live: list[str] = []
-    body: s.Formula = quantifier
-    while isinstance(body, s.Quantifier) and body.universal == universal:
-        variables += body.variables
-        must_live += () if body.any_value else body.variables
-        body = body.body
-    parts = conjuncts(body, not universal)
-    temporal = [part for part in parts if is_temporal(part)]
-    guard = conjunction(part for part in parts if not is_temporal(part))
-    if not known_live(guard).issuperset(must_live):
-        # `live` would make every column matter, so look for an atom that the temporal parts imply.
-        guard = conjunction([guard, *map(necessary, temporal)])
-        live = known_live(guard)
-        guard = conjunction([guard, *(s.Live((s.Variable(name),)) for name in must_live if name not in live)])
-    return _Block(tuple(variables), guard, disjunction(map(negation, temporal)) if universal else conjunction(temporal))
-
-
-def _linear_conjuncts(formula: s.Formula) -> list[s.Formula]:
-    """Splits an ltl formula into parts that can each bind their own variables."""
-    if not any(isinstance(node, s.Quantifier) and is_temporal(node) for node in walk(formula)):
-        return [formula]
-    match formula:
-        case s.And(parts):
-            return [conjunct for part in parts for conjunct in _linear_conjuncts(part)]
-        case s.Temporal("G", (s.And(parts),)):
-            return _linear_conjuncts(s.And(tuple(s.Temporal("G", (part,)) for part in parts)))
-    return [formula]
-
-
-def _leading_forall(formula: s.Formula) -> s.Quantifier | None:
-    """The formula as a `forall` over a temporal one, if at most a first-order premise stands before that."""
-    options = disjuncts(formula)
-    match [option for option in options if is_temporal(option)]:
-        case [s.Quantifier(True) as quantifier]:
-            others = [option for option in options if not is_temporal(option)]
-            return replace(quantifier, body=disjunction([*others, quantifier.body]))
-    return None
-
-
-def _pull_quantifiers(formula: s.Formula, pulled: list[str]) -> s.Formula:
-    """Moves the `forall`s of an ltl formula to the front, where they range over all values."""
-    if not is_temporal(formula):
-        return formula
-    if not isinstance(formula, s.Quantifier):
-        return map_children(formula, lambda child: _pull_quantifiers(child, pulled))
-    block = _block(formula)
-    needed = [name for name in free_variables(block.rest) if name in block.variables]
-    pulled += needed
-    return s.Implies(block.guard_on(needed), _pull_quantifiers(block.rest, pulled))
-
-
 class _Planner:
     def __init__(self, always_jump: bool = False) -> None:
         self._always_jump = always_jump
@@ -215,18 +120,18 @@ class _Planner:
         self._followed_dead = followed_while_dead(statement.formula)
         formula = rename_apart(statement.formula)
         if statement.linear:
-            return p.all_of(map(self._linear, _linear_conjuncts(formula)))
+            return p.all_of(map(self._linear, linear_conjuncts(formula)))
         return self._translate(formula, 0, {})
 
     def _linear(self, formula: s.Formula) -> p.Formula:
         """A leading `forall` or `G forall` is bound from its guard. Any other is chosen blindly, along with it."""
         always = isinstance(formula, s.Temporal) and formula.operator == "G"
-        if quantifier := _leading_forall(children(formula)[0] if always else formula):
-            block = _block(quantifier)
+        if quantifier := leading_forall(children(formula)[0] if always else formula):
+            block = block_of(quantifier)
         else:
-            block, always = _Block((), TRUE, formula), False
+            block, always = Block((), TRUE, formula), False
         pulled: list[str] = []
-        rest = _pull_quantifiers(block.rest, pulled)
+        rest = pull_quantifiers(block.rest, pulled)
         if not block.variables and not pulled:
             return self._translate(rest, 0, {})
         self._followed_dead |= frozenset(pulled)
@@ -255,7 +160,7 @@ class _Planner:
         return connective(formula, translated, show_formula(formula))
 
     def _quantifier(self, quantifier: s.Quantifier, layer: int, fixpoints: Mapping[str, int]) -> p.Formula:
-        block = _block(quantifier)
+        block = block_of(quantifier)
         needed = list(free_variables(block.rest))
         if not (self._always_jump or set(needed) & set(block.variables)):
             both = [self._translate(part, layer, fixpoints) for part in (block.guard_on(()), block.rest)]
@@ -267,7 +172,7 @@ class _Planner:
         body = self._translate(block.rest, inner, fixpoints)
         return p.Formula(Op.EVERY_JUMP if quantifier.universal else Op.SOME_JUMP, (body,), inner)
 
-    def _add_layer(self, parent: int, block: _Block, needed: Iterable[str]) -> int:
+    def _add_layer(self, parent: int, block: Block, needed: Iterable[str]) -> int:
         wanted = set(needed)
         variables = tuple(name for name in (*self.layers[parent].variables, *block.variables) if name in wanted)
         description = f"{self._name} chooses {', '.join(map(written_name, block.variables))}"
