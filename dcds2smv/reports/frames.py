@@ -55,10 +55,11 @@ def frames(spec: Spec, witness: Witness) -> Iterator[Frame]:
 
 def _table(relation: Relation, step: Step, in_play: set[Value]) -> Table:
     """Where there are too many unchanged rows, those that mention a value in play go first."""
-    present, added, removed = (_facts_of(relation.name, facts) for facts in (step.facts, step.added, step.removed))
+    present = step.facts.rows(relation.name)
+    added, removed = _facts_of(relation.name, step.added), _facts_of(relation.name, step.removed)
     new = {row for _, row in added}
-    relevant = (row for _, row in present if not in_play.isdisjoint(row)) if in_play else ()
-    others = (row for _, row in present if in_play.isdisjoint(row))
+    relevant = (row for row in present if not in_play.isdisjoint(row)) if in_play else ()
+    others = (row for row in present if in_play.isdisjoint(row))
     unchanged = list(islice((row for row in chain(relevant, others) if row not in new), _UNCHANGED_ROWS))
     kinds: list[tuple[Change, list[Row], int]] = [
         ("removed", [row for _, row in removed[:_CHANGED_ROWS]], len(removed)),

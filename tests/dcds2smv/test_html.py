@@ -12,7 +12,7 @@ import pytest
 
 import dcds2smv
 from dcds2smv.reports.html import report_html
-from dcds2smv.translator.semantics.database import Fact
+from dcds2smv.translator.semantics.database import Database, Fact
 from support.corpus import CONFORMANCE
 
 AWKWARD = CONFORMANCE / "pitfalls" / "awkward_names.dcds"
@@ -242,9 +242,10 @@ def test_a_large_database_and_a_long_run(visit):
     rows = ", ".join(f"Big({number})" for number in range(5000))
     report = checked(f"relation Big(n); init {rows}; action Go(n) when false & Big(n) {{}} property p: Big('x');")
     facts = tuple(Fact("Big", (str(number),)) for number in range(100_000))
-    steps = [dcds2smv.Step(None, (), (), facts)]
-    steps += [dcds2smv.Step("Go", (), (), facts, added=facts[-1:])] * 198
-    steps += [dcds2smv.Step("Go", ("77777",), (), facts), dcds2smv.Step("Go", (), (), (), removed=facts)]
+    database = Database(facts)
+    steps = [dcds2smv.Step(None, (), (), database)]
+    steps += [dcds2smv.Step("Go", (), (), database, added=facts[-1:])] * 198
+    steps += [dcds2smv.Step("Go", ("77777",), (), database), dcds2smv.Step("Go", (), (), Database(), removed=facts)]
     result = replace(report["p"], witness=dcds2smv.Witness(tuple(steps)), graph=None)
     html = report_html(replace(report, properties=(result,)))
     assert len(html) < 600_000

@@ -1,8 +1,8 @@
 """Values, facts and databases."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence, Set
 from functools import cached_property
-from itertools import groupby
+from itertools import chain
 from typing import NamedTuple, TypeAlias
 
 from dcds2smv.translator.language.printer import quote
@@ -33,14 +33,41 @@ def row_order(row: Iterable[Value]) -> list[tuple[int, int, str]]:
     return [(2, v, "") if isinstance(v, int) else (0, len(v), v) if v.isdigit() else (1, 0, v) for v in row]
 
 
-class Database:
-    """An immutable set of facts."""
+class Table:
+    """The facts of one relation, in order. Successive databases share a table that did not change."""
 
-    def __init__(self, facts: Iterable[Fact] = ()) -> None:
-        # Sorting is linear on facts that come nearly in order, as those of a successor do.
-        self._given = dict.fromkeys(facts)
-        self.facts = frozenset(self._given)
-        self._indexes: dict[tuple[str, tuple[int, ...]], dict[Row, list[Row]]] = {}
+    def __init__(self, facts: Iterable[Fact]) -> None:
+        self.facts = dict.fromkeys(sorted(facts, key=lambda fact: row_order(fact.row)))
+        self._indexes: dict[tuple[int, ...], dict[Row, list[Row]]] = {}
+
+    def rows(self, columns: tuple[int, ...], values: Row) -> Sequence[Row]:
+        if columns not in self._indexes:
+            index = self._indexes[columns] = {}
+            for _, row in self.facts:
+                index.setdefault(tuple([row[column] for column in columns]), []).append(row)
+        return self._indexes[columns].get(values, ())
+
+    @cached_property
+    def values(self) -> dict[Value, None]:
+        return dict.fromkeys(value for fact in self.facts for value in fact.row)
+
+
+class Database(Collection[Fact]):
+    """An immutable set of facts, made of some loose facts and some whole tables of other relations."""
+
+    def __init__(self, facts: Iterable[Fact] = (), tables: Mapping[str, Table] | None = None) -> None:
+        groups: dict[str, list[Fact]] = {}
+        for fact in facts:
+            groups.setdefault(fact.relation, []).append(fact)
+        every = {**(tables or {}), **{name: Table(group) for name, group in groups.items()}}
+        self.tables: Mapping[str, Table] = dict(sorted(every.items()))
+
+    def changed(self, kept: Collection[str], deleted: Set[Fact], produced: Set[Fact]) -> "Database":
+        """(The kept relations without the deleted facts) with the produced facts."""
+        written = {fact.relation for fact in (*deleted, *produced)}
+        tables = {name: table for name, table in self.tables.items() if name in kept}
+        staying = (fact for name in written & tables.keys() for fact in tables[name].facts if fact not in deleted)
+        return Database([*staying, *produced], {name: table for name, table in tables.items() if name not in written})
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Database) and self.facts == other.facts
@@ -49,28 +76,34 @@ class Database:
         return hash(self.facts)
 
     def __iter__(self) -> Iterator[Fact]:
-        return iter(self._ordered)
+        return chain.from_iterable(table.facts for table in self.tables.values())
+
+    def __len__(self) -> int:
+        return sum(len(table.facts) for table in self.tables.values())
+
+    def __contains__(self, fact: object) -> bool:
+        return isinstance(fact, Fact) and fact.relation in self.tables and fact in self.tables[fact.relation].facts
 
     def __repr__(self) -> str:
         return f"Database({', '.join(map(str, self))})"
 
     @cached_property
-    def _ordered(self) -> list[Fact]:
-        return sorted(self._given, key=lambda fact: (fact.relation, row_order(fact.row)))
-
-    @cached_property
-    def _tables(self) -> dict[str, list[Row]]:
-        return {name: [fact.row for fact in facts] for name, facts in groupby(self, lambda fact: fact.relation)}
+    def facts(self) -> frozenset[Fact]:
+        return frozenset(self)
 
     @cached_property
     def live(self) -> dict[Value, None]:
         """The active domain, as an ordered set."""
-        return dict.fromkeys(value for fact in self for value in fact.row)
+        live: dict[Value, None] = {}
+        for table in self.tables.values():
+            live |= table.values
+        return live
 
     def rows(self, relation: str, columns: tuple[int, ...] = (), values: Row = ()) -> Sequence[Row]:
         """The rows that have these values in these columns, in order."""
-        if (relation, columns) not in self._indexes:
-            index = self._indexes[relation, columns] = {}
-            for row in self._tables.get(relation, ()):
-                index.setdefault(tuple([row[column] for column in columns]), []).append(row)
-        return self._indexes[relation, columns].get(values, ())
+        return self.tables[relation].rows(columns, values) if relation in self.tables else ()
+
+    def beyond(self, other: "Database") -> tuple[Fact, ...]:
+        """The facts that the other database lacks."""
+        differing = (table for name, table in self.tables.items() if table is not other.tables.get(name))
+        return tuple(fact for table in differing for fact in table.facts if fact not in other)

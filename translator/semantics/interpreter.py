@@ -86,7 +86,6 @@ def step(spec: s.Spec, state: State, move: Move, answers: Mapping[GroundCall, Va
         raise Refused(f"the answers are not those of the calls of {move}")
     check_answers(spec, state, answers)
 
-    kept = [fact for fact in state.database if fact.relation in action.kept]
     deleted = {
         Fact(atom.relation, row)
         for atom, binding in _instances(spec, state, move, deletes=True)
@@ -101,7 +100,7 @@ def step(spec: s.Spec, state: State, move: Move, answers: Mapping[GroundCall, Va
         )
         for atom, binding in _instances(spec, state, move, deletes=False)
     }
-    database = Database([*(fact for fact in kept if fact not in deleted), *produced])
+    database = state.database.changed(action.kept, deleted, produced)
 
     for constraint, culprits in violations(spec, database):
         line = spec.source.line_of(constraint.span.start)

@@ -10,6 +10,7 @@ from dcds2smv.translator.language.printer import show_formula
 from dcds2smv.translator.language.syntax import Quantifier
 from dcds2smv.translator.pipeline import Abstraction
 from dcds2smv.translator.propositional.model import Choice, Claim, Path
+from dcds2smv.translator.reduction.slicing import changing_relations
 from dcds2smv.translator.semantics import interpreter
 from dcds2smv.translator.semantics.database import Fact, Row, Value
 from dcds2smv.translator.semantics.interpreter import GroundCall
@@ -58,7 +59,7 @@ class _Lifter:
         self._check_deadline = check_deadline
         self._unused = count(1)
         self._follower = Follower(abstraction, self._unused)
-        self._static = set(abstraction.system.static_facts())
+        self._changing = changing_relations(self._reduced.core) & self._spec.relations.keys()
         self._meanings = {(seen.proposition, seen.layer): seen.formula for seen in self._reduced.plan.observations}
         self._whole_properties = {show_formula(statement.formula) for statement in self._reduced.properties}
         self._scope: dict[str, Value] = {}
@@ -93,9 +94,11 @@ class _Lifter:
             raise InternalError(f"a witness does not replay: {refusal}") from refusal
         columns = self._reduced.core.columns
         seen = {
-            Fact(name, tuple(row[i] for i in columns[name])) for name, row in after.database.facts if name in columns
+            Fact(name, tuple(row[i] for i in columns[name]))
+            for name in self._changing
+            for row in after.database.rows(name)
         }
-        if seen != self._follower.data() | self._static:
+        if seen != self._follower.data():
             raise InternalError(f"a witness does not replay: {move} has another result")
         self.moments.append(Moment(after, move, answers))
         self.passed.append(self._follower.untracked_state())
@@ -138,10 +141,10 @@ class _Lifter:
     def _record(self, bindings: Iterable[Binding]) -> None:
         """An `any` variable may have taken a made-up value, whose number the run must not use for another."""
         moment = self.moments[-1]
-        names: dict[Value, Value] = {value: value for value in (*moment.state.database.live, *self._scope.values())}
+        names: dict[Value, Value] = {value: value for value in self._scope.values()}
         for binding in bindings:
             for variable, value in binding.items():
-                if isinstance(value, int) and value not in names:
+                if isinstance(value, int) and value not in names and value not in moment.state.database.live:
                     names[value] = next(self._unused)
                 moment.bindings.append((variable, names.get(value, value)))
 

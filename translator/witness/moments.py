@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from dcds2smv.translator.language.printer import written_name
-from dcds2smv.translator.semantics.database import Database, Fact, Row, Value
+from dcds2smv.translator.semantics.database import Database, Fact, Row, Table, Value
 from dcds2smv.translator.semantics.interpreter import GroundCall, Move, State
 from dcds2smv.translator.witness.runs import ServiceCall, Step
 
@@ -28,6 +28,7 @@ def steps_of(moments: list[Moment], *, renumber: bool) -> tuple[Step, ...]:
         return tuple(numbers.setdefault(v, len(numbers) + 1) if renumber and isinstance(v, int) else v for v in values)
 
     steps = []
+    tables: dict[Table, Table] = {}
     before = Database()
     for moment in moments:
         action, arguments = moment.move or (None, ())
@@ -38,10 +39,13 @@ def steps_of(moments: list[Moment], *, renumber: bool) -> tuple[Step, ...]:
         )
         named = ((written_name(name), shown([value])[0]) for name, value in moment.bindings)
         bindings = tuple(dict.fromkeys(pair for pair in named if pair[0] != "_"))
-        after = Database(Fact(relation, shown(row)) for relation, row in moment.state.database)
-        added = tuple(fact for fact in after if fact not in before.facts) if action else ()
-        removed = tuple(fact for fact in before if fact not in after.facts)
+        for table in moment.state.database.tables.values():
+            if table not in tables:
+                renamed = any(isinstance(value, int) for value in table.values)
+                tables[table] = Table(Fact(name, shown(row)) for name, row in table.facts) if renamed else table
+        after = Database((), {name: tables[table] for name, table in moment.state.database.tables.items()})
+        added, removed = after.beyond(before) if action else (), before.beyond(after)
         notes = tuple(dict.fromkeys(moment.notes))
-        steps.append(Step(action, arguments, calls, tuple(after), added, removed, bindings, notes))
+        steps.append(Step(action, arguments, calls, after, added, removed, bindings, notes))
         before = after
     return tuple(steps)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from dcds2smv.translator.semantics.database import Fact, Row, Value, show_applied, show_value
+from dcds2smv.translator.semantics.database import Database, Fact, Row, Value, show_applied, show_value
 
 
 class ServiceCall(NamedTuple):
@@ -26,7 +26,7 @@ class Step:
     action: str | None
     arguments: Row
     calls: tuple[ServiceCall, ...]
-    facts: tuple[Fact, ...]
+    facts: Database
     added: tuple[Fact, ...] = ()
     removed: tuple[Fact, ...] = ()
     bindings: tuple[tuple[str, Value], ...] = ()
@@ -35,10 +35,7 @@ class Step:
     @property
     def database(self) -> dict[str, list[Row]]:
         """The rows of each relation that has any."""
-        rows: dict[str, list[Row]] = {}
-        for relation, row in self.facts:
-            rows.setdefault(relation, []).append(row)
-        return rows
+        return {relation: list(self.facts.rows(relation)) for relation in self.facts.tables}
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ import tracemalloc
 
 import pytest
 
-from dcds2smv.backends.nusmv.locate import from_library, library_path
 from dcds2smv.backends.nusmv.history import Trace
+from dcds2smv.backends.nusmv.locate import from_library, library_path
 from dcds2smv.backends.nusmv.output import Section, parse_output
 from dcds2smv.translator.errors import UsageError
 

@@ -61,3 +61,14 @@ def test_a_witness_that_does_not_replay_is_no_verdict(monkeypatch):
     result = dcds2smv.check(case("deadlock"))["safe"]
     assert result.verdict == "unknown"
     assert "internal error" in result.reason
+
+
+def test_a_long_run_shares_the_tables_that_do_not_change():
+    steps = ", ".join(f"Next({number}, {number + 1})" for number in range(1000))
+    spec = dcds2smv.loads(
+        f"relation At(n), Next(n, m); init At(0), {steps};"
+        "action Up(n, m) when At(n) & Next(n, m) { keep Next; add At(m); } property p: AG !At(1000);"
+    )
+    witness = dcds2smv.check(spec, backend="builtin")["p"].witness
+    assert (len(witness.steps), len(witness.steps[-1].database["Next"])) == (1001, 1000)
+    assert len({id(step.facts.tables["Next"]) for step in witness.steps}) == 1
