@@ -131,3 +131,11 @@ def test_a_relation_named_live_is_not_the_predicate():
         reduce="none",
     )
     assert result["verdict"] == "holds"
+
+
+def test_nusmv_may_idle_in_a_deadlock_before_it_binds():
+    spec, result = checked(
+        "relation Q(a), R(a); init Q(1); ltl p: G (F !R(_) & (forall y. Q(y) -> G X !Q(y)));", backend="nusmv"
+    )
+    assert (result["verdict"], result["witness"]["stuck"]) == ("fails", True)
+    assert_real_run(spec, result["witness"])

@@ -48,8 +48,12 @@ class NuSMVBackend:
             if not each.goal.linear and has_witness(solver, each.goal.formula, True)
         ]
         names = [each.identifier for each in smv.specifications] + [f"not_{name}" for name in with_examples]
-        clock.report(f"running NuSMV on {len(smv.kripke.nodes):,} states")
-        sections = check_properties(nusmv, smv.text(negations=with_examples), names, patience(model, goals, clock))
+
+        def text() -> Iterator[str]:
+            yield from smv.text(negations=with_examples)
+            clock.report(f"running NuSMV on {len(smv.kripke.nodes):,} states")
+
+        sections = check_properties(nusmv, text(), names, patience(model, goals, clock))
         for goal, name, *_ in smv.specifications:
             holds = bool(sections[name].holds)
             negation = sections.get(f"not_{name}")

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from dcds2smv.translator.propositional.bisimulation import bisimulation_classes
 from dcds2smv.translator.propositional.formulas import Formula, Op, subformulas
-from dcds2smv.translator.propositional.model import Model
+from dcds2smv.translator.propositional.model import Model, Path
 
 # Up to this size a model is written out for people to read. Above it, bisimilar nodes are merged.
 READABLE_SIZE = 300
@@ -59,6 +59,13 @@ class Kripke:
 
     def successors(self, state: int) -> list[int]:
         return sorted({self.state_of[target] for target in self._edges(self.nodes[state])})
+
+    def path(self, nodes: Sequence[int], loop: int | None) -> Path:
+        """Lifted nodes as a path of the model, whose deadlocks do not loop."""
+        dead = self.model.is_deadlock
+        kept = [i for i, node in enumerate(nodes) if not (i and node == nodes[i - 1] and dead(node))]
+        looping = loop is not None and not dead(nodes[-1])
+        return Path(tuple(nodes[i] for i in kept), kept.index(loop) if looping and loop in kept else None)
 
     def lift(self, states: Sequence[int], start: int = 0) -> list[int] | None:
         """Nodes that follow the states from the start node, or None if the states are no path from there."""

@@ -44,6 +44,6 @@ def violation(smv: SmvModel, goal: Goal, states: Sequence[int]) -> Path | None:
     for loop in (i for i in reversed(range(len(states) - 1)) if states[i] == states[-1]):
         if lifted := smv.kripke.lift_lasso(states, loop):
             for part in linear_parts(goal.formula):
-                if path := counterexample(smv.kripke.model, part, lifted[0]):
+                if path := counterexample(smv.kripke.model, part, smv.kripke.path(*lifted).nodes):
                     return path
     return None

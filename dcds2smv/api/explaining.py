@@ -1,7 +1,7 @@
 """Maps what a user's own NuSMV session printed back to runs of the spec."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from dcds2smv.api.exporting import translate
@@ -16,7 +16,7 @@ from dcds2smv.translator.language.decoding import marked_encoding
 from dcds2smv.translator.language.source import printable
 from dcds2smv.translator.language.syntax import Spec
 from dcds2smv.translator.propositional.formulas import Goal
-from dcds2smv.translator.propositional.model import Model, Path
+from dcds2smv.translator.propositional.model import Path
 from dcds2smv.translator.reduction.reduce import REDUCTIONS, Reduction
 from dcds2smv.translator.witness.lifting import lift
 from dcds2smv.translator.witness.runs import Witness
@@ -108,19 +108,12 @@ def _path(
         raise UsageError("this trace is cut off: it starts a loop, but does not close it")
     # The last mark is always inside the part of a CTL trace that loops.
     lasso = smv.kripke.lift_lasso(states, loops[-1 if goal else 0]) if loops else None
-    path = _without_stuttering(solver.model, *(lasso or (smv.kripke.lift(states) or [0], None)))
+    path = smv.kripke.path(*(lasso or (smv.kripke.lift(states) or [0], None)))
     if not refuted:
         return path, "NuSMV marks several starts of the loop; this is the first" if len(loops) > 1 else None
     if refuted.linear:
         return path, "the trace has no loop that violates the property; was it cut off, or made by BMC?"
     return _annotated(path, solver, refuted, traces.as_evidence(smv, states))
-
-
-def _without_stuttering(model: Model, nodes: Sequence[int], loop: int | None) -> Path:
-    """The model's deadlocks loop only for NuSMV's sake."""
-    kept = [i for i, node in enumerate(nodes) if not (i and node == nodes[i - 1] and model.is_deadlock(node))]
-    looping = loop is not None and not model.is_deadlock(nodes[-1])
-    return Path(tuple(nodes[i] for i in kept), kept.index(loop) if looping and loop in kept else None)
 
 
 def _annotated(path: Path, solver: Solver, goal: Goal, evidence: Callable[[int, int], bool]) -> tuple[Path, str | None]:

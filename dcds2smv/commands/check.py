@@ -65,9 +65,9 @@ def check(
 
     def print_in_order(result: PropertyResult) -> None:
         known[result.name] = result
-        progress.clear()
-        while unprinted and unprinted[-1] in known:
-            click.echo(result_text(known[unprinted.pop()], console.style))
+        with progress.cleared():
+            while unprinted and unprinted[-1] in known:
+                click.echo(result_text(known[unprinted.pop()], console.style))
 
     try:
         with progress:

@@ -3,8 +3,10 @@
 import os
 import shutil
 import sys
+import threading
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from types import TracebackType
 from typing import Self
@@ -17,7 +19,7 @@ from dcds2smv.translator.language.syntax import Spec
 from dcds2smv.translator.reduction.reduce import Reduced, Reduction, reduce_spec
 
 _COLOURS = {"holds": "green", "added": "green", "fails": "red", "removed": "red", "unknown": "yellow", "note": "cyan"}
-_QUIET_SECONDS, _REDRAW_SECONDS = 0.5, 0.1
+_QUIET_SECONDS, _REDRAW_SECONDS = 0.5, 0.2
 
 
 def style(text: str, role: str) -> str:
@@ -59,33 +61,44 @@ def show_whole_reduction(spec: Spec, properties: Iterable[str], reduction: Reduc
 class Progress:
     """One line on standard error, only on a terminal, and only once the work has taken a moment.
 
-    `seconds` adds up the time by the first word of each activity.
+    A thread draws it, so it keeps ticking while a checker runs. `seconds` adds up the time by the first word of
+    each activity.
     """
 
     def __init__(self, activity: str = "starting") -> None:
-        self._live = sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
+        self._activity = activity
         self._started = self._since = time.monotonic()
-        self._next_draw = self._started + _QUIET_SECONDS
         self._drawn = 0
-        self._phase = activity
+        self._screen, self._done = threading.Lock(), threading.Event()
         self.seconds: dict[str, float] = {}
 
     def __call__(self, activity: str) -> None:
-        now, previous = time.monotonic(), self._phase
-        self.seconds[previous] = self.seconds.get(previous, 0.0) + now - self._since
-        self._phase, self._since = activity.split()[0].rstrip(":"), now
-        if self._live and now >= (self._next_draw if self._phase == previous else self._started + _QUIET_SECONDS):
-            line = printable(f"{activity} ({now - self._started:.0f} s)")[: shutil.get_terminal_size().columns - 1]
-            click.echo("\r" + line.ljust(self._drawn), err=True, nl=False)
-            self._drawn, self._next_draw = len(line), now + _REDRAW_SECONDS
-
-    def clear(self) -> None:
-        if self._drawn:
-            click.echo(f"\r{' ' * (self._drawn + 2)}\r", err=True, nl=False)
-            self._drawn = 0
+        now, phase = time.monotonic(), self._activity.split()[0].rstrip(":")
+        self.seconds[phase] = self.seconds.get(phase, 0.0) + now - self._since
+        self._activity, self._since = activity, now
 
     def __enter__(self) -> Self:
+        if sys.stderr.isatty() and os.environ.get("TERM") != "dumb":
+            threading.Thread(target=self._draw, daemon=True).start()
         return self
 
     def __exit__(self, kind: type | None, error: BaseException | None, traceback: TracebackType | None) -> None:
-        self.clear()
+        with self.cleared():
+            self._done.set()
+
+    @contextmanager
+    def cleared(self) -> Iterator[None]:
+        """Makes way for other output."""
+        with self._screen:
+            if self._drawn:
+                click.echo(f"\r{' ' * (self._drawn + 2)}\r", err=True, nl=False)  # 2 more, for an echoed ^C
+                self._drawn = 0
+            yield
+
+    def _draw(self) -> None:
+        while not self._done.wait(_REDRAW_SECONDS):
+            with self._screen, suppress(OSError):
+                if (elapsed := time.monotonic() - self._started) > _QUIET_SECONDS and not self._done.is_set():
+                    line = printable(f"{self._activity} ({elapsed:.0f} s)")[: shutil.get_terminal_size().columns - 3]
+                    click.echo("\r" + line.ljust(self._drawn), err=True, nl=False)
+                    self._drawn = len(line)
