@@ -5,6 +5,7 @@ import pytest
 import dcds2smv
 from dcds2smv.backends.nusmv import kripke
 from support.brute_force import brute_force
+from support.checkers import needs_mcrl2
 from support.replay import assert_real_run, assert_shows_verdict
 
 STILL = """
@@ -139,3 +140,13 @@ def test_nusmv_may_idle_in_a_deadlock_before_it_binds():
     )
     assert (result["verdict"], result["witness"]["stuck"]) == ("fails", True)
     assert_real_run(spec, result["witness"])
+
+
+@needs_mcrl2
+def test_mcrl2_does_not_unfold_nested_steps_along_every_path():
+    _, result = checked(
+        "relation R(a); nondeterministic service f() in {1, 2, 3, 4, 5, 6, 7, 8, 9};"
+        f"action Go() when true {{ add R(f()); }} property p: {'AX ' * 12} R(1);",
+        backend="mcrl2",
+    )
+    assert (result["verdict"], len(result["witness"]["steps"])) == ("fails", 13)

@@ -82,9 +82,18 @@ class Mcrl2Model:
                 return f"({op.name.lower()} {variables[formula.name]}. {parts[0]})"
             case Op.AND | Op.OR | Op.IMPLIES:
                 return _paired(parts, _INFIX[op])
+        if _has_bare_modality(formula.parts[0]):
+            # lts2pbes unfolds nested modalities along every path, unless a fixpoint gives each state an equation.
+            parts[0] = f"(nu Z{next(serial)}. {parts[0]})"
         labels = self._actions if op in (Op.EX, Op.AX) else [self._layers[formula.index]]
         step = f"exists n: Nat. {_paired([f'{label}(n)' for label in labels], ' || ')}" if labels else "false"
         return f"<{step}>{parts[0]}" if op in (Op.EX, Op.SOME_JUMP) else f"[{step}]{parts[0]}"
+
+
+def _has_bare_modality(formula: Formula) -> bool:
+    if formula.op in (Op.MU, Op.NU, *CTL_FIXPOINTS):
+        return False
+    return formula.op in (Op.EX, Op.AX, Op.SOME_JUMP, Op.EVERY_JUMP) or any(map(_has_bare_modality, formula.parts))
 
 
 def _paired(terms: Sequence[str], operator: str) -> str:
