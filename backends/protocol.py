@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple, Protocol
 
-from dcds2smv.translator.abstraction.limits import Clock
+from dcds2smv.translator.limits import Clock
 from dcds2smv.translator.propositional.formulas import Goal, subformulas
 from dcds2smv.translator.propositional.model import Model, Path
 

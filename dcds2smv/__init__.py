@@ -35,10 +35,10 @@ if TYPE_CHECKING:
     from dcds2smv.api.exporting import Export, export
     from dcds2smv.api.results import PropertyResult, Report
     from dcds2smv.api.specs import load, loads
-    from dcds2smv.translator.abstraction.limits import Limits
     from dcds2smv.translator.errors import Error, LimitError, UsageError
     from dcds2smv.translator.language.source import Diagnostic, SpecError
     from dcds2smv.translator.language.syntax import Spec
+    from dcds2smv.translator.limits import Limits
     from dcds2smv.translator.witness.runs import Step, Witness
 
 _HOMES = {
@@ -48,7 +48,7 @@ _HOMES = {
     "api.exporting": ("Export", "export"),
     "api.results": ("PropertyResult", "Report"),
     "api.specs": ("load", "loads"),
-    "translator.abstraction.limits": ("Limits",),
+    "translator.limits": ("Limits",),
     "translator.errors": ("Error", "LimitError", "UsageError"),
     "translator.language.source": ("Diagnostic", "SpecError"),
     "translator.language.syntax": ("Spec",),

@@ -7,10 +7,10 @@ from copy import copy
 from dataclasses import dataclass, replace
 
 from dcds2smv.translator.abstraction.explorer import Explorer
-from dcds2smv.translator.abstraction.limits import Clock, Limits
 from dcds2smv.translator.abstraction.spaces import State
 from dcds2smv.translator.abstraction.system import System
 from dcds2smv.translator.errors import LimitError
+from dcds2smv.translator.limits import Clock, Limits
 from dcds2smv.translator.propositional.formulas import Goal, Op
 from dcds2smv.translator.propositional.grounding import Grounder
 from dcds2smv.translator.propositional.model import Model

@@ -6,7 +6,7 @@ from dcds2smv.backends.builtin.explanation import explain
 from dcds2smv.backends.builtin.ltl import check_linear
 from dcds2smv.backends.builtin.solver import Solver
 from dcds2smv.backends.protocol import Answer
-from dcds2smv.translator.abstraction.limits import Clock
+from dcds2smv.translator.limits import Clock
 from dcds2smv.translator.propositional.formulas import Goal
 from dcds2smv.translator.propositional.model import Model
 

@@ -11,7 +11,7 @@ from dcds2smv.backends.builtin.solver import Solver
 from dcds2smv.backends.mcrl2 import writer
 from dcds2smv.backends.process import CheckerFailure, excerpt, run_tool
 from dcds2smv.backends.protocol import Answer, patience
-from dcds2smv.translator.abstraction.limits import Clock
+from dcds2smv.translator.limits import Clock
 from dcds2smv.translator.propositional.formulas import Goal
 from dcds2smv.translator.propositional.model import Model
 

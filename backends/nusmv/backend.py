@@ -11,7 +11,7 @@ from dcds2smv.backends.nusmv.output import Section
 from dcds2smv.backends.nusmv.session import check_properties
 from dcds2smv.backends.process import CheckerFailure
 from dcds2smv.backends.protocol import Answer, patience
-from dcds2smv.translator.abstraction.limits import Clock
+from dcds2smv.translator.limits import Clock
 from dcds2smv.translator.propositional.formulas import Goal
 from dcds2smv.translator.propositional.model import Model
 

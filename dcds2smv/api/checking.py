@@ -10,10 +10,10 @@ from dcds2smv.api.specs import SpecLike, as_spec, require_choice, select
 from dcds2smv.api.verification import Job, unknown, verify
 from dcds2smv.backends.builtin.backend import BuiltinBackend
 from dcds2smv.backends.protocol import Backend
-from dcds2smv.translator.abstraction.limits import Clock, Limits
 from dcds2smv.translator.errors import UsageError
 from dcds2smv.translator.language.source import Diagnostic
 from dcds2smv.translator.language.syntax import Property, Spec
+from dcds2smv.translator.limits import Clock, Limits
 from dcds2smv.translator.propositional.formulas import Goal
 from dcds2smv.translator.propositional.grounding import why_not_preserved
 from dcds2smv.translator.propositional.tracking import shape_of

@@ -10,11 +10,11 @@ from dcds2smv.backends.builtin.solver import Solver
 from dcds2smv.backends.nusmv import traces, writer
 from dcds2smv.backends.nusmv.history import Trace
 from dcds2smv.backends.nusmv.output import Section, parse_output
-from dcds2smv.translator.abstraction.limits import Limits
 from dcds2smv.translator.errors import UsageError
 from dcds2smv.translator.language.decoding import marked_encoding
 from dcds2smv.translator.language.source import printable
 from dcds2smv.translator.language.syntax import Spec
+from dcds2smv.translator.limits import Limits
 from dcds2smv.translator.propositional.formulas import Goal
 from dcds2smv.translator.propositional.model import Path
 from dcds2smv.translator.reduction.reduce import REDUCTIONS, Reduction

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from dcds2smv.api.specs import SpecLike, as_spec, require_choice, select
 from dcds2smv.translator.abstraction.graphs import StateGraph, state_graph
-from dcds2smv.translator.abstraction.limits import Clock, Limits
+from dcds2smv.translator.limits import Clock, Limits
 from dcds2smv.translator.pipeline import build_abstraction
 from dcds2smv.translator.reduction.reduce import REDUCTIONS, Reduction, reduce_spec
 

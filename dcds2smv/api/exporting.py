@@ -11,9 +11,9 @@ from dcds2smv.api.files import require_replaceable, write_generated
 from dcds2smv.api.specs import SpecLike, as_spec, require_choice, select
 from dcds2smv.backends.naming import identifiers
 from dcds2smv.backends.nusmv import writer as smv
-from dcds2smv.translator.abstraction.limits import Clock, Limits
 from dcds2smv.translator.language.source import Diagnostic, printable
 from dcds2smv.translator.language.syntax import Property, Spec
+from dcds2smv.translator.limits import Clock, Limits
 from dcds2smv.translator.pipeline import Abstraction, build_abstraction
 from dcds2smv.translator.propositional.formulas import Goal
 from dcds2smv.translator.propositional.grounding import why_not_preserved

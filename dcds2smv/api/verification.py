@@ -10,11 +10,11 @@ from dcds2smv.backends.builtin.backend import BuiltinBackend, check_partial
 from dcds2smv.backends.protocol import Answer, Backend
 from dcds2smv.translator.abstraction.explorer import TooManyStates
 from dcds2smv.translator.abstraction.graphs import StateGraph, state_graph, system_nodes
-from dcds2smv.translator.abstraction.limits import Clock, Limits
 from dcds2smv.translator.errors import Error, InternalError
 from dcds2smv.translator.language.logic import classify
 from dcds2smv.translator.language.source import Diagnostic
 from dcds2smv.translator.language.syntax import Property
+from dcds2smv.translator.limits import Clock, Limits
 from dcds2smv.translator.pipeline import Abstraction, build_abstraction, collector_paused, grace
 from dcds2smv.translator.propositional.formulas import Goal
 from dcds2smv.translator.reduction.reduce import Reduced, reduce_spec

@@ -10,8 +10,8 @@ from multiprocessing.connection import Connection, wait
 
 from dcds2smv.api.results import PropertyResult
 from dcds2smv.api.verification import Job, unknown, verify
-from dcds2smv.translator.abstraction.limits import Clock
 from dcds2smv.translator.language.source import Diagnostic
+from dcds2smv.translator.limits import Clock
 
 
 def verify_in_parallel(jobs: Sequence[Job], workers: int, clock: Clock) -> Iterator[PropertyResult | Diagnostic]:

@@ -8,7 +8,7 @@ from dcds2smv.api import analyzing
 from dcds2smv.commands import console, options
 from dcds2smv.commands.pictures import draw, require_drawable
 from dcds2smv.reports.boundedness import boundedness_dot
-from dcds2smv.translator.abstraction.limits import Limits
+from dcds2smv.translator.limits import Limits
 from dcds2smv.translator.reduction.reduce import Reduction
 
 

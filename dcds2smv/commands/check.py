@@ -11,7 +11,7 @@ from dcds2smv.api.specs import select
 from dcds2smv.api.verification import DISAGREEMENT, unknown
 from dcds2smv.commands import console, options
 from dcds2smv.reports.text import result_text, summary_text
-from dcds2smv.translator.abstraction.limits import Limits
+from dcds2smv.translator.limits import Limits
 from dcds2smv.translator.reduction.reduce import Reduction
 
 _EXIT_STATUS = {"holds": 0, "fails": 1, "unknown": 3}

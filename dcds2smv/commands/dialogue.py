@@ -10,13 +10,13 @@ import click
 from dcds2smv.commands import console
 from dcds2smv.commands.replies import NotUnderstood, read_move, read_value
 from dcds2smv.reports.text import fact_lines, step_lines, witness_lines
-from dcds2smv.translator.abstraction.limits import Clock
 from dcds2smv.translator.errors import LimitError
 from dcds2smv.translator.language.decoding import normalize
 from dcds2smv.translator.language.source import printable
+from dcds2smv.translator.limits import Clock
 from dcds2smv.translator.semantics.database import Value, row_order, show_value
 from dcds2smv.translator.semantics.interpreter import GroundCall, Move, Refused, check_answers
-from dcds2smv.translator.semantics.simulation import QUICK_TRIES, Answers, Simulation
+from dcds2smv.translator.simulation.session import QUICK_TRIES, Answers, Simulation
 
 _LISTED = 30
 _LONGEST_MESSAGE = 400

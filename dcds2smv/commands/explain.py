@@ -9,10 +9,10 @@ from dcds2smv.api import explaining
 from dcds2smv.commands import console, options
 from dcds2smv.reports.as_json import witness_json
 from dcds2smv.reports.text import witness_lines
-from dcds2smv.translator.abstraction.limits import Limits
 from dcds2smv.translator.language.decoding import read_file, read_stream
 from dcds2smv.translator.language.logic import classify
 from dcds2smv.translator.language.syntax import Spec
+from dcds2smv.translator.limits import Limits
 from dcds2smv.translator.reduction.reduce import Reduction
 
 _VERDICTS = {True: "holds", False: "fails", None: None}

@@ -8,8 +8,8 @@ import click
 from dcds2smv.api import exploring
 from dcds2smv.commands import console, options
 from dcds2smv.commands.pictures import draw, not_drawn, require_drawable
-from dcds2smv.translator.abstraction.limits import Limits
 from dcds2smv.translator.language.words import counted
+from dcds2smv.translator.limits import Limits
 from dcds2smv.translator.reduction.reduce import Reduction
 
 

@@ -9,8 +9,8 @@ from dcds2smv.api import exporting
 from dcds2smv.api.files import sealed
 from dcds2smv.backends.nusmv.writer import obstacle
 from dcds2smv.commands import console, options
-from dcds2smv.translator.abstraction.limits import Limits
 from dcds2smv.translator.language.source import printable
+from dcds2smv.translator.limits import Limits
 from dcds2smv.translator.reduction.reduce import Reduction
 
 

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 import click
 
-from dcds2smv.translator.abstraction.limits import (
+from dcds2smv.translator.limits import (
     DEFAULT_MAX_COMMITMENTS,
     DEFAULT_MAX_STATES,
     DEFAULT_MAX_VALUES,

@@ -10,13 +10,13 @@ from dcds2smv.commands import console, options
 from dcds2smv.commands.dialogue import Dialogue
 from dcds2smv.reports.as_json import witness_json
 from dcds2smv.reports.text import step_lines
-from dcds2smv.translator.abstraction.limits import Limits
 from dcds2smv.translator.errors import LimitError
 from dcds2smv.translator.language.source import printable
 from dcds2smv.translator.language.words import counted
+from dcds2smv.translator.limits import Limits
 from dcds2smv.translator.reduction.reduce import Reduction
-from dcds2smv.translator.semantics.random_walk import RandomWalk
-from dcds2smv.translator.semantics.simulation import Simulation
+from dcds2smv.translator.simulation.random_walk import RandomWalk
+from dcds2smv.translator.simulation.session import Simulation
 
 _DEFAULT_STEPS = 20
 

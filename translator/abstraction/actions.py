@@ -7,11 +7,11 @@ from typing import NamedTuple, TypeAlias
 from dcds2smv.translator.abstraction.calls import Answerer, Pending, Situation
 from dcds2smv.translator.abstraction.encoding import Code, Encoding, is_ground
 from dcds2smv.translator.abstraction.joins import JoinCompiler
-from dcds2smv.translator.abstraction.limits import Clock
 from dcds2smv.translator.abstraction.masks import instances
 from dcds2smv.translator.abstraction.views import Catalog, Memo, View
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.formulas import calls, variables_in
+from dcds2smv.translator.limits import Clock
 
 _MEMO_CAPACITY = 1 << 16
 _NO_CALLS: Situation = ((), ())

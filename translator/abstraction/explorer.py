@@ -5,11 +5,11 @@ from collections.abc import Callable
 from itertools import repeat
 
 from dcds2smv.translator.abstraction.calls import TooManyCommitments
-from dcds2smv.translator.abstraction.limits import DEFAULT_MAX_STATES, Clock, Limits, OutOfTime
 from dcds2smv.translator.abstraction.probe import find_large_state
 from dcds2smv.translator.abstraction.spaces import State
 from dcds2smv.translator.abstraction.system import System
 from dcds2smv.translator.errors import LimitError
+from dcds2smv.translator.limits import DEFAULT_MAX_STATES, Clock, Limits, OutOfTime
 from dcds2smv.translator.propositional.model import Model
 
 _REFUSED = -1

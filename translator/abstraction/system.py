@@ -6,10 +6,10 @@ from collections.abc import Iterable, Sequence
 from dcds2smv.translator.abstraction.actions import CompiledAction, Test
 from dcds2smv.translator.abstraction.calls import Answerer
 from dcds2smv.translator.abstraction.encoding import Code, Encoding, is_ground, renamed, values_in
-from dcds2smv.translator.abstraction.limits import Clock, Limits
 from dcds2smv.translator.abstraction.spaces import RecyclingSpace, State, SymmetrySpace
 from dcds2smv.translator.abstraction.views import Catalog, View
 from dcds2smv.translator.language.printer import written_name
+from dcds2smv.translator.limits import Clock, Limits
 from dcds2smv.translator.propositional.model import Model
 from dcds2smv.translator.reduction.core import history_relation, layer_relation
 from dcds2smv.translator.reduction.reduce import Reduced

@@ -4,7 +4,7 @@ from random import Random
 
 from dcds2smv.backends.builtin.backend import BuiltinBackend, check_partial
 from dcds2smv.backends.builtin.solver import Solver
-from dcds2smv.translator.abstraction.limits import Clock
+from dcds2smv.translator.limits import Clock
 from dcds2smv.translator.propositional.formulas import Formula, Goal, Op, apply, negate, subformulas
 from support.models import model_of, proposition, random_formula, random_model, satisfying
 

@@ -7,7 +7,7 @@ from random import Random
 from dcds2smv.translator.errors import LimitError
 from dcds2smv.translator.semantics.database import Value
 from dcds2smv.translator.semantics.interpreter import GroundCall, Move, Refused
-from dcds2smv.translator.semantics.simulation import Answers, Simulation
+from dcds2smv.translator.simulation.session import Answers, Simulation
 
 _GUESSES = 20
 

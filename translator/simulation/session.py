@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain, islice
 from typing import TypeAlias
 
-from dcds2smv.translator.abstraction.limits import Clock, Limits
 from dcds2smv.translator.errors import LimitError
 from dcds2smv.translator.language.syntax import ServiceKind, Spec
+from dcds2smv.translator.limits import Clock, Limits
 from dcds2smv.translator.semantics import interpreter
 from dcds2smv.translator.semantics.database import Value
 from dcds2smv.translator.semantics.interpreter import GroundCall, Move, Refused, State

@@ -1,0 +1,1 @@
+"""Concrete runs, stepped by hand or at random through the plain interpreter."""
