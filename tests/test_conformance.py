@@ -8,7 +8,7 @@ import pytest
 import dcds2smv
 from dcds2smv.backends.naming import identifiers
 from support.checkers import BACKENDS, needs_mcrl2, run_nusmv
-from support.corpus import VALID_CASES, expected_count, expected_verdicts, is_unbounded, reductions_for
+from support.corpus import VALID_CASES, case, expected_count, expected_verdicts, is_unbounded, reductions_for
 from support.replay import assert_shows_verdict
 
 NO_CTL_SHAPE = {"a_infinitely_often_on_some_run", "a_infinitely_often_on_every_run"}
@@ -81,13 +81,10 @@ def test_isomorphism_classes(path):
     assert (result.states, result.transitions) == (expected_count(path, "states"), expected_count(path, "transitions"))
 
 
-@pytest.mark.parametrize("backend", BACKENDS)
-@pytest.mark.parametrize(
-    "path", [p for p in VALID_CASES if is_unbounded(p) and expected_verdicts(p)], ids=lambda p: p.stem
-)
-def test_unbounded_specs_never_get_a_wrong_verdict(path, backend):
+@pytest.mark.parametrize(("path", "reduction"), cases(lambda path: is_unbounded(path) and expected_verdicts(path)))
+def test_unbounded_specs_never_get_a_wrong_verdict(path, reduction):
     spec, expected = dcds2smv.load(path), expected_verdicts(path)
-    for result in dcds2smv.check(spec, backend=backend).to_json()["properties"]:
+    for result in dcds2smv.check(spec, reduce=reduction).to_json()["properties"]:
         verdict, steps, _ = expected[result["name"]]
         if result["verdict"] == "unknown" and steps is None:
             assert re.search(r"growth in \w.*raise --max-", result["reason"])
@@ -104,3 +101,9 @@ def test_default_limits_stop_an_unbounded_exploration(path, reduction):
     result = dcds2smv.explore(path, reduce=reduction)
     assert not result.complete
     assert re.search(r"growth in \w.*raise --max-", result.reason)
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+def test_a_bug_in_an_unbounded_spec_is_found_whichever_checker_is_named(backend):
+    result = dcds2smv.check(case("accumulating"), backend=backend)["at_most_two"]
+    assert (result.verdict, result.backend, len(result.witness.steps)) == ("fails", "builtin", 4)

@@ -67,7 +67,15 @@ def build_abstraction(
     search_clock.extend(None)
     false_premises = tuple(reduced.premises[number] for number in explorer.unsighted if model.complete)
     result = Abstraction(system, explorer.states, model, reduced.plan.goals, {}, explorer.stopped, false_premises)
-    return _ground(result, grace(clock)) if reduced.reduction == "none" and reduced.properties else result
+    if reduced.reduction != "none" or not reduced.properties:
+        return result
+    clock = grace(clock)
+    grounded = _ground(result, clock)
+    # The largest states of an unbounded spec can make a quantifier too large to expand. A bug may lie well before.
+    while grounded.untranslated and not model.complete and model.expanded:
+        model = model.up_to(model.expanded // 4)
+        grounded = _ground(replace(result, model=model, states=explorer.states[: model.size]), clock)
+    return grounded
 
 
 def grace(clock: Clock) -> Clock:

@@ -100,4 +100,4 @@ class System:
         growth.subtract(fact[0] for fact in self.encoding.initial)
         most = max(growth.values(), default=0)
         grown = [self.encoding.relation_names[r] for r, rows in sorted(growth.items()) if rows > 1 and 2 * rows >= most]
-        return " and ".join(grown) or None
+        return ", ".join(grown) or None

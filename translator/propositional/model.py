@@ -1,7 +1,7 @@
 """The propositional model that every reduction yields and every back end reads."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -61,6 +61,13 @@ class Model:
 
     def is_deadlock(self, node: int) -> bool:
         return node < self.expanded and self.offsets[node] == self.offsets[node + 1]
+
+    def up_to(self, expanded: int) -> "Model":
+        """The partial model that the search had after expanding this many nodes. There must be one layer only."""
+        edges = self.offsets[expanded]
+        size = 1 + max(self.targets[:edges], default=0)
+        offsets = [*self.offsets[:expanded], *[edges] * (size + 1 - expanded)]
+        return replace(self, expanded=expanded, offsets=offsets, layer_of=[0] * size, labels=self.labels[:size])
 
     def shortest_path(self, node: int) -> list[int]:
         """From node 0. To a node of layer 0 it has steps only."""
