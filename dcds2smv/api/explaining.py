@@ -1,10 +1,12 @@
 """Maps what a user's own NuSMV session printed back to runs of the spec."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 from dcds2smv.api.exporting import translate
+from dcds2smv.backends.builtin.backend import BuiltinBackend
 from dcds2smv.backends.builtin.explanation import explain as explain_verdict
 from dcds2smv.backends.builtin.solver import Solver
 from dcds2smv.backends.nusmv import traces, writer
@@ -14,9 +16,9 @@ from dcds2smv.translator.errors import UsageError
 from dcds2smv.translator.language.decoding import marked_encoding
 from dcds2smv.translator.language.source import printable
 from dcds2smv.translator.language.syntax import Spec
-from dcds2smv.translator.limits import Limits
+from dcds2smv.translator.limits import Clock, Limits
 from dcds2smv.translator.propositional.formulas import Goal
-from dcds2smv.translator.propositional.model import Path
+from dcds2smv.translator.propositional.model import Model, Path
 from dcds2smv.translator.reduction.reduce import REDUCTIONS, Reduction
 from dcds2smv.translator.witness.lifting import lift
 from dcds2smv.translator.witness.runs import Witness
@@ -54,17 +56,14 @@ def explain(
             _require_same_reduction(section.trace, reduce)
     translation = translate(spec, properties, writer.obstacle, reduce, limits, progress)
     smv, solver = translation.smv_model(), Solver(translation.abstraction.model, translation.clock.check)
-    unclaimed = list(smv.specifications)
     explained = []
-    for section in sections:
-        # Two properties may come out as the same formula. NuSMV then prints it once for each.
-        matches = [each for each in (*unclaimed, *smv.specifications) if _same_formula(each.text, section.formula)]
-        goal = matches[0].goal if matches else None
-        unclaimed = [each for each in unclaimed if each.goal is not goal]
+    for section, goal in zip(sections, _goals(sections, smv.specifications), strict=True):
         witness = caveat = None
         if section.trace:
             path, caveat = _path(smv, solver, goal, section, section.trace)
             witness = lift(translation.abstraction, path, translation.clock.check)[0]
+        if goal and section.holds and not _holds(solver.model, goal, translation.clock):
+            raise UsageError(f"this output does not fit: it calls {goal.name} true, but in this spec it is false")
         formula = section.formula and printable(section.formula)
         explained.append(Explained(goal.name if goal else None, formula, section.holds, witness, caveat))
     if not any(each.name or each.witness for each in explained):
@@ -82,10 +81,28 @@ def _require_same_reduction(trace: Trace, reduce: Reduction) -> None:
         raise UsageError(f"this trace does not fit: its model was exported with --reduce {used}; give explain that too")
 
 
-def _same_formula(written: str, printed: str | None) -> bool:
-    """NuSMV reprints a formula with its own brackets and spaces."""
-    tokens = re.compile(r"\w+|<->|->|[!&|]")
-    return printed is not None and tokens.findall(written) == tokens.findall(printed)
+def _goals(sections: Sequence[Section], specifications: Sequence[writer.Specification]) -> list[Goal | None]:
+    """The property of each section. NuSMV prints no names, and reprints a formula with brackets of its own."""
+
+    def tokens(formula: str | None) -> tuple[str, ...]:
+        return tuple(re.findall(r"\w+|<->|->|[!&|]", formula or ""))
+
+    alike: dict[tuple[str, ...], list[writer.Specification]] = {}
+    for specification in specifications:
+        alike.setdefault(tokens(specification.text), []).append(specification)
+    printed, seen = Counter(tokens(section.formula) for section in sections), Counter[tuple[str, ...]]()
+    goals: list[Goal | None] = []
+    for section in sections:
+        candidates = alike.get(key := tokens(section.formula), [])
+        # Properties that read alike can be told apart only by their order, and only if all were checked.
+        certain = candidates and printed[key] % len(candidates) == 0
+        goals.append(candidates[seen[key] % len(candidates)].goal if certain else None)
+        seen[key] += 1
+    return goals
+
+
+def _holds(model: Model, goal: Goal, clock: Clock) -> bool:
+    return next(BuiltinBackend().check(model, [goal], clock)).holds
 
 
 def _path(

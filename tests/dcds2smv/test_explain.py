@@ -111,3 +111,23 @@ def test_the_command_reads_standard_input(tmp_path):
     assert (done.returncode, first["name"], first["witness"]["steps"][-1]["action"]) == (0, "safe", "Fall")
     done = run("explain", case("deadlock"), "-", input="hello\n")
     assert (done.returncode, "no verdict and no trace" in done.stderr) == (2, True)
+
+
+def test_verdicts_without_a_trace_are_not_passed_on_for_another_spec(tmp_path):
+    text = case("deadlock").read_text()
+    output = printed(dcds2smv.loads(text), tmp_path, properties="reachable")
+    with pytest.raises(dcds2smv.UsageError, match="does not fit"):
+        explained(dcds2smv.loads(text.replace("add At('pit')", "add At('loop')")), output, properties="reachable")
+
+
+def test_properties_that_differ_only_in_brackets_are_not_mixed_up(tmp_path):
+    spec = dcds2smv.loads(
+        "relation A(), B(); init A(); action Go() when true { add B(); }"
+        "property first: (AG A()) | EX B() & A(); property second: AG (A() | EX B() & A());"
+    )
+    assert [(each.name, each.holds) for each in explained(spec, printed(spec, tmp_path))] == [
+        ("first", True),
+        ("second", False),
+    ]
+    (only,) = explained(spec, printed(spec, tmp_path, ["check_property -P spec_second"]))
+    assert (only.name, only.holds, len(only.witness.steps)) == (None, False, 2)
