@@ -8,7 +8,9 @@ demo: .venv/installed
 	$(BIN)/dcds2smv install-nusmv
 	$(BIN)/dcds2smv check examples/travel_request.dcds --backend nusmv; test $$? -eq 1
 
+# Many tests start the command, which must not recompile itself each time where Python writes no bytecode.
 test: lint types
+	$(BIN)/python -m compileall -q dcds2smv translator backends templates
 	$(BIN)/dcds2smv install-nusmv
 	$(BIN)/pytest -n auto
 

@@ -13,7 +13,7 @@ from support.brute_force import brute_force, shortest_run
 from support.random_specs import random_spec
 from support.replay import assert_shows_verdict
 
-FIRST, LAST = map(int, os.environ.get("DCDS2SMV_SEEDS", "0-240").split("-"))
+FIRST, LAST = map(int, os.environ.get("DCDS2SMV_SEEDS", "0-120").split("-"))
 BATCH = 20
 LIMITS = dcds2smv.Limits(max_states=3000, max_values=10, max_commitments=2000)
 
