@@ -30,9 +30,8 @@ class Kripke:
             self.state_of: Sequence[int] | dict[int, int] = {node: state for state, node in enumerate(nodes)}
             self.nodes = nodes
         else:
-            self.state_of = classes = self._merge(check_deadline)
-            self.nodes = list({classes[node]: node for node in reversed(nodes)}.values())
-            self.nodes.sort()
+            classes = self._merge(check_deadline)
+            self.nodes = sorted({classes[node]: node for node in reversed(nodes)}.values())
             renumber = {classes[node]: state for state, node in enumerate(self.nodes)}
             self.state_of = [renumber.get(number, -1) for number in classes]
 

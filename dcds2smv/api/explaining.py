@@ -46,7 +46,7 @@ def explain(
     limits: Limits,
     progress: Callable[[str], None] | None = None,
 ) -> list[Explained]:
-    sections = parse_output(output.decode(marked_encoding(output) or "utf-8", "replace").lstrip("\ufeff"))
+    sections = parse_output(output.decode(marked_encoding(output) or "utf-8", "replace"))
     if not sections:
         raise UsageError(
             "found no verdict and no trace in this; it should be what NuSMV printed for the exported model"
