@@ -6,23 +6,22 @@ import subprocess
 import sys
 import tempfile
 import threading
-import time
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Sequence
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import IO
 
 from dcds2smv.translator.errors import Error
 
 MAX_OUTPUT_BYTES = 256 * 2**20
-_POLL_SECONDS = 0.01
+_POLL_SECONDS, _KILL_SECONDS = 0.01, 1.0
 
 
 class CheckerFailure(Error):
     """An external tool gave no usable answer."""
 
 
-def run_tool(command: Sequence[str], directory: Path, timeout: float | None, *, name: str | None = None) -> str:
+def run_tool(command: Sequence[str], directory: Path, *, name: str | None = None) -> str:
     """The standard output of `command`. Messages call it `name`, by default its file name."""
     name = name or Path(command[0]).name
     with ExitStack() as cleanup:
@@ -30,19 +29,9 @@ def run_tool(command: Sequence[str], directory: Path, timeout: float | None, *, 
             # Unlike pipes, files never fill up, and a grandchild that keeps them open cannot block us.
             output = cleanup.enter_context(tempfile.TemporaryFile())
             errors = cleanup.enter_context(tempfile.TemporaryFile())
-            with _signals_postponed():
-                process = subprocess.Popen(
-                    command,
-                    cwd=directory,
-                    stdin=subprocess.DEVNULL,
-                    stdout=output,
-                    stderr=errors,
-                    start_new_session=True,
-                )
-                cleanup.callback(_kill_family, process)
+            status = _supervise(command, directory, (output, errors), name)
         except OSError as error:
             raise CheckerFailure(f"cannot run {command[0]}: {error.strerror or error}") from error
-        status = _wait(process, (output, errors), timeout, name)
         if status != 0:
             last_words = _tail(errors)
             raise CheckerFailure(f"{name} {_ending(status)}" + (f": {last_words}" if last_words else ""))
@@ -50,47 +39,59 @@ def run_tool(command: Sequence[str], directory: Path, timeout: float | None, *, 
         return output.read(MAX_OUTPUT_BYTES).decode("UTF-8", "replace").replace("\r\n", "\n")
 
 
-@contextmanager
-def _signals_postponed() -> Iterator[None]:
-    """A handler that raised inside Popen would lose the child before anybody could kill it."""
-    caught: list[int] = []
-    handlers = {}
+def _supervise(command: Sequence[str], directory: Path, files: Sequence[IO[bytes]], name: str) -> int:
+    """A thread owns the process. Neither Ctrl-C nor a time limit strikes there, so it cannot lose its child."""
+    outcome: list[int | Exception] = []
+    wanted = True
+
+    def own() -> None:
+        try:
+            process = subprocess.Popen(
+                command,
+                cwd=directory,
+                stdin=subprocess.DEVNULL,
+                stdout=files[0],
+                stderr=files[1],
+                start_new_session=True,
+            )
+            try:
+                while wanted and process.returncode is None:
+                    with suppress(subprocess.TimeoutExpired):
+                        process.wait(_POLL_SECONDS)
+                    if sum(os.fstat(file.fileno()).st_size for file in files) > MAX_OUTPUT_BYTES:
+                        raise CheckerFailure(f"{name} printed more than {MAX_OUTPUT_BYTES // 2**20} MiB")
+            finally:
+                kill_family(process)
+            outcome.append(process.returncode)
+        except Exception as error:
+            outcome.append(error)
+        finally:
+            ended.release()
+
+    ended, owner = threading.Lock(), threading.Thread(target=own)
+    ended.acquire()
     try:
-        if threading.current_thread() is threading.main_thread():
-            for number in (signal.SIGINT, signal.SIGTERM):
-                if callable(signal.getsignal(number)):
-                    handlers[number] = signal.signal(number, lambda received, _: caught.append(received))
-        yield
+        owner.start()
+        while not ended.acquire(timeout=_POLL_SECONDS):
+            pass
     finally:
-        for number, handler in handlers.items():
-            signal.signal(number, handler)
-        for received in caught:
-            signal.raise_signal(received)
+        wanted = False
+        if not outcome:
+            ended.acquire(timeout=_KILL_SECONDS)
+    if isinstance(outcome[0], Exception):
+        raise outcome[0]
+    return outcome[0]
 
 
-def _wait(process: subprocess.Popen[bytes], files: Sequence[IO[bytes]], timeout: float | None, name: str) -> int:
-    start = time.monotonic()
-    while True:
-        with suppress(subprocess.TimeoutExpired):
-            process.wait(_POLL_SECONDS)
-        if sum(os.fstat(file.fileno()).st_size for file in files) > MAX_OUTPUT_BYTES:
-            raise CheckerFailure(f"{name} printed more than {MAX_OUTPUT_BYTES // 2**20} MiB")
-        if process.returncode is not None:
-            return process.returncode
-        if timeout is not None and time.monotonic() - start > timeout:
-            raise CheckerFailure(f"{name} did not finish within {round(max(timeout, 0), 2):g} s; raise --timeout")
-
-
-def _kill_family(process: subprocess.Popen[bytes]) -> None:
+def kill_family(process: subprocess.Popen[bytes]) -> None:
     """Also after a normal end, because a wrapper script may have left children."""
-    with _signals_postponed():
-        with suppress(OSError):
-            if sys.platform != "win32":
-                os.killpg(process.pid, signal.SIGKILL)
-            elif process.poll() is None:
-                subprocess.run(["taskkill", "/F", "/T", "/PID", str(process.pid)], capture_output=True, check=False)
-        process.kill()
-        process.wait()
+    with suppress(OSError):
+        if sys.platform != "win32":
+            os.killpg(process.pid, signal.SIGKILL)
+        elif process.poll() is None:
+            subprocess.run(["taskkill", "/F", "/T", "/PID", str(process.pid)], capture_output=True, check=False)
+    process.kill()
+    process.wait()
 
 
 def _ending(status: int) -> str:

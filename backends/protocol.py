@@ -1,11 +1,16 @@
 """What every back end offers."""
 
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple, Protocol
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple, Protocol, TypeAlias
 
-from dcds2smv.translator.limits import Clock
-from dcds2smv.translator.propositional.formulas import Goal, subformulas
+from dcds2smv.translator.propositional.formulas import Goal, written_size
 from dcds2smv.translator.propositional.model import Model, Path
+
+Progress: TypeAlias = Callable[[str], None]
+
+
+def quietly(activity: str) -> None:
+    """The `Progress` that tells nobody."""
 
 
 class Answer(NamedTuple):
@@ -25,11 +30,10 @@ class Backend(Protocol):
     def obstacle(self, goal: Goal) -> str | None:
         """Why the checker cannot express the goal; None if it can."""
 
-    def check(self, model: Model, goals: Sequence[Goal], clock: Clock) -> Iterator[Answer]:
+    def check(self, model: Model, goals: Sequence[Goal], report: Progress) -> Iterator[Answer]:
         """One answer for each goal, which the model must decide. Raises `CheckerFailure` rather than guess."""
 
 
-def patience(model: Model, goals: Sequence[Goal], clock: Clock) -> float:
-    """The seconds to wait for an external checker. With no timeout set, a hang must still end some time."""
-    size = len(model.targets) + model.size + sum(1 for _ in subformulas(*(goal.formula for goal in goals)))
-    return clock.remaining() or 30.0 + size // 10
+def is_bloated(size: int, goal: Goal) -> bool:
+    """Whether a checker's language needs far more operators for the goal than the goal has."""
+    return size > 20_000 and size > 10 * written_size(goal.formula)

@@ -32,9 +32,10 @@ if TYPE_CHECKING:
     from dcds2smv.api.analyzing import Analysis, analyze
     from dcds2smv.api.checking import check
     from dcds2smv.api.exploring import Exploration, explore
-    from dcds2smv.api.exporting import Export, export
+    from dcds2smv.api.exporting import export
     from dcds2smv.api.results import PropertyResult, Report
     from dcds2smv.api.specs import load, loads
+    from dcds2smv.exchange.exporting import Export
     from dcds2smv.translator.errors import Error, LimitError, UsageError
     from dcds2smv.translator.language.source import Diagnostic, SpecError
     from dcds2smv.translator.language.syntax import Spec
@@ -45,7 +46,8 @@ _HOMES = {
     "api.analyzing": ("Analysis", "analyze"),
     "api.checking": ("check",),
     "api.exploring": ("Exploration", "explore"),
-    "api.exporting": ("Export", "export"),
+    "api.exporting": ("export",),
+    "exchange.exporting": ("Export",),
     "api.results": ("PropertyResult", "Report"),
     "api.specs": ("load", "loads"),
     "translator.limits": ("Limits",),

@@ -44,7 +44,7 @@ def test_verdicts_and_witnesses(path, reduction, backend):
         name: "unknown" if name in excused else each.verdict for name, each in expected.items()
     }
     for result in results:
-        assert result["backend"] == backend
+        assert result["backend"] == ("" if result["name"] in excused else backend)
         assert bool(result.get("reason")) == (result["name"] in excused)
         if (steps := expected[result["name"]].steps) is not None:
             assert len(result["witness"]["steps"]) == steps + 1

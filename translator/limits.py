@@ -2,13 +2,41 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from math import inf
+from typing import TypeVar
 
-from dcds2smv.translator.errors import LimitError, UsageError
+from dcds2smv.translator.deadlines import within
+from dcds2smv.translator.errors import UsageError
+
+_Result = TypeVar("_Result")
 
 DEFAULT_MAX_STATES = 2_000_000
 DEFAULT_MAX_VALUES = 64
 DEFAULT_MAX_COMMITMENTS = 100_000
+# A search ends at the timeout. Making something of what it found may take this much longer.
+WRAP_UP_SECONDS = 1.5
+
+
+@dataclass(frozen=True)
+class Clock:
+    """Knows when the time runs out, and tells a listener what is going on."""
+
+    timeout: float | None = None
+    progress: Callable[[str], None] | None = None
+    started: float = field(default_factory=time.monotonic)
+
+    def remaining(self) -> float:
+        return inf if self.timeout is None else self.started + self.timeout - time.monotonic()
+
+    def run(self, work: Callable[[], _Result], *, wrapping_up: bool = False, extra: float = 0) -> _Result:
+        """Raises `OutOfTime` wherever the work is when the time runs out."""
+        seconds = self.remaining() + WRAP_UP_SECONDS * wrapping_up + extra
+        return within(seconds, work, f"the time limit of {self.timeout or 0:g} s ran out; raise --timeout")
+
+    def report(self, activity: str) -> None:
+        if self.progress:
+            self.progress(activity)
 
 
 @dataclass(frozen=True)
@@ -32,32 +60,15 @@ class Limits:
         if self.max_values < 0:
             raise UsageError("max_values must not be negative")
 
+    def clock(self, progress: Callable[[str], None] | None = None) -> Clock:
+        return Clock(self.timeout, progress)
 
-class OutOfTime(LimitError):
-    pass
 
+@dataclass(frozen=True)
+class RunningLimits(Limits):
+    """Limits whose time has begun to count, so that the stages of a command share it."""
 
-class Clock:
-    """Enforces the timeout, and tells a listener what is going on."""
+    started: float = field(default_factory=time.monotonic)
 
-    def __init__(self, timeout: float | None = None, progress: Callable[[str], None] | None = None) -> None:
-        self._timeout = timeout
-        self._deadline = None if timeout is None else time.monotonic() + timeout
-        self.progress = progress
-
-    def remaining(self) -> float | None:
-        self.check()
-        return None if self._deadline is None else max(self._deadline - time.monotonic(), 0.001)
-
-    def check(self) -> None:
-        if self._deadline is not None and time.monotonic() > self._deadline:
-            raise OutOfTime(f"the time limit of {self._timeout:g} s ran out; raise --timeout")
-
-    def report(self, activity: str) -> None:
-        if self.progress:
-            self.progress(activity)
-
-    def extend(self, seconds: float | None) -> None:
-        """Grants time for wrapping up. None lifts the limit."""
-        if self._deadline is not None:
-            self._deadline = None if seconds is None else max(self._deadline, time.monotonic() + seconds)
+    def clock(self, progress: Callable[[str], None] | None = None) -> Clock:
+        return Clock(self.timeout, progress, self.started)

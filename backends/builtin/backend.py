@@ -5,8 +5,7 @@ from collections.abc import Iterator, Sequence
 from dcds2smv.backends.builtin.explanation import explain
 from dcds2smv.backends.builtin.ltl import check_linear
 from dcds2smv.backends.builtin.solver import Solver
-from dcds2smv.backends.protocol import Answer
-from dcds2smv.translator.limits import Clock
+from dcds2smv.backends.protocol import Answer, Progress, quietly
 from dcds2smv.translator.propositional.formulas import Goal
 from dcds2smv.translator.propositional.model import Model
 
@@ -20,19 +19,19 @@ class BuiltinBackend:
     def obstacle(self, goal: Goal) -> str | None:
         return None
 
-    def check(self, model: Model, goals: Sequence[Goal], clock: Clock) -> Iterator[Answer]:
-        for answer in check_partial(model, goals, clock):
+    def check(self, model: Model, goals: Sequence[Goal], report: Progress = quietly) -> Iterator[Answer]:
+        for answer in check_partial(model, goals, report):
             assert answer, "the caller passes only goals that the model decides"
             yield answer
 
 
-def check_partial(model: Model, goals: Sequence[Goal], clock: Clock) -> Iterator[Answer | None]:
+def check_partial(model: Model, goals: Sequence[Goal], report: Progress = quietly) -> Iterator[Answer | None]:
     """The verdicts that no way of completing the model could change, and None for the others."""
-    solver = Solver(model, clock.check)
+    solver = Solver(model)
     for goal in goals:
-        clock.report(f"checking {goal.name} on {model.size:,} states")
+        report(f"checking {goal.name} on {model.size:,} states")
         if goal.linear:
-            yield check_linear(model, goal.formula, clock.check)
+            yield check_linear(model, goal.formula)
             continue
         holds = not solver.holds_initially(solver.equations.of(goal.formula, False))
         if holds and not model.exact and not solver.holds_initially(solver.equations.of(goal.formula, True)):

@@ -52,7 +52,9 @@ def explain(solver: Solver, formula: Formula, holds: bool, evidence: Evidence | 
         raise InternalError("the built-in checker disagrees with this checker's verdict")
     explainer = _Explainer(solver, evidence)
     draft = explainer.reach(equation.sought) if equation.sought else explainer.explain(equation, 0)
-    return Path(tuple(draft.nodes), draft.loop, tuple(draft.remarks)) if draft.says_something else None
+    if holds and not draft.says_something:
+        return None
+    return Path(tuple(draft.nodes), draft.loop, tuple(draft.remarks), draft.says_something)
 
 
 class _Explainer:
@@ -108,9 +110,9 @@ class _Explainer:
         formula = equation.formula
         if equation.op is Op.INSTANCE:
             draft.remarks.append(Choice(draft.end, formula.binding))
-        elif formula.text and not equation.free:
-            proposition = formula.index if equation.op is Op.PROPOSITION else None
-            draft.remarks.append(Claim(draft.end, formula.text, equation.truth, proposition))
+        # Where a path takes a jump, the values that it binds say more.
+        elif formula.source and not equation.free and equation.op is not Op.SOME_JUMP:
+            draft.remarks.append(Claim(draft.end, formula.source, equation.truth))
 
     def _is_dead_end(self, equation: Equation, node: int) -> bool:
         return equation.op is Op.AX and self._solver.model.is_deadlock(node)

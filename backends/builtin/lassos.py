@@ -84,8 +84,8 @@ def _blame(formula: Formula, at: int, values: dict[Formula, list[bool]], loop: i
     remarks: list[Claim | Choice] = []
     if op is Op.INSTANCE:
         remarks.append(Choice(at, formula.binding))
-    elif formula.text:
-        remarks.append(Claim(at, formula.text, truth, formula.index if op is Op.PROPOSITION else None))
+    elif formula.source:
+        remarks.append(Claim(at, formula.source, truth))
     if op is Op.X:
         return remarks + _blame(parts[0], at + 1 if at + 1 < size else loop, values, loop)
     if op in (Op.G, Op.F, Op.U):

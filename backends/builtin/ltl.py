@@ -15,27 +15,26 @@ from dcds2smv.translator.propositional.model import Model, Path
 _Position: TypeAlias = tuple[int, Move | None]
 
 
-def check_linear(model: Model, goal: Formula, check_deadline: Callable[[], None]) -> Answer | None:
+def check_linear(model: Model, goal: Formula) -> Answer | None:
     """None if only edges that the model does not list could lead to a violation.
 
     On a partial model, a path that no continuation can repair is a violation too.
     """
     verdict: Answer | None = Answer(True)
     for part in linear_parts(goal):
-        if (answer := _check_part(model, part, check_deadline)) and not answer.holds:
+        if (answer := _check_part(model, part)) and not answer.holds:
             return answer
         verdict = verdict and answer
     return verdict
 
 
-def _check_part(model: Model, goal: Formula, check_deadline: Callable[[], None]) -> Answer | None:
+def _check_part(model: Model, goal: Formula) -> Answer | None:
     formula, layer = path_formula(goal)
     automaton = Automaton(formula)
     doubtful = not model.complete
 
     def successors(position: _Position) -> list[_Position]:
         nonlocal doubtful
-        check_deadline()
         node, move = position
         if move is None:
             entering: list[_Position] = [(target, automaton.start) for target in model.jumps_into(layer, node)]

@@ -9,7 +9,7 @@ edges are.
 """
 
 from array import array
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property, reduce
 from itertools import chain, compress, count, pairwise
 from operator import and_, or_
@@ -31,12 +31,11 @@ def _members(nodes: NodeSet) -> list[int]:
 
 
 class Solver:
-    def __init__(self, model: Model, check_deadline: Callable[[], None]) -> None:
+    def __init__(self, model: Model) -> None:
         self.model = model
         self.equations = Equations()
         # After solving, this has every subformula, under the final values of the variables.
         self.values: dict[Equation, NodeSet] = {}
-        self._check_deadline = check_deadline
 
     def holds_initially(self, equation: Equation) -> bool:
         if equation.sought:
@@ -49,7 +48,6 @@ class Solver:
 
     def solve(self, equation: Equation) -> NodeSet:
         if equation.free or equation not in self.values:
-            self._check_deadline()
             self.values[equation] = self._compute(equation)
         return self.values[equation]
 

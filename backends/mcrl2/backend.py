@@ -10,8 +10,7 @@ from dcds2smv.backends.builtin.explanation import Evidence, explain, has_witness
 from dcds2smv.backends.builtin.solver import Solver
 from dcds2smv.backends.mcrl2 import writer
 from dcds2smv.backends.process import CheckerFailure, excerpt, run_tool
-from dcds2smv.backends.protocol import Answer, patience
-from dcds2smv.translator.limits import Clock
+from dcds2smv.backends.protocol import Answer, Progress
 from dcds2smv.translator.propositional.formulas import Goal
 from dcds2smv.translator.propositional.model import Model
 
@@ -32,22 +31,22 @@ class Mcrl2Backend:
     def obstacle(self, goal: Goal) -> str | None:
         return writer.obstacle(goal)
 
-    def check(self, model: Model, goals: Sequence[Goal], clock: Clock) -> Iterator[Answer]:
-        files, solver = writer.Mcrl2Model(model, goals), Solver(model, clock.check)
+    def check(self, model: Model, goals: Sequence[Goal], report: Progress) -> Iterator[Answer]:
+        files, solver = writer.Mcrl2Model(model, goals), Solver(model)
         with tempfile.TemporaryDirectory(prefix="dcds2smv-") as name:
             folder = Path(name)
 
             def run(command: str) -> str:
-                return run_tool(command.split(), folder, patience(model, goals, clock))
+                return run_tool(command.split(), folder)
 
-            clock.report(f"writing {model.size:,} states for mCRL2")
+            report(f"writing {model.size:,} states for mCRL2")
             _write(folder / "actions.mcrl2", files.declarations())
             _write(folder / "model.aut", files.lts())
             # Evidence needs the binary format.
             run("mcrl22lps actions.mcrl2 actions.lps")
             run("ltsconvert -l actions.lps model.aut model.lts")
             for goal in goals:
-                clock.report(f"running mCRL2 on {goal.name}")
+                report(f"running mCRL2 on {goal.name}")
                 _write(folder / "goal.mcf", files.formula(goal))
                 run("lts2pbes -f goal.mcf model.lts goal.pbes")
                 holds = _verdict(run("pbessolve goal.pbes"))

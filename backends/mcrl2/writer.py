@@ -5,14 +5,27 @@ from itertools import count
 
 from dcds2smv import templates
 from dcds2smv.backends.naming import identifiers
-from dcds2smv.translator.propositional.formulas import CTL_FIXPOINTS, Formula, Goal, Op, as_fixpoint, subformulas
+from dcds2smv.backends.protocol import is_bloated
+from dcds2smv.translator.propositional.formulas import (
+    CTL_FIXPOINTS,
+    Formula,
+    Goal,
+    Op,
+    as_fixpoint,
+    subformulas,
+    written_size,
+)
 from dcds2smv.translator.propositional.model import Model
 
 _INFIX = {Op.AND: " && ", Op.OR: " || ", Op.IMPLIES: " => "}
 
 
 def obstacle(goal: Goal) -> str | None:
-    return "mCRL2 has no LTL" if goal.linear else None
+    if goal.linear:
+        return "mCRL2 has no LTL"
+    if is_bloated(written_size(goal.formula, iff_copies=2), goal):
+        return "mCRL2 has no <->, and written out as implications these nested ones are too large"
+    return None
 
 
 class Mcrl2Model:

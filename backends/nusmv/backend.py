@@ -10,8 +10,7 @@ from dcds2smv.backends.nusmv.locate import NuSMV, find_nusmv
 from dcds2smv.backends.nusmv.output import Section
 from dcds2smv.backends.nusmv.session import check_properties
 from dcds2smv.backends.process import CheckerFailure
-from dcds2smv.backends.protocol import Answer, patience
-from dcds2smv.translator.limits import Clock
+from dcds2smv.backends.protocol import Answer, Progress
 from dcds2smv.translator.propositional.formulas import Goal
 from dcds2smv.translator.propositional.model import Model
 
@@ -37,11 +36,11 @@ class NuSMVBackend:
     def obstacle(self, goal: Goal) -> str | None:
         return writer.obstacle(goal)
 
-    def check(self, model: Model, goals: Sequence[Goal], clock: Clock) -> Iterator[Answer]:
+    def check(self, model: Model, goals: Sequence[Goal], report: Progress) -> Iterator[Answer]:
         nusmv = self._nusmv
         assert nusmv
-        clock.report(f"writing {model.size:,} states for NuSMV")
-        smv, solver = writer.SmvModel(model, goals, clock.check), Solver(model, clock.check)
+        report(f"writing {model.size:,} states for NuSMV")
+        smv, solver = writer.SmvModel(model, goals), Solver(model)
         with_examples = [
             each.identifier
             for each in smv.specifications
@@ -51,9 +50,9 @@ class NuSMVBackend:
 
         def text() -> Iterator[str]:
             yield from smv.text(negations=with_examples)
-            clock.report(f"running NuSMV on {len(smv.kripke.nodes):,} states")
+            report(f"running NuSMV on {len(smv.kripke.nodes):,} states")
 
-        sections = check_properties(nusmv, text(), names, patience(model, goals, clock))
+        sections = check_properties(nusmv, text(), names)
         for goal, name, *_ in smv.specifications:
             holds = bool(sections[name].holds)
             negation = sections.get(f"not_{name}")

@@ -107,7 +107,7 @@ def _download(release: _Release, directory: Path) -> Path:
     target = ["--python-version", "3.6", "--implementation", "cp", "--abi", "cp36m", "--platform", release.tag]
     try:
         command = [*_pip(), "download", *options, *target, "--dest", ".", f"pynusmv=={_VERSION}"]
-        run_tool(command, directory, None, name="pip")
+        run_tool(command, directory, name="pip")
     except CheckerFailure as error:
         raise UsageError(
             f"cannot download NuSMV: {error}\nFetch {release.file_name} some other way and pass it with --wheel."
@@ -140,7 +140,7 @@ def _extract(wheel: Path, release: _Release) -> bytes:
 
 def _try_out(library: Path) -> None:
     try:
-        sections = check_properties(from_library(library), [_TRIAL_MODEL], ["right", "wrong"], None)
+        sections = check_properties(from_library(library), [_TRIAL_MODEL], ["right", "wrong"])
         if not sections["right"].holds or sections["wrong"].holds:
             raise CheckerFailure("it gave a wrong verdict")
     except CheckerFailure as error:

@@ -1,6 +1,6 @@
 """The total, unlabelled graph that NuSMV gets for a model, and the way back from its paths."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
 
 from dcds2smv.translator.propositional.bisimulation import bisimulation_classes
@@ -18,7 +18,7 @@ class Kripke:
     of which the first is `nodes[k]`.
     """
 
-    def __init__(self, model: Model, formulas: Sequence[Formula], check_deadline: Callable[[], None]) -> None:
+    def __init__(self, model: Model, formulas: Sequence[Formula]) -> None:
         self.model = model
         parts = list(subformulas(*formulas))
         self.layers = sorted({0, *(part.index for part in parts if part.op in (Op.SOME_JUMP, Op.EVERY_JUMP))})
@@ -30,12 +30,12 @@ class Kripke:
             self.state_of: Sequence[int] | dict[int, int] = {node: state for state, node in enumerate(nodes)}
             self.nodes = nodes
         else:
-            classes = self._merge(check_deadline)
+            classes = self._merge()
             self.nodes = sorted({classes[node]: node for node in reversed(nodes)}.values())
             renumber = {classes[node]: state for state, node in enumerate(self.nodes)}
             self.state_of = [renumber.get(number, -1) for number in classes]
 
-    def _merge(self, check_deadline: Callable[[], None]) -> list[int]:
+    def _merge(self) -> list[int]:
         model, mask = self.model, sum(1 << index for index in self.propositions)
         wanted = [layer in self._wanted for layer in model.layer_of]
         labels = (
@@ -45,7 +45,7 @@ class Kripke:
             )
         )
         edges = [self._edges(node) if keep else () for node, keep in enumerate(wanted)]
-        return bisimulation_classes(labels, edges, check_deadline)
+        return bisimulation_classes(labels, edges)
 
     def jumps(self, node: int) -> list[int]:
         """Only those that bind. No CTL formula drops a variable, and confining its operators relies on that."""

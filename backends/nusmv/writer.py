@@ -10,8 +10,9 @@ from dcds2smv import templates
 from dcds2smv.backends.naming import identifiers
 from dcds2smv.backends.nusmv.kripke import Kripke
 from dcds2smv.backends.nusmv.specifications import SpecificationWriter, balanced
+from dcds2smv.backends.protocol import is_bloated
 from dcds2smv.translator.propositional.ctl import as_ctl
-from dcds2smv.translator.propositional.formulas import Formula, Goal, negate
+from dcds2smv.translator.propositional.formulas import Formula, Goal, negate, written_size
 from dcds2smv.translator.propositional.model import Model
 
 _LONGEST_COMMENT = 1000
@@ -34,17 +35,19 @@ class Definition(NamedTuple):
 
 
 def obstacle(goal: Goal) -> str | None:
-    if as_ctl(goal.formula) is None:
+    if (formula := as_ctl(goal.formula)) is None:
         return "SMV has no μ-calculus, and a fixpoint in this property does not have the shape of a CTL operator"
+    if is_bloated(written_size(formula), goal):
+        return "SMV cannot name a temporal subformula, and written out as CTL these nested fixpoints are too large"
     return None
 
 
 class SmvModel:
     """All goals must be free of obstacles. `tag` is the first digit of the fingerprint."""
 
-    def __init__(self, model: Model, goals: Sequence[Goal], check_deadline: Callable[[], None], tag: int = 1) -> None:
+    def __init__(self, model: Model, goals: Sequence[Goal], tag: int = 1) -> None:
         formulas = [formula for goal in goals if (formula := as_ctl(goal.formula))]
-        self.kripke = kripke = Kripke(model, formulas, check_deadline)
+        self.kripke = kripke = Kripke(model, formulas)
         self._model, self._tag = model, tag
         self._edges = [kripke.successors(state) for state in range(len(kripke.nodes))]
         self.definitions = list(self._definitions())

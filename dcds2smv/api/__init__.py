@@ -1,1 +1,1 @@
-"""The tasks behind the public functions, one module for each. The commands are built on them."""
+"""The public functions and results. They only adapt arguments and results."""

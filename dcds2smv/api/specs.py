@@ -1,6 +1,6 @@
 """Loading specs and selecting their properties."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from os import PathLike
 from pathlib import Path
 from typing import TypeAlias
@@ -9,6 +9,7 @@ from dcds2smv.translator.errors import UsageError
 from dcds2smv.translator.language.decoding import normalize
 from dcds2smv.translator.language.syntax import Property, Spec
 from dcds2smv.translator.language.words import did_you_mean
+from dcds2smv.translator.limits import Clock, Limits
 from dcds2smv.translator.loading import load_file, load_text
 
 SpecLike: TypeAlias = Spec | str | PathLike[str]
@@ -26,6 +27,13 @@ def loads(text: str, name: str = "spec.dcds") -> Spec:
 
 def as_spec(spec: SpecLike) -> Spec:
     return spec if isinstance(spec, Spec) else load(spec)
+
+
+def start(spec: SpecLike, limits: Limits | None, progress: Callable[[str], None] | None) -> tuple[Spec, Limits, Clock]:
+    """Starts the clock, and reads the spec within the time limit."""
+    limits = limits or Limits()
+    clock = limits.clock(progress)
+    return spec if isinstance(spec, Spec) else clock.run(lambda: as_spec(spec), wrapping_up=True), limits, clock
 
 
 def select(spec: Spec, names: str | Iterable[str] | None) -> list[Property]:

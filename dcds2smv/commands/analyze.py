@@ -31,7 +31,7 @@ def analyze(
 ) -> None:
     """Say whether the spec is certainly bounded, and name each property's logic.
 
-    It explores nothing, so the limits have no effect. The verdict is about the spec as written, not a slice of it.
+    It explores nothing, so no limit but --timeout has an effect. The verdict is about the whole spec, not a slice.
     """
     spec = console.load_with_warnings(spec_file)
     require_drawable(pictures, spec, force)
@@ -43,4 +43,4 @@ def analyze(
     else:
         click.echo(repr(result))
     if pictures:
-        draw(pictures, boundedness_dot(spec, result.boundedness), spec, force)
+        draw(pictures, boundedness_dot(spec, result.boundedness), spec, force, limits)

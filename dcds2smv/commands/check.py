@@ -8,11 +8,13 @@ import click
 from dcds2smv.api import checking
 from dcds2smv.api.results import PropertyResult, Report
 from dcds2smv.api.specs import select
-from dcds2smv.api.verification import DISAGREEMENT, unknown
 from dcds2smv.commands import console, options
+from dcds2smv.engines.panel import BACKENDS, BackendName
+from dcds2smv.engines.protocol import Declined, Obstacle
 from dcds2smv.reports.text import result_text, summary_text
 from dcds2smv.translator.limits import Limits
-from dcds2smv.translator.reduction.reduce import Reduction
+from dcds2smv.translator.reduction.reduce import Reduction, group_by_slice, reduce_spec
+from dcds2smv.verification.results import unknown
 
 _EXIT_STATUS = {"holds": 0, "fails": 1, "unknown": 3}
 
@@ -21,10 +23,10 @@ _EXIT_STATUS = {"holds": 0, "fails": 1, "unknown": 3}
 @options.spec_argument
 @click.option(
     "--backend",
-    type=click.Choice(checking.BACKENDS),
+    type=click.Choice(BACKENDS),
     default="auto",
     show_default=True,
-    help="auto takes the first of NuSMV, mCRL2 and the built-in checker that is there and can express the property.",
+    help="auto prefers NuSMV on small models, and falls back on another checker if one stalls or crashes.",
 )
 @click.option("--nusmv", metavar="PROGRAM", type=click.Path(), help="The NuSMV or nuXmv to run.")
 @click.option("--cross-check", is_flag=True, help="Run every available checker, and fail if they disagree.")
@@ -37,7 +39,7 @@ _EXIT_STATUS = {"holds": 0, "fails": 1, "unknown": 3}
 @options.json_option
 def check(
     spec_file: Path,
-    backend: checking.BackendName,
+    backend: BackendName,
     nusmv: str | None,
     cross_check: bool,
     jobs: int,
@@ -55,11 +57,12 @@ def check(
     spec = console.load_with_warnings(spec_file)
     selected = select(spec, properties)
     if html:
-        from dcds2smv.api.files import require_replaceable
+        from dcds2smv.exchange.files import require_replaceable
 
         require_replaceable(html, force=force, spec_file=spec.source.name)
     if show_reduction:
-        console.show_reductions(checking.shared_explorations(spec, selected, reduce))
+        groups = sorted(group_by_slice(spec, selected, reduce), key=lambda group: group[0].span)
+        console.show_reductions([reduce_spec(spec, group, reduce, allow_unsure=True) for group in groups])
     known: dict[str, PropertyResult] = {}
     unprinted = [] if as_json else [statement.name for statement in reversed(selected)]
 
@@ -87,7 +90,8 @@ def check(
             progress("done")
     except KeyboardInterrupt:
         for statement in selected:
-            print_in_order(known.get(statement.name) or unknown(statement, backend, "interrupted"))
+            interrupted = unknown(statement, Declined(statement.name, "interrupted"))
+            print_in_order(known.get(statement.name) or PropertyResult.of(interrupted))
         report = Report(spec, tuple(known[statement.name] for statement in selected))
 
     console.warn(report.warnings)
@@ -96,13 +100,15 @@ def check(
     else:
         click.echo(summary_text(report.properties))
     for result in report:
-        if (result.reason or "").startswith(DISAGREEMENT):
+        if result.obstacle is Obstacle.DISAGREEMENT:
             click.echo(f"dcds2smv: error: on {result.name}, {result.reason}", err=True)
     if timings:
         click.echo("timings: " + ", ".join(f"{phase} {s:.3f} s" for phase, s in progress.seconds.items()), err=True)
     if html:
-        from dcds2smv.api.files import write_generated
+        from dcds2smv.exchange.files import write_generated
         from dcds2smv.reports.html import report_html
 
-        write_generated(html, [report_html(report)], "<!-- {} -->", force=force, spec_file=spec.source.name)
+        write_generated(
+            html, [report_html(report, limits.clock())], "<!-- {} -->", force=force, spec_file=spec.source.name
+        )
     sys.exit(_EXIT_STATUS[report.verdict])

@@ -2,8 +2,10 @@
 
 import io
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
+from functools import partial
+from typing import TypeVar
 
 import click
 
@@ -17,6 +19,8 @@ from dcds2smv.translator.limits import Clock
 from dcds2smv.translator.semantics.database import Value, row_order, show_value
 from dcds2smv.translator.semantics.interpreter import GroundCall, Move, Refused, check_answers
 from dcds2smv.translator.simulation.session import QUICK_TRIES, Answers, Simulation
+
+_Result = TypeVar("_Result")
 
 _LISTED = 30
 _LONGEST_MESSAGE = 400
@@ -46,16 +50,21 @@ class Dialogue:
         if isinstance(sys.stdin, io.TextIOWrapper):
             sys.stdin.reconfigure(errors="replace")
         self._say("Type an action or its number, or one of: undo, show, run, help, quit.")
-        moves = self._show_state()
+        moves = self._timed(self._show_state)
         with suppress(EOFError):
             while True:
                 try:
                     if self._obey(self._ask("> "), moves):
-                        moves = self._show_state()
+                        moves = []
+                        moves = self._timed(self._show_state)
                 except _Cancelled:
                     self._say("The step is not taken.")
                 except (NotUnderstood, Refused, LimitError) as error:
                     self._complain(error)
+
+    def _timed(self, work: Callable[[], _Result]) -> _Result:
+        """The time that someone takes to think is not the tool's, so each piece of work has the whole timeout."""
+        return Clock(self._simulation.limits.timeout).run(work)
 
     def _obey(self, reply: str, moves: Sequence[Move]) -> bool:
         """Returns whether to show the state again."""
@@ -70,12 +79,14 @@ class Dialogue:
         if reply in _HELP:
             self._say(_HELP_TEXT)
         elif reply in ("run", "r"):
-            self._say(*witness_lines(simulation.witness(stuck=simulation.is_known_stuck()), "run", console.style))
+            self._say(
+                *witness_lines(simulation.witness(stuck=self._timed(simulation.is_known_stuck)), "run", console.style)
+            )
         elif reply in ("show", "s"):
             return True
         elif reply:
             move = read_move(reply, simulation.spec, moves, simulation.new_value({}))
-            simulation.take(move, self._ask_answers(move))
+            self._timed(partial(simulation.take, move, self._ask_answers(move)))
             self._say(*step_lines(simulation.length, simulation.last_step(), console.style))
             return True
         return False
@@ -93,7 +104,7 @@ class Dialogue:
         return moves
 
     def _ask_answers(self, move: Move) -> Answers:
-        calls = self._simulation.calls(move)
+        calls = self._timed(partial(self._simulation.calls, move))
         answers = self._simulation.forced_answers(calls)
         suggested: Answers | None = None
         for call in calls:
@@ -106,7 +117,7 @@ class Dialogue:
 
     def _suggestion(self, move: Move, answers: Answers) -> Answers | None:
         try:
-            return self._simulation.accepted_answers(move, answers, QUICK_TRIES)
+            return self._timed(partial(self._simulation.accepted_answers, move, answers, QUICK_TRIES))
         except LimitError:
             return None
 
@@ -142,8 +153,6 @@ class Dialogue:
             self._say(printable(reply))
         if not line:
             raise EOFError
-        # The time that someone takes to think is not the tool's.
-        self._simulation.clock = Clock(self._simulation.limits.timeout)
         return reply
 
     def _complain(self, error: Exception) -> None:

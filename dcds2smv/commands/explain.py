@@ -5,8 +5,9 @@ from pathlib import Path
 
 import click
 
-from dcds2smv.api import explaining
+from dcds2smv.api.specs import select
 from dcds2smv.commands import console, options
+from dcds2smv.exchange import explaining
 from dcds2smv.reports.as_json import witness_json
 from dcds2smv.reports.text import witness_lines
 from dcds2smv.translator.language.decoding import read_file, read_stream
@@ -37,7 +38,9 @@ def explain(
     else:
         output = read_file(Path(trace_file), explaining.MAX_TRACE_BYTES)
     with console.Progress() as progress:
-        found = explaining.explain(spec, output, properties=properties, reduce=reduce, limits=limits, progress=progress)
+        found = explaining.explain(
+            spec, output, properties=select(spec, properties), reduce=reduce, limits=limits, progress=progress
+        )
     if as_json:
         console.print_json({"properties": [_as_json(spec, each) for each in found]})
         return

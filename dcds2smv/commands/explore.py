@@ -8,6 +8,7 @@ import click
 from dcds2smv.api import exploring
 from dcds2smv.commands import console, options
 from dcds2smv.commands.pictures import draw, not_drawn, require_drawable
+from dcds2smv.translator.abstraction.census import DRAWABLE_STATES
 from dcds2smv.translator.language.words import counted
 from dcds2smv.translator.limits import Limits
 from dcds2smv.translator.reduction.reduce import Reduction
@@ -47,8 +48,8 @@ def explore(
     if pictures and result.graph:
         from dcds2smv.reports.state_graph import state_graph_dot
 
-        draw(pictures, state_graph_dot(result.graph), spec, force)
+        draw(pictures, state_graph_dot(result.graph), spec, force, limits)
     for path in () if result.graph else pictures:
-        too_large = f"it has more than {exploring.DRAWABLE_STATES:,} states"
+        too_large = f"it has more than {DRAWABLE_STATES:,} states"
         not_drawn(path, too_large if result.complete else "the system is incomplete")
     sys.exit(0 if result.complete else 3)

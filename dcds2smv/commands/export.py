@@ -6,9 +6,12 @@ from pathlib import Path
 import click
 
 from dcds2smv.api import exporting
-from dcds2smv.api.files import sealed
+from dcds2smv.api.specs import select
 from dcds2smv.backends.nusmv.writer import obstacle
 from dcds2smv.commands import console, options
+from dcds2smv.exchange.exporting import SMV_COMMENT, Format
+from dcds2smv.exchange.files import sealed
+from dcds2smv.exchange.translation import translate
 from dcds2smv.translator.language.source import printable
 from dcds2smv.translator.limits import Limits
 from dcds2smv.translator.reduction.reduce import Reduction
@@ -25,7 +28,7 @@ from dcds2smv.translator.reduction.reduce import Reduction
 def export(
     spec_file: Path,
     output: str | None,
-    to: exporting.Format,
+    to: Format,
     force: bool,
     properties: tuple[str, ...],
     reduce: Reduction,
@@ -41,9 +44,9 @@ def export(
         console.show_whole_reduction(spec, properties, reduce)
     if output == "-":
         with console.Progress() as progress:
-            translation = exporting.translate(spec, properties, obstacle, reduce, limits, progress)
+            translation = translate(spec, select(spec, properties), obstacle, reduce, limits, limits.clock(progress))
         console.warn(translation.warnings())
-        sys.stdout.buffer.writelines(sealed(translation.smv_text(), exporting.SMV_COMMENT))
+        sys.stdout.buffer.writelines(sealed(translation.smv_text(), SMV_COMMENT))
         return
     with console.Progress() as progress:
         result = exporting.export(

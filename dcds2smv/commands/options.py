@@ -1,17 +1,18 @@
 """The arguments and options that several commands share."""
 
 from collections.abc import Callable
-from functools import wraps
+from functools import partial, wraps
 from pathlib import Path
 from typing import Any, TypeAlias
 
 import click
 
+from dcds2smv.commands.watchdog import run_command
 from dcds2smv.translator.limits import (
     DEFAULT_MAX_COMMITMENTS,
     DEFAULT_MAX_STATES,
     DEFAULT_MAX_VALUES,
-    Limits,
+    RunningLimits,
 )
 
 Command: TypeAlias = Callable[..., None]
@@ -88,14 +89,19 @@ _SHARED = (
 )
 
 
-def shared_options(command: Command) -> Command:
-    """Passes `properties`, `reduce` and `limits` to the command."""
+def shared_options(command: Command, waits_for_user: Callable[[dict[str, Any]], bool] = lambda _: False) -> Command:
+    """Passes `properties`, `reduce` and `limits` to the command, and holds it to the timeout unless it waits."""
 
     @wraps(command)
     def with_limits(
         max_states: int | None, max_values: int, max_commitments: int, timeout: float | None, **others: Any
     ) -> None:
-        command(limits=Limits(max_states, max_values, max_commitments, timeout), **others)
+        limits = RunningLimits(max_states, max_values, max_commitments, timeout)
+        work = partial(command, limits=limits, **others)
+        if timeout is None or waits_for_user(others):
+            work()
+        else:
+            run_command(work, limits.clock())
 
     decorated: Command = with_limits
     for option in reversed(_SHARED):

@@ -5,11 +5,12 @@ from pathlib import Path
 
 import click
 
-from dcds2smv.api.files import require_replaceable, write_generated
+from dcds2smv.exchange.files import require_replaceable, write_generated
 from dcds2smv.reports.drawing import to_svg
 from dcds2smv.translator.errors import Error, UsageError
 from dcds2smv.translator.language.source import printable
 from dcds2smv.translator.language.syntax import Spec
+from dcds2smv.translator.limits import WRAP_UP_SECONDS, Limits
 
 
 def require_drawable(pictures: Sequence[Path], spec: Spec, force: bool) -> None:
@@ -23,10 +24,14 @@ def not_drawn(path: Path, why: object) -> None:
     click.echo(printable(f"dcds2smv: warning: {path} is not drawn: {why}"), err=True)
 
 
-def draw(pictures: Sequence[Path], dot: str, spec: Spec, force: bool) -> None:
+def draw(pictures: Sequence[Path], dot: str, spec: Spec, force: bool, limits: Limits) -> None:
     for path in pictures:
         try:
-            text, comment = (to_svg(dot), "<!-- {} -->") if path.suffix.lower() == ".svg" else (dot, "// {}")
+            text, comment = (
+                (to_svg(dot, limits.clock().remaining() + WRAP_UP_SECONDS), "<!-- {} -->")
+                if path.suffix.lower() == ".svg"
+                else (dot, "// {}")
+            )
         except Error as error:
             not_drawn(path, error)
         else:

@@ -1,6 +1,7 @@
 """The `simulate` command."""
 
 import sys
+from functools import partial
 from pathlib import Path
 
 import click
@@ -27,7 +28,7 @@ _DEFAULT_STEPS = 20
 @click.option(
     "--steps", type=click.IntRange(min=0), metavar="N", help=f"With --seed, take N steps.  [default: {_DEFAULT_STEPS}]"
 )
-@options.shared_options
+@partial(options.shared_options, waits_for_user=lambda given: given["seed"] is None)
 @options.json_option
 def simulate(
     spec_file: Path,
@@ -45,7 +46,7 @@ def simulate(
     """
     if seed is None and steps is not None:
         raise click.UsageError("--steps is for random runs; add --seed N")
-    spec = console.load_with_warnings(spec_file)
+    spec = limits.clock().run(partial(console.load_with_warnings, spec_file), wrapping_up=True)
     select(spec, properties)
     simulation = Simulation(spec, limits)
     stuck, reason = False, None
@@ -54,7 +55,9 @@ def simulate(
         stuck = as_json and simulation.is_known_stuck()
     else:
         try:
-            stuck = _walk(simulation, seed, _DEFAULT_STEPS if steps is None else steps, quiet=as_json)
+            stuck = limits.clock().run(
+                partial(_walk, simulation, seed, _DEFAULT_STEPS if steps is None else steps, quiet=as_json)
+            )
         except LimitError as error:
             reason = str(error)
     length = counted(simulation.length, "step")

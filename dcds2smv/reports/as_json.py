@@ -1,18 +1,18 @@
 """Results as JSON. Fields may be added, but never removed or changed: scripts depend on them."""
 
-from dcds2smv.api.results import PropertyResult, Report
 from dcds2smv.translator.language.source import Diagnostic
 from dcds2smv.translator.witness.runs import Step, Witness
+from dcds2smv.verification.results import Result, Results
 
 
-def report_json(report: Report) -> dict[str, object]:
+def report_json(report: Results[Result]) -> dict[str, object]:
     return {
         "properties": list(map(result_json, report.properties)),
         "warnings": list(map(diagnostic_json, (*report.spec.warnings, *report.warnings))),
     }
 
 
-def result_json(result: PropertyResult) -> dict[str, object]:
+def result_json(result: Result) -> dict[str, object]:
     return {
         "name": result.name,
         "verdict": result.verdict,
@@ -20,6 +20,7 @@ def result_json(result: PropertyResult) -> dict[str, object]:
         "logic": result.logic,
         **({"reason": result.reason} if result.verdict == "unknown" else {}),
         **({"confirmed_by": list(result.confirmed_by)} if result.confirmed_by else {}),
+        **({"notes": list(result.notes)} if result.notes else {}),
         "witness": result.witness and witness_json(result.witness),
     }
 

@@ -1,10 +1,13 @@
 """Text in DOT, and DOT as SVG."""
 
 import shutil
-import subprocess
 import sys
+import tempfile
 from importlib.util import find_spec
+from pathlib import Path
 
+from dcds2smv.backends.process import run_tool
+from dcds2smv.translator.deadlines import within
 from dcds2smv.translator.errors import Error
 from dcds2smv.translator.language.source import printable
 
@@ -15,7 +18,11 @@ _ESCAPES = str.maketrans({"\\": "\\\\", '"': '\\"', "&": "&amp;"})
 _PATIENCE = 30
 _PYGRAPHVIZ = """
 import sys, pygraphviz
-sys.stdout.buffer.write(pygraphviz.AGraph(string=sys.stdin.buffer.read().decode()).draw(format="svg", prog="dot"))
+try:
+    graph = pygraphviz.AGraph(string=open(sys.argv[1], encoding="utf-8").read())
+    sys.stdout.buffer.write(graph.draw(format="svg", prog="dot"))
+except Exception as error:
+    sys.exit(f"it could not draw the graph: {error}")
 """
 
 
@@ -30,27 +37,22 @@ def dot_string(text: str) -> str:
     return " + ".join(f'"{piece}"' for piece in escaped)
 
 
-def to_svg(dot: str) -> str:
+def to_svg(dot: str, seconds: float = _PATIENCE) -> str:
     """Lays the graph out with pygraphviz, or else with a `dot` on PATH.
 
     Either runs in a process of its own: a layout can take minutes, and Graphviz aborts on some graphs.
     """
+    patience = max(0, min(seconds, _PATIENCE))
     if find_spec("pygraphviz"):
         command = [sys.executable, "-P", "-c", _PYGRAPHVIZ]
     elif program := shutil.which("dot"):
-        command = [program, "-Tsvg"]
+        command = [str(Path(program).absolute()), "-Tsvg"]
     else:
         raise GraphvizMissing(
             'an SVG picture needs Graphviz: run `pip install ".[graphviz]"` in a checkout of dcds2smv, '
             "or install Graphviz so that `dot` is on PATH"
         )
-    try:
-        result = subprocess.run(command, input=dot.encode(), capture_output=True, check=False, timeout=_PATIENCE)
-    except subprocess.TimeoutExpired as error:
-        raise Error(f"Graphviz did not lay the graph out within {_PATIENCE} s; draw it as DOT instead") from error
-    except OSError as error:
-        raise Error(f"could not run {command[0]}: {error.strerror}") from error
-    if result.returncode != 0:
-        last_words = result.stderr.decode(errors="replace").strip().rpartition("\n")[2]
-        raise Error(f"Graphviz could not draw the graph: {printable(last_words) or f'exit status {result.returncode}'}")
-    return result.stdout.decode(errors="replace")
+    with tempfile.TemporaryDirectory(prefix="dcds2smv-") as name:
+        (Path(name) / "graph.dot").write_text(dot, encoding="utf-8")
+        late = f"Graphviz did not lay the graph out within {round(patience, 1):g} s; draw it as DOT instead"
+        return within(patience, lambda: run_tool([*command, "graph.dot"], Path(name), name="Graphviz"), late)

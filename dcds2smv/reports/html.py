@@ -4,19 +4,20 @@ from functools import cache
 from pathlib import PurePath
 
 from dcds2smv import __version__, templates
-from dcds2smv.api.results import Report
 from dcds2smv.reports.frames import frames
 from dcds2smv.reports.listing import property_listing, spec_listing
 from dcds2smv.reports.run_picture import lay_out, run_svg
 from dcds2smv.reports.text import ending_text, summary_text
 from dcds2smv.translator.language.source import printable
 from dcds2smv.translator.language.words import counted
+from dcds2smv.translator.limits import WRAP_UP_SECONDS, Clock
 from dcds2smv.translator.semantics.database import show_applied, show_value
+from dcds2smv.verification.results import Result, Results
 
 
-def report_html(report: Report) -> str:
+def report_html(report: Results[Result], clock: Clock | None = None) -> str:
     """The page has everything in its markup. Its script only hides all but one property and one step."""
-    spec = report.spec
+    spec, clock = report.spec, clock or Clock()
     return templates.render(
         "report.html.j2",
         report=report,
@@ -30,7 +31,7 @@ def report_html(report: Report) -> str:
         frames=frames,
         ending_text=ending_text,
         # Properties that were checked together share a graph.
-        lay_out=cache(lay_out),
+        lay_out=cache(lambda graph: lay_out(graph, clock.remaining() + WRAP_UP_SECONDS)),
         run_svg=run_svg,
         counted=counted,
         printable=printable,

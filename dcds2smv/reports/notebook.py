@@ -3,23 +3,23 @@
 from collections.abc import Sequence
 
 from dcds2smv import templates
-from dcds2smv.api.results import PropertyResult, Report
 from dcds2smv.reports.frames import step_heading
 from dcds2smv.reports.text import ending_text, fact_lines, summary_text
 from dcds2smv.translator.language.source import Diagnostic, printable
 from dcds2smv.translator.language.words import counted
 from dcds2smv.translator.semantics.database import show_value
+from dcds2smv.verification.results import Result, Results
 
 
-def report_fragment(report: Report) -> str:
+def report_fragment(report: Results[Result]) -> str:
     return _fragment(report.properties, report.warnings, summary_text(report.properties))
 
 
-def result_fragment(result: PropertyResult) -> str:
+def result_fragment(result: Result) -> str:
     return _fragment([result], (), None)
 
 
-def _fragment(results: Sequence[PropertyResult], warnings: Sequence[Diagnostic], summary: str | None) -> str:
+def _fragment(results: Sequence[Result], warnings: Sequence[Diagnostic], summary: str | None) -> str:
     return templates.render(
         "notebook_results.html.j2",
         results=results,

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
+from math import inf
 from typing import NamedTuple
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
@@ -11,8 +12,8 @@ from xml.etree.ElementTree import Element
 from dcds2smv.reports.drawing import to_svg
 from dcds2smv.reports.listing import CONSTANT
 from dcds2smv.reports.state_graph import state_graph_dot
-from dcds2smv.translator.abstraction.graphs import StateGraph
 from dcds2smv.translator.errors import Error
+from dcds2smv.translator.propositional.graphs import StateGraph
 
 # Past this, the layout takes long and the picture is a tangle.
 _MOST_TRANSITIONS = 150
@@ -29,11 +30,11 @@ class Layout(NamedTuple):
     obstacle: str | None = None
 
 
-def lay_out(graph: StateGraph) -> Layout:
+def lay_out(graph: StateGraph, seconds: float = inf) -> Layout:
     if len(graph.transitions) > _MOST_TRANSITIONS:
         return Layout(None, f"it has more than {_MOST_TRANSITIONS} transitions")
     try:
-        return Layout(ElementTree.fromstring(to_svg(state_graph_dot(_with_letters(graph)))))
+        return Layout(ElementTree.fromstring(to_svg(state_graph_dot(_with_letters(graph)), seconds)))
     except Error as error:
         return Layout(None, str(error))
     except ElementTree.ParseError:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dcds2smv import templates
 from dcds2smv.reports.drawing import dot_string
 from dcds2smv.reports.listing import CONSTANT
-from dcds2smv.translator.abstraction.graphs import StateGraph
+from dcds2smv.translator.propositional.graphs import StateGraph
 
 _WIDTH = 32
 _LONGEST_LINE = 80

@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import groupby
 from typing import TypeAlias
 
-from dcds2smv.api.results import PropertyResult
 from dcds2smv.translator.language.source import printable
 from dcds2smv.translator.semantics.database import Fact, show_applied, show_value
 from dcds2smv.translator.witness.runs import Step, Witness
+from dcds2smv.verification.results import Result
 
 # Given a text and its role, returns the text to print.
 Style: TypeAlias = Callable[[str, str], str]
@@ -22,19 +22,19 @@ def plain(text: str, role: str) -> str:
     return text
 
 
-def result_text(result: PropertyResult, style: Style = plain) -> str:
-    checkers = ", ".join([result.backend, *result.confirmed_by])
-    detail = style(f"({result.logic}, {checkers})", "detail")
+def result_text(result: Result, style: Style = plain) -> str:
+    detail = style(f"({', '.join(filter(None, [result.logic, result.backend, *result.confirmed_by]))})", "detail")
     lines = [f"{style(f'{result.verdict:7}', result.verdict)} {result.name}  {detail}"]
     if result.reason:
         lines.append(f"  {printable(result.reason)}")
-    if result.witness:
+    lines += [f"  {style(printable(note), 'note')}" for note in result.notes]
+    if run := result.witness or result.outline:
         title = "example" if result.verdict == "holds" else "counterexample"
-        lines += [*witness_lines(result.witness, title, style), ""]
+        lines += [*witness_lines(run, title, style), ""]
     return "\n".join(lines)
 
 
-def summary_text(results: Sequence[PropertyResult]) -> str:
+def summary_text(results: Sequence[Result]) -> str:
     counts = Counter[str](result.verdict for result in results)
     words = {"holds": ("holds", "hold"), "fails": ("fails", "fail"), "unknown": ("is unknown", "are unknown")}
     parts = [f"{counts[verdict]} {forms[counts[verdict] > 1]}" for verdict, forms in words.items() if verdict in counts]

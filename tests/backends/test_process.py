@@ -10,12 +10,13 @@ import pytest
 
 from dcds2smv.backends import process
 from dcds2smv.backends.process import CheckerFailure, run_tool
+from dcds2smv.translator.deadlines import OutOfTime, within
 
 WRAPPER = "sleep 60 & echo $$ $! > pids.tmp; mv pids.tmp pids; wait"
 
 
 def shell(script, directory, timeout=20):
-    return run_tool(["sh", "-c", script], directory, timeout)
+    return within(timeout, lambda: run_tool(["sh", "-c", script], directory), "late")
 
 
 def eventually(condition):
@@ -60,7 +61,7 @@ def test_a_program_that_cannot_start(tmp_path, mode, cause):
         program.write_bytes(b"\0\1")
         program.chmod(mode)
     with pytest.raises(CheckerFailure, match=f"cannot run .*tool: .*{cause}"):
-        run_tool([str(program)], tmp_path, 20)
+        run_tool([str(program)], tmp_path)
 
 
 @pytest.mark.parametrize(
@@ -84,7 +85,7 @@ def test_a_flood_is_stopped(tmp_path, monkeypatch, redirection):
 
 
 def test_a_timeout_kills_grandchildren(tmp_path):
-    with pytest.raises(CheckerFailure, match="within 1 s; raise --timeout"):
+    with pytest.raises(OutOfTime):
         shell(WRAPPER, tmp_path, 1)
     assert all_end(tmp_path)
 
@@ -101,7 +102,7 @@ import pathlib, signal, sys
 from dcds2smv.backends.process import run_tool
 signal.signal(signal.SIGINT, signal.default_int_handler)
 signal.signal(signal.SIGTERM, lambda *_: sys.exit(7))
-run_tool(["sh", "-c", {WRAPPER!r}], pathlib.Path(), 20)
+run_tool(["sh", "-c", {WRAPPER!r}], pathlib.Path())
 """
     with subprocess.Popen([sys.executable, "-c", program], cwd=tmp_path, stderr=subprocess.DEVNULL) as parent:
         assert eventually((tmp_path / "pids").exists)
@@ -115,14 +116,14 @@ def test_an_interrupt_during_the_start_does_not_lose_the_child(tmp_path, monkeyp
 
     def interrupted_start(*arguments, **options):
         children.append(start(*arguments, **options))
-        signal.raise_signal(signal.SIGINT)
+        os.kill(os.getpid(), signal.SIGINT)
         return children[0]
 
     monkeypatch.setattr(subprocess, "Popen", interrupted_start)
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         with pytest.raises(KeyboardInterrupt):
-            run_tool(["sleep", "60"], tmp_path, 20)
+            run_tool(["sleep", "60"], tmp_path)
     finally:
         signal.signal(signal.SIGINT, previous)
-    assert children[0].returncode == -signal.SIGKILL
+    assert eventually(lambda: children[0].returncode == -signal.SIGKILL)

@@ -79,11 +79,16 @@ def test_auto_prefers_nusmv_and_needs_no_checker(tmp_path):
         (None, "no such program"),
     ],
 )
-def test_a_broken_nusmv_gives_unknown_and_the_cause(tmp_path, body, cause):
+def test_a_broken_nusmv_costs_the_verdict_only_if_it_was_asked_for(tmp_path, body, cause):
     program = script(tmp_path, "NuSMV", body) if body else tmp_path / "NuSMV"
-    done = run("check", case("deadlock"), "-p", "safe", "--json", "--nusmv", program, "--timeout", 1.5)
+    arguments = ("check", case("deadlock"), "-p", "safe", "--json", "--nusmv", program, "--timeout", 2)
+    done = run(*arguments, "--backend", "nusmv")
     assert done.returncode == 3
     assert cause in results(done)["safe"]["reason"]
+    result = results(run(*arguments))["safe"]
+    assert (result["verdict"], result["backend"] != "nusmv") == ("fails", True)
+    assert result["notes"][0].startswith("fell back from nusmv: ")
+    assert cause.replace("--timeout", "did not finish") in result["notes"][0]
 
 
 def test_a_broken_mcrl2_gives_unknown_and_the_cause(tmp_path):
@@ -95,7 +100,7 @@ def test_a_broken_mcrl2_gives_unknown_and_the_cause(tmp_path):
 
 def test_cross_check_notices_a_checker_that_disagrees(monkeypatch):
     assert "builtin" in dcds2smv.check(case("deadlock"), cross_check=True)["safe"].confirmed_by
-    monkeypatch.setattr(BuiltinBackend, "check", lambda self, model, goals, clock: (Answer(True) for _ in goals))
+    monkeypatch.setattr(BuiltinBackend, "check", lambda self, model, goals, report: (Answer(True) for _ in goals))
     result = dcds2smv.check(case("deadlock"), cross_check=True)["safe"]
     assert result.verdict == "unknown"
     assert result.reason.startswith("the checkers disagree: nusmv says fails")
@@ -117,7 +122,7 @@ def test_ctrl_c_prints_the_verdicts_so_far_and_leaves_nothing(saved, tmp_path, j
     temporary.mkdir()
     program = script(tmp_path, "NuSMV", f"echo $$ > {marker}.new; mv {marker}.new {marker}; exec sleep 60")
     with subprocess.Popen(
-        [*COMMAND, "check", spec, "--nusmv", program, "--jobs", jobs],
+        [*COMMAND, "check", spec, "--nusmv", program, "--jobs", jobs, "--cross-check"],
         stdout=subprocess.PIPE,
         text=True,
         env=os.environ | {"TMPDIR": str(temporary)},

@@ -8,8 +8,9 @@ from random import Random
 import pytest
 
 import dcds2smv
-from dcds2smv.api.explaining import explain
+from dcds2smv.api.specs import select
 from dcds2smv.backends.nusmv import kripke
+from dcds2smv.exchange.explaining import explain
 from dcds2smv.reports.as_json import witness_json
 from support.checkers import run_nusmv
 from support.command import run
@@ -25,7 +26,7 @@ SESSIONS = {
 
 def explained(spec, output, reduce="full", properties=None):
     data = output if isinstance(output, bytes) else output.encode()
-    return explain(spec, data, properties=properties, reduce=reduce, limits=dcds2smv.Limits())
+    return explain(spec, data, properties=select(spec, properties), reduce=reduce, limits=dcds2smv.Limits())
 
 
 def printed(spec, folder, script=None, **options):

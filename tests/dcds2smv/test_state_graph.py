@@ -6,7 +6,7 @@ import dcds2smv
 from dcds2smv.reports.drawing import to_svg
 from dcds2smv.reports.run_picture import lay_out, run_svg
 from dcds2smv.reports.state_graph import state_graph_dot
-from dcds2smv.translator.abstraction.graphs import StateGraph
+from dcds2smv.translator.propositional.graphs import StateGraph
 from support.corpus import CONFORMANCE
 
 SMALL = StateGraph(

@@ -5,13 +5,13 @@ from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 from dcds2smv.translator.abstraction.calls import Answerer, Pending, Situation
-from dcds2smv.translator.abstraction.encoding import Code, Encoding, is_ground
+from dcds2smv.translator.abstraction.encoding import Encoding, is_ground
 from dcds2smv.translator.abstraction.joins import JoinCompiler
 from dcds2smv.translator.abstraction.masks import instances
 from dcds2smv.translator.abstraction.views import Catalog, Memo, View
+from dcds2smv.translator.canonical import Code
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.formulas import calls, variables_in
-from dcds2smv.translator.limits import Clock
 
 _MEMO_CAPACITY = 1 << 16
 _NO_CALLS: Situation = ((), ())
@@ -68,12 +68,12 @@ class Test:
 
 
 class CompiledAction:
-    def __init__(self, action: s.Action, catalog: Catalog, answerer: Answerer, clock: Clock, *, is_jump: bool) -> None:
+    def __init__(self, action: s.Action, catalog: Catalog, answerer: Answerer, *, is_jump: bool) -> None:
         encoding = catalog.encoding
         self.name = action.name
         self.kept_relations = frozenset(encoding.relation[name] for name in action.kept) - encoding.static.keys()
         self.kept = encoding.selection(self.kept_relations)
-        self._encoding, self._answerer, self._clock, self._is_jump = encoding, answerer, clock, is_jump
+        self._encoding, self._answerer, self._is_jump = encoding, answerer, is_jump
 
         guards = JoinCompiler(catalog)
         answers = (guards.answers(f"({guards.variables(r.arguments)})", r.guard, (), r.arguments) for r in action.rules)
@@ -167,7 +167,6 @@ class CompiledAction:
     ) -> Iterator[tuple[dict[Code, int], frozenset[Code]]]:
         _, added, pending = effects
         for answers in self._answerer.answers(pending, situation, only_new):
-            self._clock.check()
             yield answers, added.union([tuple(map(answers.get, fact, fact)) for fact in pending])
 
 

@@ -6,8 +6,9 @@ from math import prod
 from typing import Any, TypeAlias
 
 from dcds2smv.translator.abstraction.commitments import Answers, commitments
-from dcds2smv.translator.abstraction.encoding import UNSEEN, Code, values_in
+from dcds2smv.translator.abstraction.encoding import UNSEEN, values_in
 from dcds2smv.translator.abstraction.views import Catalog, Memo, View
+from dcds2smv.translator.canonical import Code
 from dcds2smv.translator.errors import LimitError
 from dcds2smv.translator.language.syntax import ServiceKind
 from dcds2smv.translator.reduction.core import history_relation, layer_relation

@@ -3,33 +3,26 @@
 Integers hash the same under every hash seed, which keeps the numbering of states reproducible.
 """
 
-from collections.abc import Iterable, Iterator
-from typing import TypeAlias
+from collections.abc import Iterable
 
+from dcds2smv.translator.canonical import Code
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.reduction.core import Core
 from dcds2smv.translator.reduction.slicing import changing_relations
 from dcds2smv.translator.semantics.database import Fact, Value
-
-# A relation's number, then its values. Constants are negative. A fact is *ground* if it has only constants.
-Code: TypeAlias = tuple[int, ...]
 
 # Values from here up are placeholders for values that the current state does not hold.
 UNSEEN = 1 << 56
 
 
 def is_ground(fact: Code) -> bool:
+    """Whether it has only constants."""
     return len(fact) == 1 or max(fact[1:]) < 0
 
 
 def values_in(facts: Iterable[Code]) -> set[int]:
     """The non-constant values."""
     return {value for fact in facts for value in fact[1:] if value >= 0}
-
-
-def renamed(facts: Iterable[Code], names: dict[int, int]) -> Iterator[Code]:
-    name = names.get
-    return ((fact[0], *map(name, fact[1:], fact[1:])) for fact in facts)
 
 
 class Selection:

@@ -8,8 +8,9 @@ from dcds2smv.translator.abstraction.calls import TooManyCommitments
 from dcds2smv.translator.abstraction.probe import find_large_state
 from dcds2smv.translator.abstraction.spaces import State
 from dcds2smv.translator.abstraction.system import System
+from dcds2smv.translator.deadlines import OutOfTime
 from dcds2smv.translator.errors import LimitError
-from dcds2smv.translator.limits import DEFAULT_MAX_STATES, Clock, Limits, OutOfTime
+from dcds2smv.translator.limits import DEFAULT_MAX_STATES, Clock, Limits
 from dcds2smv.translator.propositional.model import Model
 
 _REFUSED = -1
@@ -47,13 +48,18 @@ class Explorer:
         self.stopped: LimitError | None = None
 
     def run(self, settled: Callable[[set[int]], bool] | None = None) -> Model:
-        """`settled` is asked now and then whether the labels met so far answer all questions."""
+        """`settled` is asked now and then whether the labels met so far answer all questions.
+
+        Raises `LimitError` if there was no time even for the initial state.
+        """
         self._clock.report("exploring")
         try:
-            self._add(self._system.initial, 0)
-            self._search(settled)
+            self._clock.run(lambda: self._search(settled))
         except LimitError as error:
+            if not self._labels:
+                raise
             self.stopped = error
+            self._drop_unfinished()
             if isinstance(error, OutOfTime) and (growing := self._system.growing(self.states[-1])):
                 self.stopped = OutOfTime(f"{error} (after {len(self.states):,} states, with growth in {growing})")
         self._offsets.extend(repeat(len(self._targets), len(self.states) + 1 - len(self._offsets)))
@@ -74,7 +80,14 @@ class Explorer:
             lambda node: describe(states[node]),
         )
 
+    def _drop_unfinished(self) -> None:
+        """The time may have run out half way through recording a node or an edge."""
+        nodes = len(self._labels)
+        del self.states[nodes:], self._parents[nodes:], self._layer_of[nodes:], self._targets[len(self._actions) :]
+        del self._offsets[self._expanded + 1 :]
+
     def _search(self, settled: Callable[[set[int]], bool] | None) -> None:
+        self._add(self._system.initial, 0)
         checkpoint, most_values = _FIRST_CHECKPOINT, 0
         for node, state in enumerate(self.states):
             self._expand(node, state)
@@ -91,7 +104,6 @@ class Explorer:
 
     def _tick(self) -> None:
         self._clock.report(f"exploring: {len(self.states):,} states, {len(self._targets):,} transitions")
-        self._clock.check()
 
     def _expand(self, node: int, state: State) -> None:
         """If a limit is met half way, the edges found so far are kept: a bug may lie at the end of one."""
@@ -138,7 +150,6 @@ class Explorer:
                 self._number[state] = _REFUSED
                 return _REFUSED
         if not isinstance(state, int):
-            self._clock.check()
             if (values := self._space.value_count(state)) > self._max_values[layer]:
                 raise self._too_many_values(state)
             self._all_values += values

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from math import prod
 from typing import NamedTuple
 
-from dcds2smv.translator.abstraction.encoding import Code, Encoding
+from dcds2smv.translator.abstraction.encoding import Encoding
 from dcds2smv.translator.abstraction.joins import JoinCompiler
 from dcds2smv.translator.abstraction.views import Catalog
+from dcds2smv.translator.canonical import Code
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.formulas import atoms, conjunction, conjuncts, free_variables, walk
 from dcds2smv.translator.language.restriction import range_restricted

@@ -6,9 +6,9 @@ from itertools import chain, count
 from typing import Any, TypeAlias
 
 from dcds2smv.translator.abstraction.actions import Change, CompiledAction
-from dcds2smv.translator.abstraction.canonical import Form, canonical_form, components
-from dcds2smv.translator.abstraction.encoding import UNSEEN, Code, is_ground, renamed, values_in
+from dcds2smv.translator.abstraction.encoding import UNSEEN, is_ground, values_in
 from dcds2smv.translator.abstraction.views import Catalog, Memo, Piece, View, by_relation
+from dcds2smv.translator.canonical import Code, Form, canonical_form, components, renamed
 
 # The mask of the ground facts, if that is all there is; else a tuple that starts with it.
 State: TypeAlias = int | tuple[Any, ...]
@@ -146,10 +146,12 @@ class SymmetrySpace(Space):
     def _intern(self, component: frozenset[Code]) -> int:
         form = canonical_form(component)
         if form not in self._numbers:
-            self._numbers[form] = len(self._forms)
-            self._forms.append(form)
-            self._sizes.append(len(values_in(form)))
-            self._relations.append(sum({1 << fact[0] for fact in form}))
+            # A time limit may strike between any two lines, and the space must still serve to follow a path.
+            number = len(self._numbers)
+            self._forms[number:] = [form]
+            self._sizes[number:] = [len(values_in(form))]
+            self._relations[number:] = [sum({1 << fact[0] for fact in form})]
+            self._numbers[form] = number
         return self._numbers[form]
 
     def _place(self, key: tuple[int, int]) -> Piece:

@@ -5,11 +5,12 @@ from collections.abc import Iterable, Sequence
 
 from dcds2smv.translator.abstraction.actions import CompiledAction, Test
 from dcds2smv.translator.abstraction.calls import Answerer
-from dcds2smv.translator.abstraction.encoding import Code, Encoding, is_ground, renamed, values_in
+from dcds2smv.translator.abstraction.encoding import Encoding, is_ground, values_in
 from dcds2smv.translator.abstraction.spaces import RecyclingSpace, State, SymmetrySpace
 from dcds2smv.translator.abstraction.views import Catalog, View
+from dcds2smv.translator.canonical import Code, renamed
 from dcds2smv.translator.language.printer import written_name
-from dcds2smv.translator.limits import Clock, Limits
+from dcds2smv.translator.limits import Limits
 from dcds2smv.translator.propositional.model import Model
 from dcds2smv.translator.reduction.core import history_relation, layer_relation
 from dcds2smv.translator.reduction.reduce import Reduced
@@ -19,20 +20,20 @@ _MOST_FACTS_DESCRIBED = 200
 
 
 class System:
-    def __init__(self, reduced: Reduced, limits: Limits, clock: Clock) -> None:
+    def __init__(self, reduced: Reduced, limits: Limits) -> None:
         core = reduced.core
         self.reduced = reduced
         self.encoding = Encoding(core)
         self._catalog = catalog = Catalog(self.encoding)
         self._answerer = answerer = Answerer(reduced, catalog, limits.max_commitments)
-        self.actions = [CompiledAction(action, catalog, answerer, clock, is_jump=False) for action in core.actions]
+        self.actions = [CompiledAction(action, catalog, answerer, is_jump=False) for action in core.actions]
         self.constraints = [Test(formula, catalog) for formula in core.constraints]
         self.sightings = [Test(formula, catalog) for formula in core.sightings]
         # By layer: the jumps out of it with their target layers, and its propositions with their bits.
         self.jumps: list[list[tuple[int, CompiledAction]]] = [[] for _ in reduced.plan.layers]
         self.observations: list[list[tuple[int, Test]]] = [[] for _ in reduced.plan.layers]
         for source, target, action in core.jumps:
-            self.jumps[source].append((target, CompiledAction(action, catalog, answerer, clock, is_jump=True)))
+            self.jumps[source].append((target, CompiledAction(action, catalog, answerer, is_jump=True)))
         for proposition, layer, formula in core.observations:
             self.observations[layer].append((1 << proposition, Test(formula, catalog)))
         self.space = (RecyclingSpace if reduced.reduction == "none" else SymmetrySpace)(catalog)

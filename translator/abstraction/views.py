@@ -6,7 +6,8 @@ from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from operator import itemgetter
 from typing import Any, Generic, TypeVar
 
-from dcds2smv.translator.abstraction.encoding import Code, Encoding
+from dcds2smv.translator.abstraction.encoding import Encoding
+from dcds2smv.translator.canonical import Code
 
 _Key = TypeVar("_Key", bound=Hashable)
 _Value = TypeVar("_Value")

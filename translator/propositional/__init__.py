@@ -1,1 +1,1 @@
-"""Propositional models and formulas, and the translation prop() into them."""
+"""Propositional models and formulas, which is all that an explicit checker sees."""

@@ -1,6 +1,6 @@
 """The coarsest bisimulation of a labelled graph."""
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 
 
 def predecessors(size: int, successors: Iterable[Iterable[int]]) -> list[list[int]]:
@@ -17,9 +17,7 @@ def numbered(keys: Iterable[Hashable]) -> list[int]:
     return [numbers.setdefault(key, len(numbers)) for key in keys]
 
 
-def bisimulation_classes(
-    labels: Iterable[Hashable], successors: Sequence[Sequence[int]], check_deadline: Callable[[], None]
-) -> list[int]:
+def bisimulation_classes(labels: Iterable[Hashable], successors: Sequence[Sequence[int]]) -> list[int]:
     """The class of each node, numbered in order of first appearance.
 
     When a block splits, its largest part keeps the number, and only the predecessors of the other parts are
@@ -33,7 +31,6 @@ def bisimulation_classes(
     block_of = block.__getitem__
     unsettled: Iterable[int] = range(len(block))
     while unsettled:
-        check_deadline()
         splits: dict[int, dict[frozenset[int], list[int]]] = {}
         for node in unsettled:
             signature = frozenset(map(block_of, successors[node]))

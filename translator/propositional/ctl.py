@@ -13,7 +13,10 @@ from dcds2smv.translator.propositional.formulas import (
     apply,
     negate,
     subformulas,
+    written_size,
 )
+
+_LARGE = 300
 
 # (a, b) stands for the context `a | b & HOLE`. Every monotone Boolean context has that form.
 _Context = tuple[Formula, Formula]
@@ -80,6 +83,9 @@ def _peel(formula: Formula, positive: bool, recursive: set[Formula]) -> tuple[_C
 def _plain(stop: Formula, go: Formula, step: Op, greatest: bool) -> Formula:
     if greatest and stop is FALSE:
         return apply(Op.AG, go) if step is Op.AX else apply(Op.EG, all_of([go, negate(DEADLOCK)]))
+    if greatest and step is Op.EX and written_size(stop) > max(_LARGE, written_size(go)):
+        # A weak until needs one side twice. Nested ones would double the text if that were the large side.
+        return any_of([_plain(stop, go, step, False), _plain(FALSE, go, step, True)])
     if greatest:
         dual = Op.AX if step is Op.EX else Op.EX
         return negate(_plain(all_of([negate(stop), negate(go)]), negate(stop), dual, False))

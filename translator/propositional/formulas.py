@@ -6,7 +6,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from enum import Enum
 
-from dcds2smv.translator.semantics.database import Value
+from dcds2smv.translator.language import syntax as s
+from dcds2smv.translator.semantics.database import Fact, Value
 
 Op = Enum(
     "Op",
@@ -21,7 +22,7 @@ class Formula:
 
     `index` is the number of a PROPOSITION, or the layer that a jump enters. `name` is a fixpoint's variable.
     An INSTANCE means the same as its part, and records the `binding` that a quantifier was expanded with.
-    `text` is the piece of the property that the node stands for, where a witness should quote it.
+    `source` is the piece of the property that the node stands for, where a witness should quote it.
     """
 
     op: Op
@@ -29,7 +30,7 @@ class Formula:
     index: int = 0
     name: str = ""
     binding: tuple[tuple[str, Value], ...] = ()
-    text: str = ""
+    source: s.Formula | Fact | None = None
 
 
 @dataclass(frozen=True)
@@ -99,6 +100,14 @@ def subformulas(*roots: Formula) -> Iterator[Formula]:
             stack.extend((part, False) for part in reversed(formula.parts))
 
 
+def written_size(formula: Formula, iff_copies: int = 1) -> int:
+    """The number of operators once shared subformulas are written out, and each side of `<->` so many times."""
+    sizes: dict[Formula, int] = {}
+    for each in subformulas(formula):
+        sizes[each] = 1 + sum(sizes[part] for part in each.parts) * (iff_copies if each.op is Op.IFF else 1)
+    return sizes[formula]
+
+
 def linear_parts(formula: Formula) -> tuple[Formula, ...]:
     """Each is a path formula, perhaps under an EVERY_JUMP, and that perhaps under an AG."""
     jumping = formula.op is Op.AND and any(part.op in (Op.AG, Op.EVERY_JUMP) for part in formula.parts)
@@ -119,7 +128,7 @@ def as_fixpoint(formula: Formula, name: str) -> Formula:
             body = apply(Op.AND, last, apply(Op.AX, again))
         case _:
             body = apply(Op.AND, last, apply(Op.OR, DEADLOCK, apply(Op.EX, again)))
-    return Formula(Op.NU if formula.op in (Op.AG, Op.EG) else Op.MU, (body,), name=name, text=formula.text)
+    return Formula(Op.NU if formula.op in (Op.AG, Op.EG) else Op.MU, (body,), name=name, source=formula.source)
 
 
 CTL_FIXPOINTS = frozenset({Op.EF, Op.AF, Op.EG, Op.AG, Op.EU, Op.AU})

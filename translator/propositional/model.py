@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
-from dcds2smv.translator.semantics.database import Value
+from dcds2smv.translator.language import syntax as s
+from dcds2smv.translator.semantics.database import Fact, Value
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -90,9 +91,8 @@ class Claim(NamedTuple):
     """That a piece of the property has this truth value at a position of a path."""
 
     position: int
-    text: str
+    source: s.Formula | Fact
     truth: bool
-    proposition: int | None = None
 
 
 class Choice(NamedTuple):
@@ -104,8 +104,12 @@ class Choice(NamedTuple):
 
 @dataclass(frozen=True)
 class Path:
-    """Nodes joined by steps and jumps. If `loop` is set, the last node is also `nodes[loop]`."""
+    """Nodes joined by steps and jumps. If `loop` is set, the last node is also `nodes[loop]`.
+
+    One that is not `telling` shows nothing by itself, but its remarks say which part of the property is to blame.
+    """
 
     nodes: tuple[int, ...]
     loop: int | None = None
     remarks: tuple[Claim | Choice, ...] = ()
+    telling: bool = True

@@ -20,7 +20,7 @@ from dcds2smv.translator.language.formulas import (
 )
 from dcds2smv.translator.language.renaming import rename_apart
 from dcds2smv.translator.language.restriction import known_live
-from dcds2smv.translator.propositional.tracking import Observation, Plan
+from dcds2smv.translator.planning.tracking import Observation, Plan
 
 Column: TypeAlias = tuple[str, int]
 

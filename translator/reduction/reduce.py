@@ -6,8 +6,8 @@ from typing import Literal, TypeAlias
 
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.printer import quote
-from dcds2smv.translator.propositional.premises import Premise, premises_of
-from dcds2smv.translator.propositional.tracking import Plan, plan_for
+from dcds2smv.translator.planning.premises import Premise, premises_of
+from dcds2smv.translator.planning.tracking import Plan, plan_for
 from dcds2smv.translator.reduction.core import Column, Core, build_core, history_relation
 from dcds2smv.translator.reduction.slicing import slice_core
 from dcds2smv.translator.reduction.sorts import Sort, infer_sorts, one_sort, sees_liveness
@@ -104,6 +104,18 @@ def reduce_spec(
             why_whole = "a property follows a value that may be gone, and a fresh service avoids every column's values"
     core = slice_core(whole, keep_all=True)
     return Reduced(reduction, tuple(properties), plan, premises, core, one_sort(core), why_whole)
+
+
+def group_by_slice(spec: s.Spec, properties: Sequence[s.Property], reduction: Reduction) -> list[list[s.Property]]:
+    """Small slices come first, so that a timeout or Ctrl-C costs as few verdicts as it can."""
+    if reduction != "full" or len(properties) < 2:
+        return [list(properties)] if properties else []
+    groups: dict[Hashable, tuple[int, list[s.Property]]] = {}
+    for statement in properties:
+        alone = reduce_spec(spec, [statement], reduction, allow_unsure=True)
+        size = sum(1 + len(columns) for columns in alone.core.columns.values())
+        groups.setdefault(alone.system_key(), (size, []))[1].append(statement)
+    return [group for _, group in sorted(groups.values(), key=lambda each: each[0])]
 
 
 def _may_answer_any_constant(service: s.Service) -> bool:

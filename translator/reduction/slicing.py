@@ -1,11 +1,11 @@
 """Drops the relations, columns and parameters that nothing observes. docs/reductions.md has the argument."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from dataclasses import replace
 
 from dcds2smv.translator.language import syntax as s
-from dcds2smv.translator.language.formulas import atoms, calls, free_variables, map_children, variables_in, walk
+from dcds2smv.translator.language.formulas import calls, free_variables, map_children, variables_in, walk
 from dcds2smv.translator.reduction.core import Core, history_relation, layer_relation
 
 
@@ -35,13 +35,7 @@ class _Slicer:
     def rewrite(self) -> Core:
         core = self._core
         changing = changing_relations(core)
-        # The initial database satisfies the constraints, so one on fixed data refuses nothing.
-        constraints = (
-            formula
-            for formula in core.constraints
-            if any(isinstance(node, s.Live) for node in walk(formula))
-            or any(atom.relation in changing for atom in atoms(formula))
-        )
+        constraints = (formula for formula in core.constraints if can_refuse(formula, changing))
         return replace(
             core,
             constraints=tuple(map(self._query, constraints)),
@@ -97,6 +91,12 @@ class _Slicer:
 
     def _project_all(self, formula: s.Formula) -> s.Formula:
         return self._project(formula) if isinstance(formula, s.Atom) else map_children(formula, self._project_all)
+
+
+def can_refuse(constraint: s.Formula, changing: Container[str]) -> bool:
+    """The initial database satisfies the constraints, so one on fixed data refuses nothing."""
+    nodes = walk(constraint)
+    return any(isinstance(n, s.Live) or (isinstance(n, s.Atom) and n.relation in changing) for n in nodes)
 
 
 def changing_relations(core: Core) -> set[str]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from math import inf
 from typing import NamedTuple
 
 from dcds2smv.translator.errors import Error
@@ -64,12 +65,23 @@ def moves_of(spec: s.Spec, state: State, action: s.Action) -> list[Move]:
     return [Move(action.name, row) for row in sorted(arguments, key=row_order)]
 
 
-def calls_of(spec: s.Spec, state: State, move: Move) -> list[GroundCall]:
+def move_with(spec: s.Spec, state: State, action: s.Action, given: Binding) -> Move | None:
+    """Some move that a rule allows, in which the given parameters have these values."""
+    queries = Queries(state.database, spec.constants)
+    for rule in action.rules:
+        known = {name: given[p] for name, p in zip(rule.arguments, action.parameters, strict=True) if p in given}
+        others = [name for name in free_variables(rule.guard) if name not in known]
+        for answer in queries.answers(rule.guard, others, known, distinct_on=()):
+            return Move(action.name, tuple(answer[name] for name in rule.arguments))
+    return None
+
+
+def calls_of(spec: s.Spec, state: State, move: Move, max_work: float = inf) -> list[GroundCall]:
     """The distinct calls among the produced facts, remembered ones included."""
     return list(
         dict.fromkeys(
             _ground_call(term, binding)
-            for atom, binding in _instances(spec, state, move, deletes=False)
+            for atom, binding in _instances(spec, state, move, deletes=False, max_work=max_work)
             for term in atom.terms
             if isinstance(term, s.Call)
         )
@@ -80,7 +92,7 @@ def step(spec: s.Spec, state: State, move: Move, answers: Mapping[GroundCall, Va
     """The next state, given one answer for each call. Raises `Refused` if there is none."""
     action = spec.actions[move.action]
     queries = Queries(state.database, spec.constants)
-    if not any(_allows(queries, rule, move.arguments) for rule in action.rules):
+    if not move_with(spec, state, action, dict(zip(action.parameters, move.arguments, strict=True))):
         raise Refused(f"no rule allows {move}")
     if set(answers) != set(calls_of(spec, state, move)):
         raise Refused(f"the answers are not those of the calls of {move}")
@@ -148,17 +160,13 @@ def violation(spec: s.Spec, constraint: s.Constraint, queries: Queries) -> str |
     return ", with " + ", ".join(f"{x} = {show_value(example[x])}" for x in formula.variables)
 
 
-def _allows(queries: Queries, rule: s.Rule, arguments: Row) -> bool:
-    binding = dict(zip(rule.arguments, arguments, strict=True))
-    others = [name for name in free_variables(rule.guard) if name not in binding]
-    return next(queries.answers(rule.guard, others, binding, distinct_on=()), None) is not None
-
-
-def _instances(spec: s.Spec, state: State, move: Move, *, deletes: bool) -> Iterator[tuple[s.Atom, Binding]]:
+def _instances(
+    spec: s.Spec, state: State, move: Move, *, deletes: bool, max_work: float = inf
+) -> Iterator[tuple[s.Atom, Binding]]:
     """Each deleted or produced fact of the action, once for each answer of its query."""
     action = spec.actions[move.action]
     parameters = dict(zip(action.parameters, move.arguments, strict=True))
-    queries = Queries(state.database, spec.constants)
+    queries = Queries(state.database, spec.constants, max_work)
     for effect in action.effects:
         if effect.deletes == deletes:
             variables = [name for name in free_variables(effect.query) if name not in parameters]

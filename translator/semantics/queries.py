@@ -24,8 +24,12 @@ def without(binding: Binding, names: Collection[str]) -> Binding:
     return {name: value for name, value in binding.items() if name not in names}
 
 
+class TooMuchWork(LimitError):
+    pass
+
+
 class Queries:
-    """Raises `LimitError` once all its queries together have taken more than `max_work` elementary steps."""
+    """Raises `TooMuchWork` once all its queries together have taken more than `max_work` elementary steps."""
 
     def __init__(self, database: Database, constants: Sequence[str], max_work: float = inf) -> None:
         self._database = database
@@ -37,7 +41,7 @@ class Queries:
     def _spend(self, work: int) -> None:
         self._work_left -= work
         if self._work_left < 0:
-            raise LimitError("the query takes too many steps")
+            raise TooMuchWork("the query takes too many steps")
 
     def holds(self, formula: s.Formula, binding: Binding) -> bool:
         self._spend(1)

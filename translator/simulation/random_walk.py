@@ -37,7 +37,6 @@ class RandomWalk:
         calls = self._simulation.calls(move)
         forced = self._simulation.forced_answers(calls)
         for _ in range(_GUESSES if len(forced) < len(calls) else 1):
-            self._simulation.clock.check()
             answers = dict(forced)
             for call in calls:
                 if call not in forced:
@@ -48,7 +47,6 @@ class RandomWalk:
         return False
 
     def _guess(self, call: GroundCall, answers: Answers) -> Value:
-        self._simulation.clock.check()
         choices = self._simulation.choices(call, answers)
         if self._simulation.spec.services[call.service].range is not None:
             return self._random.choice(choices)
@@ -63,7 +61,6 @@ class RandomWalk:
             try:
                 answers = self._simulation.accepted_answers(move, {}, self._simulation.limits.max_commitments)
             except LimitError as error:
-                self._simulation.clock.check()
                 undecided = error
                 continue
             if answers is not None:

@@ -1,12 +1,13 @@
 """A concrete run that grows and shrinks one step at a time."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from itertools import chain, islice
 from typing import TypeAlias
 
 from dcds2smv.translator.errors import LimitError
 from dcds2smv.translator.language.syntax import ServiceKind, Spec
-from dcds2smv.translator.limits import Clock, Limits
+from dcds2smv.translator.limits import Limits
 from dcds2smv.translator.semantics import interpreter
 from dcds2smv.translator.semantics.database import Value
 from dcds2smv.translator.semantics.interpreter import GroundCall, Move, Refused, State
@@ -25,7 +26,6 @@ class Simulation:
     def __init__(self, spec: Spec, limits: Limits) -> None:
         self.spec = spec
         self.limits = limits
-        self.clock = Clock(limits.timeout)
         self._moments = [Moment(interpreter.initial_state(spec))]
         self._values_used = [0]
 
@@ -100,11 +100,8 @@ class Simulation:
         calls = self.calls(move)
         candidates = self._completions(calls, {**self.forced_answers(calls), **given})
         for answers in islice(candidates, tries):
-            try:
+            with suppress(Refused):
                 interpreter.step(self.spec, self.state, move, answers)
-            except Refused:
-                self.clock.check()
-            else:
                 return answers
         if next(candidates, None) is not None:
             raise LimitError(
@@ -127,7 +124,6 @@ class Simulation:
         loops: list[Iterator[Value]] = []
         while True:
             if len(loops) < len(open_calls):
-                self.clock.check()
                 loops.append(iter(self.choices(open_calls[len(loops)], answers)))
             else:
                 yield dict(answers)

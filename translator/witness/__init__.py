@@ -1,1 +1,1 @@
-"""From paths of a propositional model to replayed runs of the spec."""
+"""From the runs that engines find to replayed runs of the spec as written."""

@@ -3,8 +3,7 @@
 from collections import Counter
 from collections.abc import Collection, Hashable
 
-from dcds2smv.translator.abstraction.canonical import canonical_form
-from dcds2smv.translator.abstraction.encoding import Code
+from dcds2smv.translator.canonical import Code, canonical_form
 from dcds2smv.translator.reduction.core import history_relation
 from dcds2smv.translator.semantics.database import Fact, Value
 from dcds2smv.translator.semantics.interpreter import State

@@ -1,4 +1,4 @@
-"""Names the values that make a first-order formula true or false."""
+"""Names the values and the parts that make a first-order formula true or false."""
 
 from collections.abc import Iterator
 
@@ -25,3 +25,26 @@ def deciding_values(queries: Queries, formula: s.Formula, truth: bool, binding: 
         case s.Iff(left, right):
             for part in (left, right):
                 yield from deciding_values(queries, part, queries.holds(part, binding), binding)
+
+
+def findings(queries: Queries, formula: s.Formula, truth: bool, binding: Binding) -> Iterator[tuple[s.Formula, bool]]:
+    """What to say of the formula once those values are named. A false conjunction gives way to its false part."""
+    worth_saying = True
+    while True:
+        match formula, truth:
+            case s.Quantifier(universal, _, body) as quantifier, _ if universal != truth:
+                formula, binding = body, next(queries.deciding(quantifier, binding))
+                continue
+            case s.And(parts), False:
+                formula, worth_saying = next(part for part in parts if not queries.holds(part, binding)), True
+                continue
+        if worth_saying:
+            yield formula, truth
+        worth_saying = False
+        match formula, truth:
+            case s.Not(body), _:
+                formula, truth = body, not truth
+            case s.Implies(_, right), False:
+                formula = right
+            case _:
+                return

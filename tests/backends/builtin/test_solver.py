@@ -4,13 +4,12 @@ from random import Random
 
 from dcds2smv.backends.builtin.backend import BuiltinBackend, check_partial
 from dcds2smv.backends.builtin.solver import Solver
-from dcds2smv.translator.limits import Clock
 from dcds2smv.translator.propositional.formulas import Formula, Goal, Op, apply, negate, subformulas
 from support.models import model_of, proposition, random_formula, random_model, satisfying
 
 
 def answer(model, formula, linear=False):
-    return next(BuiltinBackend().check(model, [Goal("goal", formula, linear, ())], Clock()))
+    return next(BuiltinBackend().check(model, [Goal("goal", formula, linear, ())]))
 
 
 def alternates(formula):
@@ -25,7 +24,7 @@ def test_any_alternation_agrees_with_plain_iteration():
     random, alternating = Random(1), 0
     for _ in range(2000):
         model, formula = random_model(random, 7), random_formula(random, random.randint(2, 6))
-        expected, solver = satisfying(model, formula), Solver(model, Clock().check)
+        expected, solver = satisfying(model, formula), Solver(model)
         for truth in (True, False):
             found = solver.solve(solver.equations.of(formula, truth))
             assert list(found) == [(node in expected) == truth for node in range(model.size)]
@@ -48,7 +47,7 @@ def test_a_verdict_on_a_partial_model_holds_on_the_whole():
             [t for t in model.steps(n) if n < expanded or (t and model.parents[t] == n)] for n in range(model.size)
         ]
         partial = replace(model_of(edges, model.labels), expanded=expanded)
-        if result := next(check_partial(partial, [Goal("goal", formula, False, ())], Clock())):
+        if result := next(check_partial(partial, [Goal("goal", formula, False, ())])):
             assert result.holds == (0 in satisfying(model, formula))
             decided += 1
     assert 500 < decided < 1500

@@ -5,6 +5,7 @@ import pytest
 from dcds2smv.backends.nusmv.locate import NuSMV, find_nusmv, from_library, library_path
 from dcds2smv.backends.nusmv.session import check_properties
 from dcds2smv.backends.process import CheckerFailure
+from dcds2smv.translator.deadlines import OutOfTime, within
 
 MODEL = """\
 MODULE main
@@ -34,7 +35,7 @@ def nusmv():
 
 def test_verdicts_and_traces_by_name(nusmv):
     names = ["safe", "again", "settles", "twin", "never", "again"]
-    sections = check_properties(nusmv, MODEL.splitlines(keepends=True), names, 20)
+    sections = check_properties(nusmv, MODEL.splitlines(keepends=True), names)
     verdicts = {name: section.holds for name, section in sections.items()}
     assert verdicts == {"safe": False, "again": True, "settles": False, "twin": True, "never": False}
     assert sections["never"].trace.states == ({"state": "s0", "p": "FALSE"}, {"state": "s1", "p": "TRUE"})
@@ -45,7 +46,7 @@ def test_verdicts_and_traces_by_name(nusmv):
 @pytest.mark.parametrize("domain", ["{s0}", "{s0, s1}"])
 def test_a_model_with_one_state(nusmv, domain):
     model = f"MODULE main\nVAR state : {domain};\nINVAR state = s0\nLTLSPEC NAME moves := F state != s0"
-    trace = check_properties(nusmv, [model], ["moves"], 20)["moves"].trace
+    trace = check_properties(nusmv, [model], ["moves"])["moves"].trace
     assert {state["state"] for state in trace.states} == {"s0"}
     assert trace.loop_starts
 
@@ -53,7 +54,7 @@ def test_a_model_with_one_state(nusmv, domain):
 @pytest.mark.skipif(not library_path().exists(), reason="run `dcds2smv install-nusmv`")
 def test_the_launcher_has_stack_for_a_deep_expression():
     model = f"MODULE main\nVAR x : boolean; y : boolean;\nINVAR x{' | y | x' * 20_000}\nCTLSPEC NAME a := AG (x | y)"
-    assert check_properties(from_library(library_path()), [model], ["a"], 20)["a"].holds
+    assert check_properties(from_library(library_path()), [model], ["a"])["a"].holds
 
 
 @pytest.mark.parametrize(
@@ -61,7 +62,7 @@ def test_the_launcher_has_stack_for_a_deep_expression():
 )
 def test_an_error_of_nusmv_is_passed_on(nusmv, model, name, cause):
     with pytest.raises(CheckerFailure, match=cause):
-        check_properties(nusmv, [model], [name], 20)
+        check_properties(nusmv, [model], [name])
 
 
 def between_markers(text):
@@ -86,12 +87,12 @@ TRUE = r"-- specification p is true\n"
 )
 def test_nonsense_is_never_a_verdict(script, cause):
     with pytest.raises(CheckerFailure, match=cause):
-        check_properties(NuSMV(("sh", "-c", script), "fake"), [MODEL], ["p"], 20)
+        check_properties(NuSMV(("sh", "-c", script), "fake"), [MODEL], ["p"])
 
 
 def test_a_hang():
-    with pytest.raises(CheckerFailure, match=r"fake did not finish .*--timeout"):
-        check_properties(NuSMV(("sh", "-c", "sleep 60"), "fake"), [MODEL], ["p"], 0.1)
+    with pytest.raises(OutOfTime):
+        within(0.2, lambda: check_properties(NuSMV(("sh", "-c", "sleep 60"), "fake"), [MODEL], ["p"]), "late")
 
 
 def test_an_interrupt_while_the_model_is_written(nusmv):
@@ -100,4 +101,4 @@ def test_an_interrupt_while_the_model_is_written(nusmv):
         raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        check_properties(nusmv, pieces(), ["never"], 20)
+        check_properties(nusmv, pieces(), ["never"])

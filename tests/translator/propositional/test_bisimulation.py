@@ -11,4 +11,4 @@ def test_agrees_with_refining_all_nodes_in_every_round():
         expected = labels = [random.random() < 0.2 for _ in range(size)]
         for _ in range(size):
             expected = numbered([(expected[n], frozenset(expected[t] for t in successors[n])) for n in range(size)])
-        assert bisimulation_classes(labels, successors, lambda: None) == expected
+        assert bisimulation_classes(labels, successors) == expected

@@ -1,8 +1,7 @@
 import pytest
 
 import dcds2smv
-from dcds2smv.api.checking import shared_explorations
-from dcds2smv.translator.reduction.reduce import reduce_spec
+from dcds2smv.translator.reduction.reduce import group_by_slice, reduce_spec
 from support.corpus import case
 
 TICKETS = """
@@ -42,11 +41,11 @@ def test_liveness_keeps_everything_in_one_sort(formula):
 
 def test_properties_with_the_same_slice_share_an_exploration():
     spec = dcds2smv.load(case("travel_request"))
-    groups = shared_explorations(spec, list(spec.properties.values()), "full")
-    assert [[statement.name for statement in group.properties] for group in groups] == [
+    groups = group_by_slice(spec, list(spec.properties.values()), "full")
+    assert sorted([statement.name for statement in group] for group in groups) == [
         ["decided", "decided_in_mu"],
-        ["priced"],
         ["never_stuck", "eventually_confirmed"],
+        ["priced"],
     ]
 
 

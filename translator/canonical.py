@@ -6,13 +6,19 @@ Only a component in which refinement singles out nothing needs a search.
 """
 
 from collections import Counter
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
+from typing import TypeAlias
 
-from dcds2smv.translator.abstraction.encoding import Code, renamed
-
+# A relation's number, then its values. Constants are negative.
+Code: TypeAlias = tuple[int, ...]
 Form = tuple[Code, ...]
 
 _Colours = dict[int, int]
+
+
+def renamed(facts: Iterable[Code], names: dict[int, int]) -> Iterator[Code]:
+    name = names.get
+    return ((fact[0], *map(name, fact[1:], fact[1:])) for fact in facts)
 
 
 def components(facts: Iterable[Code], named: Collection[int] = ()) -> list[list[Code]]:

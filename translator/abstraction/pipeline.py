@@ -3,25 +3,23 @@
 import gc
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from copy import copy
 from dataclasses import dataclass, replace
 
 from dcds2smv.translator.abstraction.explorer import Explorer
+from dcds2smv.translator.abstraction.grounding import Grounder
 from dcds2smv.translator.abstraction.spaces import State
 from dcds2smv.translator.abstraction.system import System
 from dcds2smv.translator.errors import LimitError
 from dcds2smv.translator.limits import Clock, Limits
+from dcds2smv.translator.planning.premises import Premise
+from dcds2smv.translator.planning.tracking import goal_of
 from dcds2smv.translator.propositional.formulas import Goal, Op
-from dcds2smv.translator.propositional.grounding import Grounder
 from dcds2smv.translator.propositional.model import Model
-from dcds2smv.translator.propositional.premises import Premise
-from dcds2smv.translator.propositional.tracking import goal_of
 from dcds2smv.translator.reduction.reduce import Reduced
 from dcds2smv.translator.semantics.database import Database
 
 # With no more facts than this, each is a proposition, so that a reader can add formulas of their own.
 _FEW_FACTS = 60
-_GRACE_SECONDS = 2.0
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -56,33 +54,22 @@ def build_abstraction(
     reduced: Reduced, limits: Limits, clock: Clock, *, stop_when_settled: bool = False
 ) -> Abstraction:
     """With `stop_when_settled`, a search for bad or wanted states ends once it has found them all."""
-    # The system outlives the search, to lift witnesses, and that must not run out of time.
-    search_clock = copy(clock)
-    system = System(reduced, limits, search_clock)
-    explorer = Explorer(system, limits, search_clock)
+    system = clock.run(lambda: System(reduced, limits))
+    explorer = Explorer(system, limits, clock)
     with collector_paused():
         model = explorer.run(_settled(reduced.plan.goals) if stop_when_settled else None)
         if reduced.unsure:
             model = replace(model, unsure=frozenset(system.unsure_nodes(explorer.states, model)))
-    search_clock.extend(None)
     false_premises = tuple(reduced.premises[number] for number in explorer.unsighted if model.complete)
     result = Abstraction(system, explorer.states, model, reduced.plan.goals, {}, explorer.stopped, false_premises)
     if reduced.reduction != "none" or not reduced.properties:
         return result
-    clock = grace(clock)
-    grounded = _ground(result, clock)
+    grounded = _ground(result)
     # The largest states of an unbounded spec can make a quantifier too large to expand. A bug may lie well before.
     while grounded.untranslated and not model.complete and model.expanded:
         model = model.up_to(model.expanded // 4)
-        grounded = _ground(replace(result, model=model, states=explorer.states[: model.size]), clock)
+        grounded = _ground(replace(result, model=model, states=explorer.states[: model.size]))
     return grounded
-
-
-def grace(clock: Clock) -> Clock:
-    """A clock with a little time left, to look for a counterexample in what was explored before a timeout."""
-    extended = copy(clock)
-    extended.extend(_GRACE_SECONDS)
-    return extended
 
 
 def _settled(goals: Sequence[Goal]) -> Callable[[set[int]], bool] | None:
@@ -101,32 +88,20 @@ def _settled(goals: Sequence[Goal]) -> Callable[[set[int]], bool] | None:
     return lambda labels: all(any(label >> index & 1 == truth for label in labels) for index, truth in wanted)
 
 
-def _ground(abstraction: Abstraction, clock: Clock) -> Abstraction:
+def _ground(abstraction: Abstraction) -> Abstraction:
     system, states = abstraction.system, abstraction.states
     spec, static = system.reduced.core.spec, system.static_facts()
+    universe = Database({*static, *(fact for state in states for fact in system.data(state))})
+    grounder = Grounder(universe)
+    for fact in universe if len(universe) <= _FEW_FACTS else ():
+        grounder.proposition(fact)
     goals, untranslated = [], {}
-    try:
-        facts = set(static)
-        for state in states:
-            clock.check()
-            facts.update(system.data(state))
-        universe = Database(facts)
-        grounder = Grounder(universe, clock.check)
-        for fact in universe if len(facts) <= _FEW_FACTS else ():
-            grounder.proposition(fact)
-        for statement in system.reduced.properties:
-            try:
-                goals.append(goal_of(spec, statement, grounder.ground(statement.formula)))
-            except LimitError as error:
-                untranslated[statement.name] = str(error)
-        labels, always = [], grounder.label(static)
-        for state in states:
-            clock.check()
-            labels.append(always | grounder.label(system.data(state)))
-    except LimitError as error:
-        stopped = abstraction.stopped or error
-        return replace(
-            abstraction, stopped=stopped, untranslated={p.name: str(stopped) for p in system.reduced.properties}
-        )
+    for statement in system.reduced.properties:
+        try:
+            goals.append(goal_of(spec, statement, grounder.ground(statement.formula)))
+        except LimitError as error:
+            untranslated[statement.name] = str(error)
+    always = grounder.label(static)
+    labels = [always | grounder.label(system.data(state)) for state in states]
     model = replace(abstraction.model, labels=labels, propositions=grounder.names())
     return replace(abstraction, model=model, goals=tuple(goals), untranslated=untranslated)

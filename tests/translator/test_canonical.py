@@ -3,8 +3,8 @@ from random import Random
 
 import pytest
 
-from dcds2smv.translator.abstraction.canonical import canonical_form
-from dcds2smv.translator.abstraction.encoding import renamed, values_in
+from dcds2smv.translator.abstraction.encoding import values_in
+from dcds2smv.translator.canonical import canonical_form, renamed
 
 
 def graph(edges):

@@ -1,18 +1,18 @@
 """prop() as the paper has it: facts are the propositions, and quantifiers expand over a finite domain."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from itertools import product
 
 from dcds2smv.translator.errors import LimitError
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.formulas import children, negation
 from dcds2smv.translator.language.logic import followed_while_dead, quantifies_over_all_values
-from dcds2smv.translator.language.printer import show_formula, written_name
+from dcds2smv.translator.language.printer import written_name
 from dcds2smv.translator.language.renaming import rename_apart
 from dcds2smv.translator.language.restriction import known_live
+from dcds2smv.translator.planning.tracking import connective
 from dcds2smv.translator.propositional import formulas as p
 from dcds2smv.translator.propositional.formulas import Op
-from dcds2smv.translator.propositional.tracking import connective
 from dcds2smv.translator.semantics.database import Database, Fact, Value
 from dcds2smv.translator.semantics.queries import Binding, Queries, value_of
 
@@ -40,27 +40,24 @@ def why_not_preserved(spec: s.Spec, statement: s.Property) -> str | None:
 class Grounder:
     """Expands properties over `universe`, the facts that hold in some state."""
 
-    def __init__(self, universe: Database, check_deadline: Callable[[], None]) -> None:
+    def __init__(self, universe: Database) -> None:
         self._universe, self._domain = universe, universe.live
         self._queries = Queries(universe, ())
-        self._check_deadline = check_deadline
         self._propositions: dict[Fact, p.Formula] = {}
-        self._texts: dict[int, str] = {}
         self._budget = 0
 
     def ground(self, formula: s.Formula) -> p.Formula:
-        self._budget, self._texts = MAX_EXPANSION, {}
+        self._budget = MAX_EXPANSION
         self._queries = Queries(self._universe, (), max_work=4 * MAX_EXPANSION)
         try:
             return self._ground(rename_apart(formula), {})
         except LimitError as error:
-            self._check_deadline()
             too_many = f"its quantifiers expand to more than {MAX_EXPANSION:,} terms"
             raise LimitError(f"{too_many} under --reduce none; --reduce full does not expand them") from error
 
     def proposition(self, fact: Fact) -> p.Formula:
         if fact not in self._propositions:
-            self._propositions[fact] = p.Formula(Op.PROPOSITION, index=len(self._propositions), text=str(fact))
+            self._propositions[fact] = p.Formula(Op.PROPOSITION, index=len(self._propositions), source=fact)
         return self._propositions[fact]
 
     def names(self) -> tuple[str, ...]:
@@ -85,10 +82,7 @@ class Grounder:
                 return p.all_of(self._live(value_of(term, binding)) for term in terms)
             case s.Quantifier():
                 return self._expand(formula, binding)
-        if isinstance(formula, s.Temporal | s.Fixpoint) and id(formula) not in self._texts:
-            self._texts[id(formula)] = show_formula(formula)
-        parts = [self._ground(child, binding) for child in children(formula)]
-        return connective(formula, parts, self._texts.get(id(formula), ""))
+        return connective(formula, [self._ground(child, binding) for child in children(formula)])
 
     def _live(self, value: Value | None) -> p.Formula:
         return self.proposition(Fact(_LIVE, (value,))) if value is not None and value in self._domain else p.FALSE
@@ -100,7 +94,6 @@ class Grounder:
         instances: dict[tuple[Value, ...], p.Formula] = {}
         for partial in self._queries.candidates(deciding, binding):
             for values in product(*([partial[name]] if name in partial else self._domain for name in variables)):
-                self._check_deadline()
                 if values in instances:
                     continue
                 chosen = dict(zip(variables, values, strict=True))

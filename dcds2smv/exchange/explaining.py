@@ -2,25 +2,26 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from dcds2smv.api.exporting import translate
 from dcds2smv.backends.builtin.backend import BuiltinBackend
 from dcds2smv.backends.builtin.explanation import explain as explain_verdict
 from dcds2smv.backends.builtin.solver import Solver
 from dcds2smv.backends.nusmv import traces, writer
 from dcds2smv.backends.nusmv.history import Trace
 from dcds2smv.backends.nusmv.output import Section, parse_output
+from dcds2smv.exchange.translation import translate
+from dcds2smv.translator.abstraction.follower import sketch_of
 from dcds2smv.translator.errors import UsageError
 from dcds2smv.translator.language.decoding import marked_encoding
 from dcds2smv.translator.language.source import printable
-from dcds2smv.translator.language.syntax import Spec
-from dcds2smv.translator.limits import Clock, Limits
+from dcds2smv.translator.language.syntax import Property, Spec
+from dcds2smv.translator.limits import Limits
 from dcds2smv.translator.propositional.formulas import Goal
-from dcds2smv.translator.propositional.model import Model, Path
+from dcds2smv.translator.propositional.model import Path
 from dcds2smv.translator.reduction.reduce import REDUCTIONS, Reduction
-from dcds2smv.translator.witness.lifting import lift
+from dcds2smv.translator.witness.replay import replay
 from dcds2smv.translator.witness.runs import Witness
 
 MAX_TRACE_BYTES = 256 * 2**20
@@ -41,7 +42,7 @@ def explain(
     spec: Spec,
     output: bytes,
     *,
-    properties: Iterable[str] | None,
+    properties: Sequence[Property],
     reduce: Reduction,
     limits: Limits,
     progress: Callable[[str], None] | None = None,
@@ -54,15 +55,17 @@ def explain(
     for section in sections:
         if section.trace:
             _require_same_reduction(section.trace, reduce)
-    translation = translate(spec, properties, writer.obstacle, reduce, limits, progress)
-    smv, solver = translation.smv_model(), Solver(translation.abstraction.model, translation.clock.check)
+    translation = translate(spec, properties, writer.obstacle, reduce, limits, limits.clock(progress))
+    abstraction = translation.abstraction
+    smv, solver = translation.smv_model(), Solver(abstraction.model)
     explained = []
     for section, goal in zip(sections, _goals(sections, smv.specifications), strict=True):
         witness = caveat = None
         if section.trace:
             path, caveat = _path(smv, solver, goal, section, section.trace)
-            witness = lift(translation.abstraction, path, translation.clock.check)[0]
-        if goal and section.holds and not _holds(solver.model, goal, translation.clock):
+            replayed = replay(abstraction.system.reduced, sketch_of(abstraction, path))
+            witness, caveat = replayed.witness or replayed.outline, next(iter(replayed.notes), caveat)
+        if goal and section.holds and not next(BuiltinBackend().check(solver.model, [goal])).holds:
             raise UsageError(f"this output does not fit: it calls {goal.name} true, but in this spec it is false")
         formula = section.formula and printable(section.formula)
         explained.append(Explained(goal.name if goal else None, formula, section.holds, witness, caveat))
@@ -101,10 +104,6 @@ def _goals(sections: Sequence[Section], specifications: Sequence[writer.Specific
     return goals
 
 
-def _holds(model: Model, goal: Goal, clock: Clock) -> bool:
-    return next(BuiltinBackend().check(model, [goal], clock)).holds
-
-
 def _path(
     smv: writer.SmvModel, solver: Solver, goal: Goal | None, section: Section, trace: Trace
 ) -> tuple[Path, str | None]:
@@ -139,7 +138,7 @@ def _annotated(path: Path, solver: Solver, goal: Goal, evidence: Callable[[int, 
         raise UsageError(
             f"this output calls {goal.name} false, but it holds in the spec's model; was the model edited?"
         )
-    if not (own := explain_verdict(solver, goal.formula, False, evidence)):
+    if not (own := explain_verdict(solver, goal.formula, False, evidence)) or not own.telling:
         return path, "no single run shows that this is false; NuSMV prints where it began to look"
     shared = next((i for i, (a, b) in enumerate(zip(path.nodes, own.nodes, strict=False)) if a != b), None)
     shared = min(len(path.nodes), len(own.nodes)) if shared is None else shared

@@ -16,9 +16,9 @@ from dcds2smv.translator.language.formulas import (
 )
 from dcds2smv.translator.language.logic import followed_while_dead
 from dcds2smv.translator.language.printer import as_written, show_formula, written_name
-from dcds2smv.translator.language.renaming import rename_apart
+from dcds2smv.translator.language.renaming import canonical, rename_apart
+from dcds2smv.translator.planning.blocks import Block, block_of, leading_forall, linear_conjuncts, pull_quantifiers
 from dcds2smv.translator.propositional import formulas as p
-from dcds2smv.translator.propositional.blocks import Block, block_of, leading_forall, linear_conjuncts, pull_quantifiers
 from dcds2smv.translator.propositional.formulas import Goal, Op
 
 
@@ -65,7 +65,7 @@ def plan_for(spec: s.Spec, properties: Iterable[s.Property]) -> Plan:
         goals,
         tuple(planner.layers),
         tuple(planner.drops),
-        tuple(text for text, _ in planner.propositions),
+        tuple(map(show_formula, planner.propositions)),
         tuple(planner.observations.values()),
     )
 
@@ -82,7 +82,7 @@ def goal_of(spec: s.Spec, statement: s.Property, formula: p.Formula) -> Goal:
     return Goal(statement.name, formula, statement.linear, tuple(as_written(spec, statement.formula)))
 
 
-def connective(formula: s.Formula, parts: list[p.Formula], text: str) -> p.Formula:
+def connective(formula: s.Formula, parts: list[p.Formula]) -> p.Formula:
     """The propositional twin of a node on which prop() is the identity."""
     match formula:
         case s.Not():
@@ -96,9 +96,9 @@ def connective(formula: s.Formula, parts: list[p.Formula], text: str) -> p.Formu
         case s.Iff():
             return p.apply(Op.IFF, *parts)
         case s.Temporal(operator):
-            return p.Formula(Op[operator], tuple(parts), text=text)
+            return p.Formula(Op[operator], tuple(parts), source=formula)
         case s.Fixpoint(greatest, name):
-            return p.Formula(Op.NU if greatest else Op.MU, tuple(parts), name=name, text=text)
+            return p.Formula(Op.NU if greatest else Op.MU, tuple(parts), name=name, source=formula)
         case s.FixpointVariable(name):
             return p.Formula(Op.VARIABLE, name=name)
     assert isinstance(formula, s.Truth)
@@ -110,7 +110,7 @@ class _Planner:
         self._always_jump = always_jump
         self.layers = [Layer()]
         self.drops: dict[tuple[int, int], None] = {}
-        self.propositions: dict[tuple[str, tuple[int, ...]], int] = {}
+        self.propositions: dict[s.Formula, int] = {}
         self.observations: dict[tuple[int, int], Observation] = {}
         self._name = ""
         self._followed_dead: frozenset[str] = frozenset()
@@ -148,7 +148,7 @@ class _Planner:
                 return self._quantifier(formula, layer, fixpoints)
             case s.FixpointVariable(name) if fixpoints[name] != layer:
                 self.drops[layer, fixpoints[name]] = None
-                return p.Formula(Op.SOME_JUMP, (connective(formula, [], ""),), fixpoints[name])
+                return p.Formula(Op.SOME_JUMP, (connective(formula, []),), fixpoints[name])
             case s.Fixpoint(_, name):
                 fixpoints = {**fixpoints, name: layer}
             case s.And(parts) | s.Or(parts):
@@ -157,7 +157,7 @@ class _Planner:
                 if len(parts) > len(temporal) + 1:
                     formula = replace(formula, parts=(join(x for x in parts if not is_temporal(x)), *temporal))
         translated = [self._translate(child, layer, fixpoints) for child in children(formula)]
-        return connective(formula, translated, show_formula(formula))
+        return connective(formula, translated)
 
     def _quantifier(self, quantifier: s.Quantifier, layer: int, fixpoints: Mapping[str, int]) -> p.Formula:
         block = block_of(quantifier)
@@ -170,7 +170,7 @@ class _Planner:
                 needed += self.layers[fixpoints[node.name]].variables
         inner = self._add_layer(layer, block, needed)
         body = self._translate(block.rest, inner, fixpoints)
-        return p.Formula(Op.EVERY_JUMP if quantifier.universal else Op.SOME_JUMP, (body,), inner)
+        return p.Formula(Op.EVERY_JUMP if quantifier.universal else Op.SOME_JUMP, (body,), inner, source=quantifier)
 
     def _add_layer(self, parent: int, block: Block, needed: Iterable[str]) -> int:
         wanted = set(needed)
@@ -183,9 +183,6 @@ class _Planner:
         return len(self.layers) - 1
 
     def _proposition(self, formula: s.Formula, layer: int) -> p.Formula:
-        text = show_formula(formula)
-        # The same text may speak of different variables, if two quantifiers use one name.
-        slots = tuple(map(self.layers[layer].variables.index, free_variables(formula)))
-        index = self.propositions.setdefault((text, slots), len(self.propositions))
+        index = self.propositions.setdefault(canonical(formula, self.layers[layer].variables), len(self.propositions))
         self.observations.setdefault((index, layer), Observation(index, layer, formula))
-        return p.Formula(Op.PROPOSITION, index=index, text=text)
+        return p.Formula(Op.PROPOSITION, index=index, source=formula)

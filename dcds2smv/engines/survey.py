@@ -1,0 +1,82 @@
+"""Reads off a complete model what may make a property hold for the wrong reason."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import compress, count, pairwise
+from operator import eq
+
+from dcds2smv.backends.builtin.backend import check_partial
+from dcds2smv.engines.protocol import Survey
+from dcds2smv.translator.abstraction.pipeline import Abstraction
+from dcds2smv.translator.deadlines import OutOfTime, within
+from dcds2smv.translator.language import syntax as s
+from dcds2smv.translator.language.source import NOWHERE, Span
+from dcds2smv.translator.propositional.formulas import Formula, Goal, Op, all_of, implies, negate, subformulas
+from dcds2smv.translator.propositional.model import Model
+
+# A warning is not worth a long wait.
+_SECONDS, _EDGES_PER_SECOND = 2.0, 100_000
+
+
+def survey(abstraction: Abstraction, holding: Sequence[Goal]) -> Survey:
+    model = abstraction.model
+    fired = {model.action_names[number] for number in set(model.actions)}
+    false_premises = {}
+    for goal in holding:
+        spans = [premise.written.span for premise in abstraction.false_premises if premise.property == goal.name]
+        false_premises[goal.name] = tuple(spans or _unmet_premise(model, goal))
+    return Survey(frozenset(model.action_names) - fired, false_premises, _nearest_deadlock(model))
+
+
+def _unmet_premise(model: Model, goal: Goal) -> list[Span]:
+    """The first temporal premise that is false wherever the property asks about it."""
+
+    def search() -> list[Span]:
+        for premise, never in _premises(goal.formula, lambda formula: formula):
+            if (spans := _temporal_spans(premise)) and _holds(model, replace(goal, formula=never)):
+                return [Span(min(span.start for span in spans), max(span.end for span in spans))]
+        return []
+
+    if next(_premises(goal.formula, negate), None):
+        with suppress(OutOfTime):
+            return within(_SECONDS + len(model.targets) / _EDGES_PER_SECOND, search, "")
+    return []
+
+
+def _holds(model: Model, goal: Goal) -> bool:
+    answer = next(check_partial(model, [goal]))
+    return answer is not None and answer.holds
+
+
+def _temporal_spans(formula: Formula) -> list[Span]:
+    sources = (part.source for part in subformulas(formula))
+    return [each.span for each in sources if isinstance(each, s.Temporal | s.Fixpoint) and each.span != NOWHERE]
+
+
+def _premises(formula: Formula, context: Callable[[Formula], Formula]) -> Iterator[tuple[Formula, Formula]]:
+    """Each temporal premise, with a goal that says that it is never met."""
+    op, parts = formula.op, formula.parts
+    if op is Op.IMPLIES:
+        if _temporal_spans(parts[0]):
+            yield parts[0], context(negate(parts[0]))
+        yield from _premises(parts[1], lambda inner: context(implies(parts[0], inner)))
+    elif op is Op.AND:
+        for part in parts:
+            yield from _premises(part, context)
+    elif op in (Op.AG, Op.AX, Op.G, Op.X, Op.EVERY_JUMP):
+        body = parts[0]
+        if op is Op.EVERY_JUMP and body.op is Op.OR and all(part.op is Op.NOT for part in body.parts[:-1]):
+            # Planning has turned the quantifier's implication into a disjunction.
+            body = implies(all_of(map(negate, body.parts[:-1])), body.parts[-1])
+        yield from _premises(body, lambda inner: context(replace(formula, parts=(inner,))))
+
+
+def _nearest_deadlock(model: Model) -> tuple[str, ...] | None:
+    dead = compress(count(), map(eq, model.offsets, model.offsets[1:]))
+    if (nearest := next((node for node in dead if not model.layer_of[node]), None)) is None:
+        return None
+    return tuple(
+        next(model.action_names[action] for action, node in model.named_steps(source) if node == target)
+        for source, target in pairwise(model.shortest_path(nearest))
+    )

@@ -1,0 +1,64 @@
+"""What a check finds, as plain data. The public classes add the ways to show it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Generic, Literal, TypeAlias, TypeVar
+
+from dcds2smv.engines.protocol import Declined, Obstacle
+from dcds2smv.translator.language.logic import classify
+from dcds2smv.translator.language.source import Diagnostic
+from dcds2smv.translator.language.syntax import Property, Spec
+from dcds2smv.translator.propositional.graphs import StateGraph
+from dcds2smv.translator.witness.runs import Witness
+
+Verdict: TypeAlias = Literal["holds", "fails", "unknown"]
+
+
+@dataclass(frozen=True)
+class Result:
+    """`backend` is the checker that ran, or empty if none did. Only `unknown` has a `reason` and an `obstacle`.
+
+    An `outline` stands in for a witness that is too large to show. For a small system, `graph` is its state graph
+    and `path` the state that each step of the witness is in.
+    """
+
+    name: str
+    verdict: Verdict
+    backend: str
+    logic: str
+    reason: str | None = None
+    witness: Witness | None = None
+    confirmed_by: tuple[str, ...] = ()
+    graph: StateGraph | None = field(default=None, compare=False)
+    path: tuple[int, ...] = field(default=(), compare=False)
+    notes: tuple[str, ...] = ()
+    outline: Witness | None = field(default=None, compare=False)
+    obstacle: Obstacle | None = field(default=None, compare=False)
+
+
+_Result = TypeVar("_Result", bound=Result, covariant=True)
+
+
+@dataclass(frozen=True)
+class Results(Generic[_Result]):
+    """The results in the order of the file, and `warnings` about properties that may hold for a wrong reason."""
+
+    spec: Spec = field(compare=False)
+    properties: tuple[_Result, ...]
+    warnings: tuple[Diagnostic, ...] = ()
+
+    @property
+    def verdict(self) -> Verdict:
+        """`fails` if any property does, else `unknown` if any is, else `holds`."""
+        verdicts = {result.verdict for result in self.properties}
+        return "fails" if "fails" in verdicts else "unknown" if "unknown" in verdicts else "holds"
+
+    def __getitem__(self, name: str) -> _Result:
+        return {result.name: result for result in self.properties}[name]
+
+    def __iter__(self) -> Iterator[_Result]:
+        return iter(self.properties)
+
+
+def unknown(statement: Property, why: Declined) -> Result:
+    return Result(statement.name, "unknown", why.checker, classify(statement).value, why.reason, obstacle=why.obstacle)

@@ -1,0 +1,41 @@
+"""Counts the states of the system itself, without the layers that track values."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from dcds2smv.translator.abstraction.pipeline import build_abstraction
+from dcds2smv.translator.deadlines import OutOfTime
+from dcds2smv.translator.language.syntax import Property, Spec
+from dcds2smv.translator.limits import Clock, Limits
+from dcds2smv.translator.propositional.graphs import StateGraph, state_graph
+from dcds2smv.translator.reduction.reduce import Reduction, reduce_spec
+
+DRAWABLE_STATES = 1000
+
+
+class Census:
+    """`reason` names the limit that stopped it, if one did. The numbers are then those counted so far."""
+
+    def __init__(
+        self, spec: Spec, properties: Sequence[Property], reduction: Reduction, limits: Limits, clock: Clock
+    ) -> None:
+        self.states = self.transitions = self.deadlocks = 0
+        self.reason: str | None = None
+        self.graph: StateGraph | None = None
+        try:
+            clock.run(lambda: self._count(spec, properties, reduction, limits, clock), wrapping_up=True)
+        except OutOfTime as error:
+            self.reason = self.reason or str(error)
+
+    def _count(
+        self, spec: Spec, properties: Sequence[Property], reduction: Reduction, limits: Limits, clock: Clock
+    ) -> None:
+        reduced = reduce_spec(spec, properties, reduction)
+        core = replace(reduced.core, jumps=(), observations=(), sightings=())
+        abstraction = build_abstraction(replace(reduced, core=core, properties=()), limits, clock)
+        model = abstraction.model
+        self.states, self.reason = model.size, None if model.complete else str(abstraction.stopped)
+        for node in range(model.size):
+            self.transitions += len(set(model.steps(node)))
+            self.deadlocks += model.is_deadlock(node)
+        self.graph = state_graph(model) if model.complete and model.size <= DRAWABLE_STATES else None

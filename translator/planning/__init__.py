@@ -1,0 +1,1 @@
+"""What an exploration must track and observe for some properties. It is decided before anything is explored."""

@@ -1,0 +1,61 @@
+"""The premises of a property's implications, as questions about single states."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from dcds2smv.translator.language import syntax as s
+from dcds2smv.translator.language.formulas import TRUE, conjunction, conjuncts, exists, free_variables, walk
+from dcds2smv.translator.language.renaming import rename_apart
+from dcds2smv.translator.planning.blocks import necessary
+
+
+class Premise(NamedTuple):
+    """`possible` is closed and first-order. If no reachable state satisfies it, none does the premise.
+
+    The range of a `forall` is a premise too.
+    """
+
+    property: str
+    written: s.Formula
+    possible: s.Formula
+    is_range: bool = False
+
+
+def premises_of(statement: s.Property) -> Iterator[Premise]:
+    for node in walk(rename_apart(statement.formula)):
+        if isinstance(node, s.Implies) and (condition := _sometime(node.left)) != TRUE:
+            yield Premise(statement.name, node.left, exists(free_variables(condition), condition, any_value=True))
+
+
+def opening_premises(statement: s.Property) -> Iterator[Premise]:
+    """Those that are read in the initial state only, outer ones first. Their `possible` speaks of that state."""
+
+    def visit(formula: s.Formula, known: list[s.Formula]) -> Iterator[Premise]:
+        def premise(written: s.Formula, conditions: list[s.Formula]) -> Premise:
+            body = conjunction(conditions)
+            closed = exists(free_variables(body), body, any_value=True)
+            return Premise(statement.name, written, closed, is_range=written is formula)
+
+        match formula:
+            case s.And(parts):
+                for part in parts:
+                    yield from visit(part, known)
+            case s.Implies(left, right):
+                yield premise(left, known := [*known, necessary(left)])
+                yield from visit(right, known)
+            case s.Quantifier(True, variables, body, any_value):
+                if not any_value:
+                    yield premise(formula, known := [*known, s.Live(tuple(map(s.Variable, variables)))])
+                yield from visit(body, known)
+
+    return visit(rename_apart(statement.formula), [])
+
+
+def _sometime(formula: s.Formula) -> s.Formula:
+    """A first-order formula that is true now or later wherever this one is true."""
+    if (now := necessary(formula)) != TRUE:
+        return now
+    for part in conjuncts(formula):
+        if isinstance(part, s.Temporal) and part.operator != "AX" and (later := _sometime(part.parts[-1])) != TRUE:
+            return later
+    return TRUE

@@ -1,0 +1,184 @@
+"""Replays an engine's run on the plain interpreter, and fills in what the slice left out."""
+
+from collections.abc import Iterable, Iterator
+from itertools import count
+from math import inf
+from typing import NamedTuple
+
+from dcds2smv.translator.errors import InternalError
+from dcds2smv.translator.language import syntax as s
+from dcds2smv.translator.language.formulas import TRUE, is_temporal
+from dcds2smv.translator.language.printer import show_formula
+from dcds2smv.translator.reduction.outline import outline
+from dcds2smv.translator.reduction.reduce import Reduced
+from dcds2smv.translator.reduction.slicing import changing_relations
+from dcds2smv.translator.semantics import interpreter
+from dcds2smv.translator.semantics.database import Fact, Value, show_value
+from dcds2smv.translator.semantics.interpreter import GroundCall
+from dcds2smv.translator.semantics.queries import Binding, Queries, TooMuchWork
+from dcds2smv.translator.witness.loops import drifting, isomorphic
+from dcds2smv.translator.witness.moments import Moment, steps_of
+from dcds2smv.translator.witness.reasons import deciding_values, findings
+from dcds2smv.translator.witness.runs import Step, Witness
+from dcds2smv.translator.witness.sketch import FIRST_MADE_UP, Bound, Chosen, Event, Sketch, Stated, Taken
+
+# Data that was sliced away may take a few more rounds of a loop to repeat, if it ever does.
+_EXTRA_ROUNDS = 3
+# The rows by which the data outside the slice may outgrow the initial database, and the work on each in one step.
+_SPARE_ROWS = 3000
+_WORK_PER_ROW = 60
+
+
+class Replayed(NamedTuple):
+    """If the whole run is too large to show, there is no `witness`, but an `outline` with the slice's data alone.
+
+    `places` has the state of the engine's picture that each step is in.
+    """
+
+    witness: Witness | None
+    outline: Witness | None = None
+    places: tuple[int, ...] = ()
+    notes: tuple[str, ...] = ()
+
+
+def replay(reduced: Reduced, sketch: Sketch) -> Replayed:
+    """Raises `InternalError` unless the spec has this run, and what is stated on the way is true."""
+    dropped = reduced.dropped()
+    try:
+        witness, places = _Replayer(reduced, reduced.core.spec, capped=bool(dropped)).run(sketch)
+    except TooMuchWork:
+        note = (
+            f"there is no full witness: the data that cannot affect the verdict ({', '.join(dropped)}) grows too "
+            "large to show, so these steps leave it out"
+        )
+        return Replayed(None, _Replayer(reduced, outline(reduced.core), capped=False).run(sketch)[0], notes=(note,))
+    return (
+        Replayed(witness, None, places) if sketch.telling else Replayed(None, notes=tuple(_remarks(witness.steps[0])))
+    )
+
+
+def _remarks(first: Step) -> Iterator[str]:
+    values = "".join(f"with {name} = {show_value(value)}, " for name, value in first.bindings)
+    return (f"in the initial state, {values}{note}" for note in first.notes)
+
+
+class _Replayer:
+    def __init__(self, reduced: Reduced, spec: s.Spec, *, capped: bool) -> None:
+        self._reduced, self._spec = reduced, spec
+        self._spare_rows = _SPARE_ROWS + 2 * len(spec.initial) if capped else inf
+        self._unused = count(FIRST_MADE_UP)
+        self._changing = changing_relations(reduced.core) & spec.relations.keys()
+        self._wholes = {statement.formula.span for statement in reduced.properties}
+        self._scope: dict[str, Value] = {}
+        self._moments = [Moment(interpreter.initial_state(spec))]
+        self._places: list[int | None] = [0]
+
+    def run(self, sketch: Sketch) -> tuple[Witness, tuple[int, ...]]:
+        self._follow(sketch.events)
+        loop, drift = (None, ()) if sketch.loop is None else self._close_loop(sketch.loop, sketch)
+        steps = steps_of(self._moments, renumber=self._reduced.reduction != "none")
+        places = tuple(place for place in self._places[: len(steps)] if place is not None)
+        return Witness(steps, loop, sketch.stuck, drift), places
+
+    def _follow(self, events: Iterable[Event]) -> None:
+        for event in events:
+            match event:
+                case Taken():
+                    self._step(event)
+                case Bound():
+                    self._bind(event)
+                case Chosen():
+                    self._moments[-1].bindings += event.binding
+                case Stated():
+                    self._note(event)
+
+    def _step(self, taken: Taken) -> None:
+        spec, state = self._spec, self._moments[-1].state
+        action = spec.actions[taken.action]
+        if not (move := interpreter.move_with(spec, state, action, taken.arguments)):
+            raise InternalError(f"a witness does not replay: no rule allows {action.name}")
+        rows = self._spare_rows + 2 * len(taken.data)
+        calls = interpreter.calls_of(spec, state, move, max_work=_WORK_PER_ROW * rows)
+        known = {**dict(state.history), **taken.answers}
+        answers = {call: known[call] if call in known else self._any_answer(call) for call in calls}
+        try:
+            after = interpreter.step(spec, state, move, answers)
+        except interpreter.Refused as refusal:
+            raise InternalError(f"a witness does not replay: {refusal}") from refusal
+        if len(after.database) + len(after.history) > rows:
+            raise TooMuchWork
+        columns = self._reduced.core.columns
+        seen = {
+            Fact(name, tuple(row[i] for i in columns[name]))
+            for name in self._changing
+            for row in after.database.rows(name)
+        }
+        if seen != taken.data:
+            raise InternalError(f"a witness does not replay: {move} has another result")
+        self._moments.append(Moment(after, move, answers))
+        self._places.append(taken.place)
+
+    def _any_answer(self, call: GroundCall) -> Value:
+        answers = self._spec.services[call.service].range
+        return answers[0] if answers else next(self._unused)
+
+    def _queries(self) -> Queries:
+        return Queries(self._moments[-1].state.database, self._spec.constants)
+
+    def _bind(self, bound: Bound) -> None:
+        outer = {name: value for name, value in self._scope.items() if name not in bound.variables}
+        self._scope = {**outer, **bound.values}
+        others = [name for name in bound.variables if name not in bound.values]
+        if (answer := next(self._queries().answers(bound.guard, others, self._scope), None)) is None:
+            raise InternalError("a witness does not replay: its values do not satisfy their guard")
+        self._record([{name: answer[name] for name in bound.variables}])
+        if bound.guard != TRUE:
+            self._say(show_formula(bound.guard), True)
+
+    def _note(self, stated: Stated) -> None:
+        source, truth = stated
+        if isinstance(source, Fact):
+            self._say(str(source), truth)
+            return
+        found = [(source, truth)]
+        if not is_temporal(source):
+            queries = self._queries()
+            if queries.holds(source, self._scope) != truth:
+                raise InternalError(f"a witness does not replay: {show_formula(source)} has the other truth value")
+            self._record(deciding_values(queries, source, truth, self._scope))
+            found = list(findings(queries, source, truth, self._scope))
+        for part, value in found:
+            # The verdict has said as much of the whole property.
+            if part is not source or source.span not in self._wholes or len(self._moments) > 1:
+                self._say(show_formula(part), value)
+
+    def _say(self, text: str, truth: bool) -> None:
+        self._moments[-1].notes.append(f"{text} is {str(truth).lower()}")
+
+    def _record(self, bindings: Iterable[Binding]) -> None:
+        """An `any` variable may have taken a made-up value, whose number the run must not use for another."""
+        moment = self._moments[-1]
+        names: dict[Value, Value] = {value: value for value in self._scope.values()}
+        for binding in bindings:
+            for variable, value in binding.items():
+                if isinstance(value, int) and value not in names and value not in moment.state.database.live:
+                    names[value] = next(self._unused)
+                moment.bindings.append((variable, names.get(value, value)))
+
+    def _close_loop(self, start: int, sketch: Sketch) -> tuple[int, tuple[str, ...]]:
+        """Goes round again until the whole state repeats. Else gives the first round, with what drifts in it."""
+        moments = self._moments
+        fixed = {value for moment in moments[: start + 1] for _, value in moment.bindings}
+        marks, first_end = [start], len(moments)
+        for _ in range(1 + _EXTRA_ROUNDS):
+            for mark in reversed(marks):
+                if isomorphic(moments[mark].state, moments[-1].state, fixed):
+                    return mark, ()
+            marks.append(len(moments) - 1)
+            try:
+                self._follow(sketch.lap())
+            except TooMuchWork:
+                break
+        del moments[first_end:]
+        before, after = moments[start].state, moments[-1].state
+        return start, () if isomorphic(before, after, ()) else drifting(before, after)

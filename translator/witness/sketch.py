@@ -1,0 +1,64 @@
+"""A run as an engine finds it: actions and answers of the sliced spec, which replay has yet to confirm."""
+
+from collections.abc import Callable, Mapping, Sequence, Set
+from dataclasses import dataclass
+from typing import NamedTuple, TypeAlias
+
+from dcds2smv.translator.language import syntax as s
+from dcds2smv.translator.semantics.database import Fact, Value
+from dcds2smv.translator.semantics.interpreter import GroundCall
+
+# An engine numbers its values below this. Replay makes up those that the slice lacks from here on.
+FIRST_MADE_UP = 1 << 40
+
+
+class Taken(NamedTuple):
+    """A step, with the arguments and calls that the slice kept.
+
+    `data` is the sliced database after it, without the relations that never change. `place` is the state of the
+    engine's picture that it leads to.
+    """
+
+    action: str
+    arguments: Mapping[str, Value]
+    answers: Mapping[GroundCall, Value]
+    data: Set[Fact]
+    place: int | None = None
+
+
+class Bound(NamedTuple):
+    """The `variables` of a quantifier take values that satisfy its guard. Replay finds those that `values` lacks."""
+
+    variables: tuple[str, ...]
+    values: Mapping[str, Value]
+    guard: s.Formula
+
+
+class Chosen(NamedTuple):
+    """The values of an expanded quantifier's variables."""
+
+    binding: tuple[tuple[str, Value], ...]
+
+
+class Stated(NamedTuple):
+    """That a piece of the property, or a fact, has this truth value in the current state."""
+
+    source: s.Formula | Fact
+    truth: bool
+
+
+Event: TypeAlias = Taken | Bound | Chosen | Stated
+
+
+@dataclass(frozen=True)
+class Sketch:
+    """If `loop` is set, the state after the last step repeats that after so many steps, and `lap` goes round again.
+
+    A run that is not `telling` shows nothing by itself, but still states which part of the property is to blame.
+    """
+
+    events: Sequence[Event]
+    stuck: bool = False
+    loop: int | None = None
+    lap: Callable[[], Sequence[Event]] = tuple
+    telling: bool = True
