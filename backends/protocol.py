@@ -36,4 +36,4 @@ class Backend(Protocol):
 
 def is_bloated(size: int, goal: Goal) -> bool:
     """Whether a checker's language needs far more operators for the goal than the goal has."""
-    return size > 20_000 and size > 10 * written_size(goal.formula)
+    return size > 5000 and size > 10 * written_size(goal.formula)

@@ -82,6 +82,26 @@ def test_smv_keeps_a_value_when_the_recursion_is_simplified_away(monkeypatch, re
     assert result["verdict"] == "fails"
 
 
+@pytest.mark.parametrize(
+    "shape",
+    [
+        "nu Z. {} | P('a') & <> Z",
+        "nu Z. {} | P('a') & [] Z",
+        "mu Z. P('a') | {} & [] Z",
+        "nu Z. Q('b') | {} & <> Z",
+        "EX P('a') <-> {}",
+    ],
+)
+@pytest.mark.parametrize("to", ["smv", "mcrl2"])
+def test_nesting_gives_a_verdict_and_no_huge_file(shape, to, tmp_path):
+    formula = "P('a')"
+    for _ in range(24):
+        formula = f"({shape.format(formula)})"
+    spec, result = checked(f"{STILL} property p: {formula};", backend="auto")
+    assert result["verdict"] == "holds"
+    assert sum(file.stat().st_size for file in dcds2smv.export(spec, tmp_path, to=to).files) < 100_000
+
+
 def test_a_fixpoint_that_loses_its_ctl_shape_when_grounded(tmp_path):
     text = STILL + "property p: nu Z. exists x. P(x) & <> Z;"
     spec, result = checked(text, backend="auto", reduce="none")

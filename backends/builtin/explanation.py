@@ -19,6 +19,8 @@ from dcds2smv.translator.propositional.model import Choice, Claim, Path
 Evidence: TypeAlias = Callable[[int, int], bool]
 _Position: TypeAlias = tuple[Equation, int]
 
+_PARTS_NAMED = 5
+
 
 @dataclass
 class _Draft:
@@ -90,28 +92,34 @@ class _Explainer:
         elif equation.op in BOXES:
             draft.says_something = self._is_dead_end(equation, node)
         elif equation.op is Op.AND:
-            # One path can follow only one conjunct, so the others are merely stated.
-            drafts = [self.explain(part, node) for part in parts]
-            followed = max(drafts, key=lambda each: (each.end > 0, each.says_something))
-            for part, other in zip(parts, drafts, strict=True):
-                if other is not followed and not other.end:
-                    draft.remarks += other.remarks
-                elif other is not followed:
-                    self._remark(draft, part)
-            draft.extend(followed)
+            drafts = {part: self.explain(part, node) for part in parts}
+            self._follow_one(draft, drafts, max(drafts.values(), key=lambda each: (each.end > 0, each.says_something)))
         elif parts:
-            true = (part for part in parts if self._values[part][node])
-            draft.extend(self.explain(min(true, key=lambda part: (part.temporal, not part.existential)), node))
+            true = [part for part in parts if self._values[part][node]]
+            true.sort(key=lambda part: (part.temporal, not part.existential))
+            # Each part that is false in a conjunction as written is named.
+            is_written = equation.formula.op is Op.AND and all(part.op is not Op.INSTANCE for part in parts)
+            drafts = {part: self.explain(part, node) for part in true[: _PARTS_NAMED if is_written else 1]}
+            self._follow_one(draft, drafts, min(drafts.values(), key=lambda each: (not each.says_something, each.end)))
         else:
             draft.says_something = True
         return draft
 
-    def _remark(self, draft: _Draft, equation: Equation) -> None:
+    def _follow_one(self, draft: _Draft, drafts: dict[Equation, _Draft], followed: _Draft) -> None:
+        """One path can follow only one part, so the others are merely stated."""
+        for part, other in drafts.items():
+            if other is not followed and not other.end:
+                draft.remarks += other.remarks
+            elif other is not followed:
+                self._remark(draft, part, followed=False)
+        draft.extend(followed)
+
+    def _remark(self, draft: _Draft, equation: Equation, *, followed: bool = True) -> None:
         formula = equation.formula
         if equation.op is Op.INSTANCE:
             draft.remarks.append(Choice(draft.end, formula.binding))
         # Where a path takes a jump, the values that it binds say more.
-        elif formula.source and not equation.free and equation.op is not Op.SOME_JUMP:
+        elif formula.source and not equation.free and not (followed and equation.op is Op.SOME_JUMP):
             draft.remarks.append(Claim(draft.end, formula.source, equation.truth))
 
     def _is_dead_end(self, equation: Equation, node: int) -> bool:

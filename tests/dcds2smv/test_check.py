@@ -14,8 +14,9 @@ import pytest
 import dcds2smv
 from dcds2smv.backends.builtin.backend import BuiltinBackend
 from dcds2smv.backends.protocol import Answer
+from dcds2smv.engines import panel
 from support.command import COMMAND, run, script
-from support.corpus import case
+from support.corpus import case, expected_verdicts
 
 
 def results(done):
@@ -91,6 +92,26 @@ def test_a_broken_nusmv_costs_the_verdict_only_if_it_was_asked_for(tmp_path, bod
     assert cause.replace("--timeout", "did not finish") in result["notes"][0]
 
 
+def test_a_nusmv_on_path_that_cannot_start_is_passed_over(tmp_path):
+    (tmp_path / "NuSMV").write_bytes(b"\0\1")
+    (tmp_path / "NuSMV").chmod(0o755)
+    done = run("check", case("travel_request"), env={"PATH": str(tmp_path)})
+    assert (done.returncode, done.stdout.count("fell back from nusmv: cannot run")) == (1, 5)
+
+
+def test_auto_turns_to_nusmv_when_the_builtin_checker_stalls(monkeypatch):
+    def stall(*_):
+        while True:
+            time.sleep(0.01)
+        yield
+
+    monkeypatch.setattr(BuiltinBackend, "check", stall)
+    monkeypatch.setattr(panel, "_SMALL_MODEL", 0)
+    result = dcds2smv.check(case("deadlock"), properties="safe")["safe"]
+    assert (result.verdict, result.backend) == ("fails", "nusmv")
+    assert result.notes[0].startswith("fell back from builtin")
+
+
 def test_a_broken_mcrl2_gives_unknown_and_the_cause(tmp_path):
     for tool in ("lts2pbes", "pbessolve", "mcrl22lps", "ltsconvert"):
         script(tmp_path, tool, "echo perhaps")
@@ -110,6 +131,17 @@ def test_jobs_do_not_change_the_output():
     one, two = (run("check", case("travel_request_open"), "--jobs", jobs) for jobs in (1, 2))
     assert (one.returncode, one.stdout, one.stderr) == (two.returncode, two.stdout, two.stderr)
     assert "counterexample" in one.stdout
+
+
+def test_jobs_need_no_main_guard(saved):
+    program = saved(
+        "import multiprocessing, dcds2smv\nmultiprocessing.set_start_method('spawn')\n"
+        f"print(*(each.verdict for each in dcds2smv.check({str(case('travel_request'))!r}, jobs=2)))",
+        "script.py",
+    )
+    done = subprocess.run([sys.executable, program], capture_output=True, text=True, timeout=60)
+    expected = [each.verdict for each in expected_verdicts(case("travel_request")).values()]
+    assert (done.stdout.split(), done.stderr) == (expected, "")
 
 
 @pytest.mark.parametrize("jobs", ["1", "2"])

@@ -21,6 +21,13 @@ CANCEL = "action Cancel() when Status('paid') { add Status('void'); }"
         ("property p: AG (Status('lost') -> AX false);", ["premise is never true"]),
         ("ltl p: G forall x. Status(x) & x = 'lost' -> X false;", ["premise is never true"]),
         ("property p: AG (EF Status('lost') -> false);", ["premise is never true"]),
+        ("ltl p: G F Status('paid') & F G Status('new') -> F false;", ["premise is never true"]),
+        ("ltl p: G F Status('paid') -> F G Status('new') -> F false;", ["premise is never true"]),
+        ("ltl p: G F Status('paid') -> G F Status('new');", []),
+        ("property p: AG (EG Status('new') -> Note(_));", ["premise is never true"]),
+        ("property p: Status('paid') -> AG false;", ["initial state only"]),
+        ("property p: forall x. Note(x) -> AG Note(x);", ["initial state only"]),
+        ("property p: forall x. Status(x) -> EF Status(x);", []),
         # The premise reads a column that nothing else does.
         ("property p: AG (Note('urgent') -> Status(_));", []),
         ("property p: AG (Status('lost') -> false) & false;", []),
@@ -39,7 +46,20 @@ def test_warnings(addition, expected, reduction):
     assert all(words in warning.message for words, warning in zip(expected, warnings, strict=True))
 
 
+@pytest.mark.parametrize("statement", ["property p: forall j. AG !Job(j);", "ltl p: forall j. G !Job(j);"])
+def test_a_quantifier_over_an_empty_first_database(statement):
+    spec = dcds2smv.loads("relation Job(j); fresh service id(); action Go() when true { add Job(id()); }" + statement)
+    (warning,) = dcds2smv.check(spec).warnings
+    assert "the initial database, which has no values" in warning.message
+
+
 def test_an_incomplete_search_raises_no_doubts():
     spec = dcds2smv.loads(SHOP + "property p: EF Status('paid');")
     report = dcds2smv.check(spec, limits=dcds2smv.Limits(max_states=2), reduce="symmetry")
     assert (report.verdict, report.warnings) == ("holds", ())
+
+
+def test_a_temporal_premise_beneath_a_quantifier():
+    spec = dcds2smv.loads(SHOP + "ltl p: G forall x. Status(x) -> G Status(x) -> X false;")
+    (warning,) = dcds2smv.check(spec).warnings
+    assert warning.excerpt.endswith(" ^^^^^^^^^^^")

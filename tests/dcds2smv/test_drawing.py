@@ -59,7 +59,7 @@ def test_without_graphviz_the_message_says_how_to_get_it(dot):
 
 @posix
 def test_dot_on_path_is_the_fallback(dot):
-    dot('read graph; printf "%s %s" "$1" "$graph"')
+    dot('read graph < "$2"; printf "%s %s" "$1" "$graph"')
     assert to_svg("digraph {}\n") == "-Tsvg digraph {}"
 
 

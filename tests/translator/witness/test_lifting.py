@@ -63,6 +63,54 @@ def test_a_witness_that_does_not_replay_is_no_verdict(monkeypatch):
     assert "internal error" in result.reason
 
 
+def notes(result):
+    return [*result.notes, *(note for step in (result.witness.steps if result.witness else ()) for note in step.notes)]
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+def test_a_false_conjunction_names_its_false_parts(backend):
+    more = """
+        property dreams: EF Started() & EF (Frozen(_) & !Started()) & EF Frozen(_);
+        property later: AG (Started() -> EF Frozen(_) & EF !Started());
+        property someone: EF Started() & (exists a. Acct(a, _) & EF Frozen(a));
+        property consequence: AG forall a. Acct(a, _) -> Card(_, a) & !Frozen(a) & Started();
+    """
+    report = dcds2smv.check(dcds2smv.loads(case("which_part").read_text() + more), backend=backend)
+    assert {result.name: notes(result) for result in report} == {
+        "three_rules": ["Card(c, a) -> !Frozen(a) is false"],
+        "three_claims": ["AG EX true is false", "AG !Frozen(_) is false", "Frozen(_) is true"],
+        "dreams": ["in the initial state, EF (Frozen(_) & !Started()) is false"],
+        "later": ["EF !Started() is false", "Started() is true"],
+        "someone": ["in the initial state, exists a. Acct(a, _) & EF Frozen(a) is false"],
+        "consequence": ["Acct(a, _) -> Card(_, a) & !Frozen(a) & Started() is false", "!Frozen(a) is false"],
+    }
+    assert report["dreams"].witness is None
+
+
+@pytest.mark.parametrize(
+    "growth",
+    [
+        "Tree(x) ~> Tree(left(x)), Tree(right(x));",
+        "keep Tree; Tree(x) & Tree(y) & Tree(z) ~> Tree(join(x, y, z));",
+        "Tree(x) ~> Tree(left(x)), Tree(right(x)), At(m, x);",
+    ],
+    ids=["doubles", "cubes", "in a column"],
+)
+def test_data_that_explodes_outside_the_slice_costs_only_the_full_witness(growth):
+    chain = ", ".join(f"Next({n}, {n + 1})" for n in range(30))
+    spec = dcds2smv.loads(
+        f"""relation At(n, note), Next(a, b), Tree(v); init At(0, 0), Tree('root'), {chain};
+        fresh service left(x); fresh service right(x); deterministic service join(x, y, z);
+        action Step(m) when At(n, _) & Next(n, m) {{ keep Next; add At(m, m); {growth} }}
+        property p: AG !At(30, _);"""
+    )
+    result = dcds2smv.check(spec)["p"]
+    assert (result.verdict, result.witness) == ("fails", None)
+    assert "no full witness" in result.notes[0]
+    assert "30  Step(30)" in repr(result)
+    assert "+ At(30, '…')" in repr(result)
+
+
 def test_a_long_run_shares_the_tables_that_do_not_change():
     steps = ", ".join(f"Next({number}, {number + 1})" for number in range(1000))
     spec = dcds2smv.loads(
