@@ -6,7 +6,7 @@ from dcds2smv.translator.propositional.formulas import DEADLOCK, TRUE, Formula, 
 
 # A longer flat chain of operators overflows NuSMV's stack.
 _LONGEST_CHAIN = 64
-_INFIX = {Op.AND: "&", Op.OR: "|", Op.IMPLIES: "->", Op.IFF: "<->", Op.U: "U"}
+_INFIX = {Op.AND: "&", Op.OR: "|", Op.IMPLIES: "->", Op.IFF: "<->", Op.U: "U", Op.R: "V"}
 
 
 def balanced(terms: Sequence[str], operator: str) -> str:
@@ -59,6 +59,8 @@ class SpecificationWriter:
                 return f"!{parts[0]}"
             case Op.X | Op.F | Op.G:
                 return f"({op.name} {parts[0]})"
+            case Op.W:
+                return _weak_until(*parts)
         return f"({balanced(parts, f' {_INFIX[op]} ')})" if op in _INFIX else self._quantified(op, parts, layer)
 
     def _quantified(self, op: Op, parts: list[str], layer: int) -> str:
@@ -74,6 +76,11 @@ class SpecificationWriter:
         if self._has_deadlock and op in (Op.EX, Op.AX):
             return f"(!deadlock & {text})" if op is Op.EX else f"(deadlock | {text})"
         return text
+
+
+def _weak_until(left: str, right: str) -> str:
+    """SMV has none, so one side is written twice. Taking the shorter keeps nested ones below quadratic size."""
+    return f"(({left} U {right}) | (G {left}))" if len(left) <= len(right) else f"({right} V ({left} | {right}))"
 
 
 def _without_outer_parentheses(text: str) -> str:

@@ -189,6 +189,9 @@ class Builder(Transformer[Token, list[Statement]]):
     def until(self, left: s.Formula, right: s.Formula) -> s.Temporal:
         return s.Temporal("U", (left, right), span=_span(left, right))
 
+    def weak(self, left: s.Formula, operator: Token, right: s.Formula) -> s.Temporal:
+        return s.Temporal(str(operator), (left, right), span=_span(left, right))
+
     def quantifier(self, keyword: Token, any_value: Token | None, *rest: Any) -> s.Quantifier:
         *variables, body = rest
         universal = keyword in ("forall", "∀")

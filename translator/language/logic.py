@@ -89,4 +89,6 @@ def _live_at_steps(operator: str, parts: tuple[s.Formula, ...], live: Names) -> 
             return known_live(parts[0])
         case "F":
             return known_live(parts[0], False)
+        case "R":
+            return known_live(parts[0], False) | known_live(parts[1])
     return known_live(parts[0]) | known_live(parts[1], False)

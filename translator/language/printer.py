@@ -67,8 +67,8 @@ def _show(formula: s.Formula) -> tuple[int, str]:
                 return _show(body)
             keyword = ("forall" if universal else "exists") + " any" * any_value
             return _BINDER, f"{keyword} {', '.join(map(written_name, variables))}. {show_formula(body)}"
-        case s.Temporal("U", (left, right)):
-            return _UNTIL, f"{show_formula(left, _PREFIX)} U {show_formula(right, _UNTIL)}"
+        case s.Temporal("U" | "W" | "R" as operator, (left, right)):
+            return _UNTIL, f"{show_formula(left, _PREFIX)} {operator} {show_formula(right, _UNTIL)}"
         case s.Temporal(operator, (left, right)):
             return _PREFIX, f"{operator[0]}[{show_formula(left, _IFF)} U {show_formula(right)}]"
         case s.Temporal(operator, parts):

@@ -99,8 +99,10 @@ class _Confinement:
                 return self._added(body, True, known)
             case Temporal("AF" | "EF" | "F", (body,)) | Fixpoint(_, _, body) if not positive:
                 return self._added(body, False, known)
-            case Temporal("AU" | "EU" | "U", (left, right)):
+            case Temporal("AU" | "EU" | "U" | "W", (left, right)):
                 return self._junction(False, [(right, positive), *[(left, True)] * positive], known)
+            case Temporal("R", (left, right)):
+                return self._junction(False, [(right, positive), *[(left, False)] * (not positive)], known)
         return known
 
     def _junction(self, conjunctive: bool, parts: list[tuple[Formula, bool]], known: Names) -> Names:

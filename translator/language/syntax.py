@@ -100,7 +100,7 @@ class Quantifier(Node):
 
 @dataclass(frozen=True)
 class Temporal(Node):
-    """`operator` is one of EX AX EF AF EG AG EU AU, or of X F G U. `<>` is EX and `[]` is AX."""
+    """`operator` is one of EX AX EF AF EG AG EU AU, or of X F G U W R. `<>` is EX and `[]` is AX."""
 
     operator: str
     parts: tuple[Formula, ...]

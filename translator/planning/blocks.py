@@ -30,12 +30,14 @@ def necessary(formula: s.Formula) -> s.Formula:
     if len(parts := disjuncts(formula)) > 1:
         return disjunction(map(necessary, parts))
     match parts[0]:
-        case s.Temporal("AG" | "EG" | "G", (body,)) | s.Fixpoint(_, _, body):
+        case s.Temporal("AG" | "EG" | "G" | "R", (*_, body)) | s.Fixpoint(_, _, body):
             return necessary(body)
-        case s.Not(s.Temporal("AF" | "EF" | "F" | "AU" | "EU" | "U", (*_, body)) | s.Fixpoint(_, _, body)):
+        case s.Not(s.Temporal("AF" | "EF" | "F" | "AU" | "EU" | "U" | "W", (*_, body)) | s.Fixpoint(_, _, body)):
             return necessary(negation(body))
-        case s.Temporal("AU" | "EU" | "U", both):
+        case s.Temporal("AU" | "EU" | "U" | "W", both):
             return disjunction(map(necessary, both))
+        case s.Not(s.Temporal("R", both)):
+            return disjunction(necessary(negation(part)) for part in both)
         case s.Quantifier(False, variables, body):
             return exists(variables, necessary(body), any_value=True)
         case s.Not(s.Quantifier(True, variables, body)):

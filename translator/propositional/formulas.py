@@ -12,7 +12,7 @@ from dcds2smv.translator.semantics.database import Fact, Value
 Op = Enum(
     "Op",
     "TRUE FALSE PROPOSITION NOT AND OR IMPLIES IFF INSTANCE SOME_JUMP EVERY_JUMP "
-    "EX AX EF AF EG AG EU AU MU NU VARIABLE X F G U",
+    "EX AX EF AF EG AG EU AU MU NU VARIABLE X F G U W R",
 )
 
 
@@ -131,4 +131,5 @@ def as_fixpoint(formula: Formula, name: str) -> Formula:
     return Formula(Op.NU if formula.op in (Op.AG, Op.EG) else Op.MU, (body,), name=name, source=formula.source)
 
 
+LTL_OPERATORS = frozenset({Op.X, Op.F, Op.G, Op.U, Op.W, Op.R})
 CTL_FIXPOINTS = frozenset({Op.EF, Op.AF, Op.EG, Op.AG, Op.EU, Op.AU})
