@@ -1,83 +1,110 @@
-"""A generalised Büchi automaton for the negation of an LTL formula, built as it is run."""
+"""An automaton for a term, built as it is run. It accepts by eventualities and by Streett pairs."""
 
-from typing import NamedTuple, TypeAlias
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
-from dcds2smv.translator.propositional.formulas import Formula, Op, subformulas
-
-# An obligation is a subformula's number, doubled, plus one if it is to be true. Numbers hash reproducibly.
-Obligations: TypeAlias = frozenset[int]
+from dcds2smv.backends.builtin.terms import Kind, Term, Terms, temporal_subterms
 
 
 class Move(NamedTuple):
-    """What is owed from the next state on, and which eventualities among that were put off."""
+    """What is owed from the next state on, and which eventualities among that were put off.
 
-    owed: Obligations
-    postponed: Obligations
+    Both are sets of terms, with one bit for each. A pair, once owed, is owed for ever.
+    """
+
+    owed: int
+    postponed: int
 
 
-_NOTHING = Move(frozenset(), frozenset())
+_NOTHING = Move(0, 0)
 
 
 class Automaton:
-    def __init__(self, formula: Formula) -> None:
-        self._formulas = list(subformulas(formula))
-        self._number = {each: number for number, each in enumerate(self._formulas)}
-        self._relevant = sum({1 << each.index for each in self._formulas if each.op is Op.PROPOSITION})
-        self._options: dict[tuple[int, int], list[Move]] = {}
-        self._moves: dict[tuple[Obligations, int], list[Move]] = {}
-        self.start = Move(frozenset({self._obligation(formula, False)}), frozenset())
-        self.eventualities = [
-            self._obligation(each, each.op is not Op.G) for each in self._formulas if each.op in (Op.F, Op.G, Op.U)
-        ]
+    """`premises` are the assumed pairs. No prefix discharges the `endless` terms, even with the premises granted.
 
-    def _obligation(self, formula: Formula, truth: bool) -> int:
-        return 2 * self._number[formula] + truth
+    If it is `finite`, every accepted run comes to owe nothing.
+    """
 
-    def moves(self, owed: Obligations, label: int) -> list[Move]:
+    def __init__(self, terms: Terms, root: Term) -> None:
+        self._terms = terms
+        self._options: dict[tuple[Term, int], list[Move]] = {}
+        self._moves: dict[tuple[int, int], list[Move]] = {}
+        self.relevant = sum(1 << term.proposition for term in terms.all if term.kind is Kind.PROPOSITION)
+        temporal = temporal_subterms(root)
+        lasting = [term for term in temporal if term.kind in (Kind.UNTIL, Kind.RELEASE, Kind.PAIR)]
+        delayed = [term.parts[0] for term in temporal if term.kind is Kind.NEXT]
+        self._owable = list(dict.fromkeys([*lasting, *delayed, root]))
+        self._places = {term: place for place, term in enumerate(self._owable)}
+        self.start = Move(self.bit(root), 0)
+        self.finite = not any(term.kind in (Kind.RELEASE, Kind.PAIR) for term in temporal)
+        self.premises = sum(self.bit(term) for term in temporal if term.assumed)
+        self.endless = sum(map(self.bit, _endless(temporal).intersection(self._owable)))
+
+    def bit(self, term: Term) -> int:
+        return 1 << self._places[term]
+
+    def members(self, terms: int) -> Iterator[Term]:
+        while terms:
+            term = self._owable[terms.bit_length() - 1]
+            terms ^= self.bit(term)
+            yield term
+
+    def moves(self, owed: int, label: int) -> list[Move]:
         """The ways to meet the obligations in a state with this label."""
-        key = (owed, label & self._relevant)
+        key = (owed, label & self.relevant)
         if key not in self._moves:
-            self._moves[key] = _all([self._ways(self._formulas[o >> 1], bool(o & 1), key[1]) for o in sorted(owed)])
+            self._moves[key] = _all(self._ways(term, key[1]) for term in self.members(owed))
         return self._moves[key]
 
-    def _ways(self, formula: Formula, truth: bool, label: int) -> list[Move]:
-        key = (self._obligation(formula, truth), label)
-        if key not in self._options:
-            self._options[key] = self._expand(formula, truth, label)
-        return self._options[key]
+    def _ways(self, term: Term, label: int) -> list[Move]:
+        if not term.temporal:
+            return [_NOTHING] if self._terms.holds(term, label) else []
+        if (term, label) not in self._options:
+            self._options[term, label] = self._expand(term, label)
+        return self._options[term, label]
 
-    def _expand(self, formula: Formula, truth: bool, label: int) -> list[Move]:
-        op, parts = formula.op, formula.parts
-        if op in (Op.TRUE, Op.FALSE, Op.PROPOSITION):
-            value = bool(label >> formula.index & 1) if op is Op.PROPOSITION else op is Op.TRUE
-            return [_NOTHING] if value == truth else []
-        if op is Op.X:
-            return [Move(frozenset({self._obligation(parts[0], truth)}), frozenset())]
-        if op is Op.IFF:
-            cases = ((True, truth), (False, not truth))
-            return _any([_all([self._ways(parts[0], a, label), self._ways(parts[1], b, label)]) for a, b in cases])
-        flipped = op in (Op.NOT, Op.IMPLIES)
-        now = [self._ways(part, truth != (flipped and i == 0), label) for i, part in enumerate(parts)]
-        if op not in (Op.F, Op.G, Op.U):
-            return _all(now) if (op is Op.AND) == truth else _any(now)
-        again = frozenset({self._obligation(formula, truth)})
-        if (op is not Op.G) == truth:
-            return _any([now[-1], _all([*now[:-1], [Move(again, again)]])])
-        return _all([now[-1], _any([*now[:-1], [Move(again, frozenset())]])])
+    def _expand(self, term: Term, label: int) -> list[Move]:
+        if term.kind in (Kind.NEXT, Kind.PAIR):
+            return [Move(self.bit(term.parts[0] if term.kind is Kind.NEXT else term), 0)]
+        if term.kind in (Kind.AND, Kind.OR):
+            return (_all if term.kind is Kind.AND else _any)(self._ways(part, label) for part in term.parts)
+        *left, right = (self._ways(part, label) for part in term.parts)
+        if term.kind is Kind.UNTIL:
+            return _any([right, _all([*left, [Move(self.bit(term), self.bit(term))]])])
+        return _all([right, _any([*left, [Move(self.bit(term), 0)]])])
 
 
-def _any(alternatives: list[list[Move]]) -> list[Move]:
+def _endless(terms: list[Term]) -> set[Term]:
+    found: set[Term] = set()
+    for term in terms:
+        match term.kind:
+            case Kind.PAIR:
+                endless = not term.assumed
+            case Kind.OR:
+                endless = found.issuperset(term.parts)
+            case Kind.UNTIL:
+                endless = term.parts[-1] in found
+            case _:
+                endless = bool(term.operand(Kind.RELEASE)) or not found.isdisjoint(term.parts)
+        if endless:
+            found.add(term)
+    return found
+
+
+def _any(alternatives: Iterable[list[Move]]) -> list[Move]:
     """Leaves out a move that demands more than another."""
     minimal: list[Move] = []
     moves = dict.fromkeys(move for options in alternatives for move in options)
-    for move in sorted(moves, key=lambda each: len(each.owed) + len(each.postponed)):
-        if not any(other.owed <= move.owed and other.postponed <= move.postponed for other in minimal):
+    for move in sorted(moves, key=lambda each: each.owed.bit_count() + each.postponed.bit_count()):
+        if all(other.owed & ~move.owed or other.postponed & ~move.postponed for other in minimal):
             minimal.append(move)
     return minimal
 
 
-def _all(requirements: list[list[Move]]) -> list[Move]:
+def _all(requirements: Iterable[list[Move]]) -> list[Move]:
     moves = [_NOTHING]
     for options in requirements:
+        if not options:
+            return []
         moves = _any([[Move(a.owed | b.owed, a.postponed | b.postponed) for a in moves for b in options]])
     return moves

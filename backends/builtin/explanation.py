@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import TypeAlias
 
 from dcds2smv.backends.builtin.equations import BOXES, DIAMONDS, FIXPOINTS, Equation
-from dcds2smv.backends.builtin.search import Fairness, Run, find_run
+from dcds2smv.backends.builtin.search import Fairness, Recurring, Run, find_run
 from dcds2smv.backends.builtin.solver import Solver
 from dcds2smv.translator.errors import InternalError
 from dcds2smv.translator.propositional.formulas import Formula, Op
@@ -195,5 +195,5 @@ def _fairness(binder: Equation) -> Fairness[_Position]:
     """A loop is allowed if the outermost variable that it unfolds is this greatest fixpoint's."""
     return Fairness(
         lambda position: (other := position[0].binder) is None or other.rank >= binder.rank,
-        [lambda position: position[0].binder is binder],
+        [Recurring[_Position](lambda position: position[0].binder is binder)],
     )

@@ -1,65 +1,92 @@
 """Checks an LTL goal by searching the product of the model with an automaton for its violations."""
 
-from collections.abc import Callable
-from typing import TypeAlias
+from collections.abc import Iterable
+from functools import cached_property
 
-from dcds2smv.backends.builtin.automaton import Automaton, Move
-from dcds2smv.backends.builtin.lassos import counterexample, path_formula
-from dcds2smv.backends.builtin.search import Fairness, find_run
+from dcds2smv.backends.builtin.debts import debts_in, is_paid, weakened
+from dcds2smv.backends.builtin.evaluation import evaluate
+from dcds2smv.backends.builtin.lassos import counterexample, entry, finite_counterexample, path_formula
+from dcds2smv.backends.builtin.negation import Negation
+from dcds2smv.backends.builtin.product import Product
 from dcds2smv.backends.protocol import Answer
 from dcds2smv.translator.errors import InternalError
-from dcds2smv.translator.propositional.formulas import Formula, Op, linear_parts
+from dcds2smv.translator.propositional.formulas import Formula, linear_parts
 from dcds2smv.translator.propositional.model import Model, Path
-
-# A node, and the automaton's last move; None before the jump into the formula's layer.
-_Position: TypeAlias = tuple[int, Move | None]
 
 
 def check_linear(model: Model, goal: Formula) -> Answer | None:
-    """None if only edges that the model does not list could lead to a violation.
-
-    On a partial model, a path that no continuation can repair is a violation too.
-    """
+    """None if only edges that the model does not list could lead to a violation."""
+    parts = [_Part(model, part) for part in linear_parts(goal)]
+    if path := _shortest(model, (part.bad_prefix() for part in parts)):
+        return Answer(False, path)
     verdict: Answer | None = Answer(True)
-    for part in linear_parts(goal):
-        if (answer := _check_part(model, part)) and not answer.holds:
+    for part in parts:
+        if (answer := part.answer_without_bad_prefix()) and not answer.holds:
             return answer
         verdict = verdict and answer
     return verdict
 
 
-def _check_part(model: Model, goal: Formula) -> Answer | None:
-    formula, layer = path_formula(goal)
-    automaton = Automaton(formula)
-    doubtful = not model.complete
+def bad_prefix(model: Model, goal: Formula, along: Path | None = None) -> Path | None:
+    """A shortest path that shows a violation without a loop, or the shortest such start of `along`.
 
-    def successors(position: _Position) -> list[_Position]:
-        nonlocal doubtful
-        node, move = position
-        if move is None:
-            entering: list[_Position] = [(target, automaton.start) for target in model.jumps_into(layer, node)]
-            return entering + [(target, None) for target in (model.steps(node) if goal.op is Op.AG else ())]
-        targets = (node,) if model.is_deadlock(node) else model.steps(node)
-        moves = automaton.moves(move.owed, model.labels[node])
-        doubtful = doubtful or (bool(moves) and node in model.unsure)
-        return [(target, after) for after in moves for target in targets]
+    Under fairness premises, it must extend to a run that meets them.
+    """
+    return _shortest(model, (_Part(model, part).bad_prefix(along) for part in linear_parts(goal)))
 
-    def is_beyond_repair(position: _Position) -> bool:
-        node, move = position
-        if model.complete or move is None:
-            return False
-        return any(not after.owed for after in automaton.moves(move.owed, model.labels[node]))
 
-    def is_met(eventuality: int) -> Callable[[_Position], bool]:
-        return lambda position: position[1] is not None and eventuality not in position[1].postponed
+def _shortest(model: Model, paths: Iterable[Path | None]) -> Path | None:
+    # A path that ends outside layer 0 has one jump, which is no step.
+    return min(filter(None, paths), key=lambda p: len(p.nodes) - bool(model.layer_of[p.nodes[-1]]), default=None)
 
-    fairness = Fairness[_Position](lambda position: position[1] is not None, [*map(is_met, automaton.eventualities)])
-    start: _Position = (0, None if layer else automaton.start)
-    if not (run := find_run(start, successors, is_beyond_repair, [fairness])):
-        return None if doubtful else Answer(True)
-    nodes = [node for node, _ in run.positions]
-    if path := counterexample(model, goal, nodes):
-        return Answer(False, path)
-    if run.loop is not None:
+
+class _Part:
+    def __init__(self, model: Model, goal: Formula) -> None:
+        self._model, self._goal, self._formula = model, goal, path_formula(goal)[0]
+        self._negation = negation = Negation(self._formula)
+        self._product = Product(model, goal, negation.terms, negation.term)
+
+    def bad_prefix(self, along: Path | None = None) -> Path | None:
+        if not along and self._estimate and self._estimate.holds:
+            return None
+        if not (found := self._product.bad_prefix(along)):
+            return None
+        model, goal, (nodes, onward) = self._model, self._goal, found
+        premises = {}
+        if onward:
+            values = evaluate(self._formula, [model.labels[node] for node in onward.positions[:-1]], onward.loop)
+            premises = {premise: values[premise][0] for premise in self._negation.premises}
+        path = finite_counterexample(model, goal, nodes, premises)
+        # Beneath a temporal operator, granting a premise may not settle the formula. Then a lasso shows it.
+        return path if onward else _confirmed(path)
+
+    def answer_without_bad_prefix(self) -> Answer | None:
+        """For when `bad_prefix` has searched in vain."""
+        if self._estimate:
+            return self._estimate
+        if not self._product.automaton.finite and (run := self._product.lasso()):
+            return Answer(False, _confirmed(counterexample(self._model, self._goal, run.positions)))
+        return None if self._product.doubtful else Answer(True)
+
+    @cached_property
+    def _estimate(self) -> Answer | None:
+        """The answer, if it can be had with some debts weakened. Each that a run leaves unpaid is restored."""
+        model, terms, root = self._model, self._negation.terms, self._negation.term
+        debts = debts_in(root)
+        while debts:
+            product = Product(model, self._goal, terms, weakened(terms, root, debts))
+            if not (run := product.lasso()):
+                return None if product.doubtful else Answer(True)
+            if path := counterexample(model, self._goal, run.positions):
+                return Answer(False, path)
+            start = entry(model, run.positions)
+            labels, loop = [model.labels[node] for node in run.positions[start:-1]], (run.loop or 0) - start
+            unpaid = next((debt for debt in debts if not is_paid(terms, debt, labels, loop)), None)
+            debts = [debt for debt in debts if unpaid and debt != unpaid]
+        return None
+
+
+def _confirmed(path: Path | None) -> Path:
+    if not path:
         raise InternalError("an accepted run does not violate the property")
-    return Answer(False, Path(tuple(nodes)))
+    return path

@@ -1,17 +1,40 @@
 """Finds a short path to an end, or a short lasso, in a graph that is given by a successor function."""
 
 from collections import deque
-from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
-from typing import Generic, NamedTuple, TypeVar
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence, Set
+from typing import Generic, NamedTuple, Protocol, TypeAlias, TypeVar
 
 Position = TypeVar("Position", bound=Hashable)
+Test: TypeAlias = Callable[[Position], bool]
+
+
+class Condition(Protocol[Position]):
+    """A demand on the cycle of a lasso. A component is a strongly connected set of positions."""
+
+    def to_remove(self, component: Set[Position]) -> Collection[Position]:
+        """Positions that no acceptable cycle within the component passes. None, if one through all of it will do."""
+
+    def to_visit(self, component: Set[Position]) -> Iterable[Test[Position]]:
+        """For a component with nothing to remove: a cycle in it will do if each test holds somewhere on it."""
+
+
+class Recurring(NamedTuple, Generic[Position]):
+    """The condition that a test holds somewhere on the cycle."""
+
+    test: Test[Position]
+
+    def to_remove(self, component: Set[Position]) -> Collection[Position]:
+        return () if any(map(self.test, component)) else component
+
+    def to_visit(self, component: Set[Position]) -> Iterable[Test[Position]]:
+        return (self.test,)
 
 
 class Fairness(NamedTuple, Generic[Position]):
-    """Accepts a cycle of `allowed` positions on which each of the `required` tests holds somewhere."""
+    """Accepts a cycle of `allowed` positions that meets all the conditions."""
 
-    allowed: Callable[[Position], bool]
-    required: Sequence[Callable[[Position], bool]]
+    allowed: Test[Position]
+    conditions: Sequence[Condition[Position]]
 
 
 class Run(NamedTuple, Generic[Position]):
@@ -24,7 +47,7 @@ class Run(NamedTuple, Generic[Position]):
 def find_run(
     start: Position,
     successors: Callable[[Position], Iterable[Position]],
-    is_end: Callable[[Position], bool],
+    is_end: Test[Position],
     fairness: Sequence[Fairness[Position]] = (),
 ) -> Run[Position] | None:
     """Without `fairness`, a shortest path to an end. Among equals, earlier successors win.
@@ -65,27 +88,49 @@ def _lasso(
     edges: dict[Position, list[Position]], parent: dict[Position, Position], fairness: Sequence[Fairness[Position]]
 ) -> Run[Position] | None:
     lassos = []
-    for allowed, required in fairness:
+    for allowed, conditions in fairness:
         fair: dict[Position, set[Position]] = {}
-        for component in _cyclic_components(edges, [position for position in edges if allowed(position)]):
-            if all(any(map(test, component)) for test in required):
-                fair |= dict.fromkeys(component, component)
+        for component in _accepting_components(edges, list(filter(allowed, edges)), conditions):
+            fair |= dict.fromkeys(component, component)
         # `edges` is in breadth-first order, so this is a nearest way in.
-        if (entry := next((position for position in edges if position in fair), None)) is None:
-            continue
-        cycle = [entry]
-        for test in required:
-            if not any(map(test, cycle)):
-                cycle += _onward(cycle[-1], test, edges, fair[entry])
-        if len(cycle) == 1 or cycle[-1] != entry:
-            cycle += _onward(cycle[-1], {entry}.__contains__, edges, fair[entry])
-        stem = _path_to(entry, parent)[:-1]
-        lassos.append(Run(stem + cycle, len(stem)))
+        if (entry := next((position for position in edges if position in fair), None)) is not None:
+            stem = _path_to(entry, parent)[:-1]
+            lassos.append(Run(stem + _cycle(entry, fair[entry], edges, conditions), len(stem)))
     return min(lassos, key=lambda run: len(run.positions), default=None)
 
 
+def _accepting_components(
+    edges: dict[Position, list[Position]], positions: Collection[Position], conditions: Sequence[Condition[Position]]
+) -> Iterator[set[Position]]:
+    """Removes what a condition objects to and splits the rest again, until none objects."""
+    pending = [positions]
+    while pending:
+        for component in _cyclic_components(edges, pending.pop()):
+            if removed := next(filter(None, (each.to_remove(component) for each in conditions)), None):
+                pending.append(component.difference(removed))
+            else:
+                yield component
+
+
+def _cycle(
+    entry: Position,
+    component: set[Position],
+    edges: dict[Position, list[Position]],
+    conditions: Sequence[Condition[Position]],
+) -> list[Position]:
+    """From the entry of an accepting component back to it, by way of all that the conditions ask for."""
+    cycle = [entry]
+    for condition in conditions:
+        for test in condition.to_visit(component):
+            if not any(map(test, cycle)):
+                cycle += _onward(cycle[-1], test, edges, component)
+    if len(cycle) == 1 or cycle[-1] != entry:
+        cycle += _onward(cycle[-1], {entry}.__contains__, edges, component)
+    return cycle
+
+
 def _onward(
-    start: Position, goal: Callable[[Position], bool], edges: dict[Position, list[Position]], within: set[Position]
+    start: Position, goal: Test[Position], edges: dict[Position, list[Position]], within: set[Position]
 ) -> list[Position]:
     """A shortest path of at least one edge inside a strongly connected component, without its start."""
     parent, queue = {start: start}, deque([start])

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 from dcds2smv.backends.builtin.explanation import explain, has_witness
+from dcds2smv.backends.builtin.ltl import bad_prefix
 from dcds2smv.backends.builtin.solver import Solver
 from dcds2smv.backends.nusmv import traces, writer
 from dcds2smv.backends.nusmv.locate import NuSMV, find_nusmv
@@ -74,4 +75,5 @@ def _answer(smv: writer.SmvModel, solver: Solver, goal: Goal, holds: bool, refut
         return Answer(holds, explain(solver, goal.formula, holds, traces.as_evidence(smv, states)))
     if not (path := traces.violation(smv, goal, states)):
         raise CheckerFailure("NuSMV printed a counterexample that does not violate the property")
-    return Answer(False, path)
+    # NuSMV's lasso need not pass the nearest violation.
+    return Answer(False, bad_prefix(smv.kripke.model, goal.formula) or path)

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 from dcds2smv.backends.builtin.explanation import Evidence
 from dcds2smv.backends.builtin.lassos import counterexample
+from dcds2smv.backends.builtin.ltl import bad_prefix
 from dcds2smv.backends.nusmv.history import Trace
 from dcds2smv.backends.nusmv.writer import SmvModel
 from dcds2smv.translator.errors import UsageError
@@ -40,10 +41,16 @@ def as_evidence(smv: SmvModel, states: Sequence[int]) -> Evidence:
 
 
 def violation(smv: SmvModel, goal: Goal, states: Sequence[int]) -> Path | None:
-    """NuSMV may mark several starts of the loop, so the one on which the goal is false decides."""
+    """The trace, cut where it has violated the goal.
+
+    NuSMV may mark several starts of the loop, so the one on which the goal is false decides.
+    """
+    kripke = smv.kripke
     for loop in (i for i in reversed(range(len(states) - 1)) if states[i] == states[-1]):
-        if lifted := smv.kripke.lift_lasso(states, loop):
+        if lifted := kripke.lift_lasso(states, loop):
+            whole = kripke.path(*lifted)
             for part in linear_parts(goal.formula):
-                if path := counterexample(smv.kripke.model, part, smv.kripke.path(*lifted).nodes):
-                    return path
-    return None
+                if path := counterexample(kripke.model, part, whole.nodes):
+                    return bad_prefix(kripke.model, goal.formula, whole) or path
+    # Bounded model checking needs no loop to refute a safety property.
+    return bad_prefix(kripke.model, goal.formula, kripke.path(kripke.lift(states) or [0], None))

@@ -220,6 +220,10 @@ def _instance(graph, formula, env, values):
             return s.Temporal("U", (graph.everything, *parts))
         case s.Temporal("G"):
             return s.Not(s.Temporal("U", (graph.everything, s.Not(*parts))))
+        case s.Temporal("R"):
+            return s.Not(s.Temporal("U", tuple(map(s.Not, parts))))
+        case s.Temporal("W"):
+            return s.Not(s.Temporal("U", (s.Not(parts[1]), s.Not(s.Or(parts)))))
         case s.Temporal() | s.And() | s.Or():
             return replace(formula, parts=parts)
     return type(formula)(*parts)

@@ -16,6 +16,16 @@ _FIXPOINTS = (
     "mu Y. nu Z. [] ({q} & Z | Y)",
     "nu Z. {q} & EF ({r} & <> Z)",
 )
+_FAIRNESS = (
+    "G F {a}",
+    "F G {a}",
+    "(G F {a} -> G F {b})",
+    "(F G {a} -> G F {b})",
+    "(F G {a} | G F {b})",
+    "!(G F {a} & F G {b})",
+    "G (G {a} -> F {b})",
+    "G ({a} -> F {b})",
+)
 
 
 class Properties:
@@ -115,9 +125,12 @@ class Properties:
 
         def each():
             any_value = not words.guarded_only and words.chance(0.3)
-            return words.quantified({}, lambda scope: self._linear(scope, 2), universal=True, any_value=any_value)
+            body = self._under_fairness if words.chance(0.2) else lambda scope: self._linear(scope, 2)
+            return words.quantified({}, body, universal=True, any_value=any_value)
 
-        match words.weighted({"plain": 4, "one": 5, "side": 2, "two": 1, "nested": 1}):
+        match words.weighted({"plain": 4, "one": 5, "side": 2, "two": 1, "nested": 1, "fair": 3}):
+            case "fair":
+                return self._under_fairness({})
             case "one":
                 return self._pick(["G ", "G ", "X ", "X G ", ""]) + each()
             case "side":
@@ -132,12 +145,23 @@ class Properties:
                 return "G " + words.quantified({}, later, universal=True)
         return self._linear({}, 3)
 
+    def _under_fairness(self, scope):
+        def fairness():
+            return self._pick(_FAIRNESS).format(a=self._words.first_order(scope), b=self._words.first_order(scope))
+
+        premises = self._pick([" & ", " -> "]).join(fairness() for _ in range(self._pick([1, 1, 2])))
+        return f"({premises} -> {fairness() if self._words.chance(0.3) else self._linear(scope, 1)})"
+
     def _linear(self, scope, depth):
         words = self._words
         if depth == 0:
             return words.first_order(scope)
-        operator = words.weighted({"G": 2, "F": 3, "X": 3, "U": 2, "!X": 0.5, "connect": 2 * (depth > 1)})
+        kinds = {"G": 2, "F": 3, "X": 3, "U": 2, "W": 1.5, "R": 1.5, "!X": 0.5}
+        operator = words.weighted(kinds | {"connect": 2 * (depth > 1)})
         if operator == "connect":
             return words.connect(words.first_order(scope), self._linear(scope, depth - 1))
         inner = self._linear(scope, words.random.randrange(depth))
-        return f"({words.first_order(scope)} U {inner})" if operator == "U" else f"{operator} {inner}"
+        if operator not in ("U", "W", "R"):
+            return f"{operator} {inner}"
+        left, right = words.random.sample([words.first_order(scope), inner], 2)
+        return f"{self._pick(['', '', '!'])}({left} {operator} {right})"

@@ -61,7 +61,8 @@ class _Follower:
                 if source_layer == target_layer:
                     return [self._taken(number, *found)]
                 layer = system.reduced.plan.layers[target_layer]
-                bound = Bound(layer.bound, dict(zip(layer.variables, found[0], strict=True)), layer.guard)
+                values = dict(zip(layer.variables, found[0], strict=True))
+                bound = Bound(layer.bound, values, layer.guard, layer.blind)
                 return [bound] if source_layer < target_layer else []
         raise InternalError("a path of the abstract system has a step that the spec does not")
 

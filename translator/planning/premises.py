@@ -56,6 +56,9 @@ def _sometime(formula: s.Formula) -> s.Formula:
     if (now := necessary(formula)) != TRUE:
         return now
     for part in conjuncts(formula):
-        if isinstance(part, s.Temporal) and part.operator != "AX" and (later := _sometime(part.parts[-1])) != TRUE:
+        # These two can be true although their last operand never is.
+        if not isinstance(part, s.Temporal) or part.operator in ("AX", "W"):
+            continue
+        if (later := _sometime(part.parts[-1])) != TRUE:
             return later
     return TRUE

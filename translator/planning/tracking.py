@@ -17,6 +17,7 @@ from dcds2smv.translator.language.formulas import (
 from dcds2smv.translator.language.logic import followed_while_dead
 from dcds2smv.translator.language.printer import as_written, show_formula, written_name
 from dcds2smv.translator.language.renaming import canonical, rename_apart
+from dcds2smv.translator.language.source import Span
 from dcds2smv.translator.planning.blocks import Block, block_of, leading_forall, linear_conjuncts, pull_quantifiers
 from dcds2smv.translator.propositional import formulas as p
 from dcds2smv.translator.propositional.formulas import Goal, Op
@@ -28,7 +29,7 @@ class Layer:
 
     It is entered from `parent` by choosing any values for `bound` that satisfy `guard`. The guard says all
     that is required, liveness included. `followed_dead` are the variables that still matter after their value
-    has left the database.
+    has left the database. The `blind` ones belong to quantifiers further inside an ltl formula.
     """
 
     parent: int = 0
@@ -37,6 +38,7 @@ class Layer:
     guard: s.Formula = TRUE
     followed_dead: frozenset[str] = frozenset()
     description: str = "the system itself"
+    blind: tuple[str, ...] = ()
 
 
 class Observation(NamedTuple):
@@ -114,9 +116,10 @@ class _Planner:
         self.observations: dict[tuple[int, int], Observation] = {}
         self._name = ""
         self._followed_dead: frozenset[str] = frozenset()
+        self._written: dict[Span, s.Formula] = {}
 
     def property(self, statement: s.Property) -> p.Formula:
-        self._name = statement.name
+        self._name, self._written = statement.name, {}
         self._followed_dead = followed_while_dead(statement.formula)
         formula = rename_apart(statement.formula)
         if statement.linear:
@@ -130,14 +133,17 @@ class _Planner:
             block = block_of(quantifier)
         else:
             block, always = Block((), TRUE, formula), False
+        # A witness quotes each operator as it was before the quantifiers beneath it were pulled out.
+        self._written = {node.span: node for node in walk(formula) if isinstance(node, s.Temporal)}
         pulled: list[str] = []
         rest = pull_quantifiers(block.rest, pulled)
         if not block.variables and not pulled:
             return self._translate(rest, 0, {})
         self._followed_dead |= frozenset(pulled)
         layer = self._add_layer(0, block._replace(variables=(*block.variables, *pulled)), free_variables(rest))
+        self.layers[layer] = replace(self.layers[layer], blind=tuple(pulled))
         jump = p.Formula(Op.EVERY_JUMP, (self._translate(rest, layer, {}),), layer)
-        return p.apply(Op.AG, jump) if always else jump
+        return replace(p.apply(Op.AG, jump) if always else jump, source=formula)
 
     def _translate(self, formula: s.Formula, layer: int, fixpoints: Mapping[str, int]) -> p.Formula:
         """`fixpoints` gives the layer in which each enclosing fixpoint was bound."""
@@ -157,6 +163,8 @@ class _Planner:
                 if len(parts) > len(temporal) + 1:
                     formula = replace(formula, parts=(join(x for x in parts if not is_temporal(x)), *temporal))
         translated = [self._translate(child, layer, fixpoints) for child in children(formula)]
+        if isinstance(formula, s.Temporal):
+            formula = self._written.get(formula.span, formula)
         return connective(formula, translated)
 
     def _quantifier(self, quantifier: s.Quantifier, layer: int, fixpoints: Mapping[str, int]) -> p.Formula:

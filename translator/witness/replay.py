@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from dcds2smv.translator.errors import InternalError
 from dcds2smv.translator.language import syntax as s
-from dcds2smv.translator.language.formulas import TRUE, is_temporal
+from dcds2smv.translator.language.formulas import TRUE, free_variables, is_temporal
 from dcds2smv.translator.language.printer import show_formula
 from dcds2smv.translator.reduction.outline import outline
 from dcds2smv.translator.reduction.reduce import Reduced
@@ -70,6 +70,8 @@ class _Replayer:
         self._changing = changing_relations(reduced.core) & spec.relations.keys()
         self._wholes = {statement.formula.span for statement in reduced.properties}
         self._scope: dict[str, Value] = {}
+        self._blind: dict[str, Value] = {}
+        self._chosen_ahead: set[Value] = set()
         self._moments = [Moment(interpreter.initial_state(spec))]
         self._places: list[int | None] = [0]
 
@@ -131,7 +133,9 @@ class _Replayer:
         others = [name for name in bound.variables if name not in bound.values]
         if (answer := next(self._queries().answers(bound.guard, others, self._scope), None)) is None:
             raise InternalError("a witness does not replay: its values do not satisfy their guard")
-        self._record([{name: answer[name] for name in bound.variables}])
+        self._record([{name: answer[name] for name in bound.variables if name not in bound.blind}])
+        self._blind = {name: answer[name] for name in bound.blind}
+        self._chosen_ahead.update(self._blind.values())
         if bound.guard != TRUE:
             self._say(show_formula(bound.guard), True)
 
@@ -140,6 +144,7 @@ class _Replayer:
         if isinstance(source, Fact):
             self._say(str(source), truth)
             return
+        self._record([{name: self._blind.pop(name) for name in free_variables(source) if name in self._blind}])
         found = [(source, truth)]
         if not is_temporal(source):
             queries = self._queries()
@@ -168,7 +173,7 @@ class _Replayer:
     def _close_loop(self, start: int, sketch: Sketch) -> tuple[int, tuple[str, ...]]:
         """Goes round again until the whole state repeats. Else gives the first round, with what drifts in it."""
         moments = self._moments
-        fixed = {value for moment in moments[: start + 1] for _, value in moment.bindings}
+        fixed = self._chosen_ahead | {value for moment in moments[: start + 1] for _, value in moment.bindings}
         marks, first_end = [start], len(moments)
         for _ in range(1 + _EXTRA_ROUNDS):
             for mark in reversed(marks):

@@ -27,11 +27,15 @@ class Taken(NamedTuple):
 
 
 class Bound(NamedTuple):
-    """The `variables` of a quantifier take values that satisfy its guard. Replay finds those that `values` lacks."""
+    """The `variables` of a quantifier take values that satisfy its guard. Replay finds those that `values` lacks.
+
+    The `blind` ones are chosen ahead of their own quantifiers, and are shown where something is first stated of them.
+    """
 
     variables: tuple[str, ...]
     values: Mapping[str, Value]
     guard: s.Formula
+    blind: tuple[str, ...] = ()
 
 
 class Chosen(NamedTuple):

@@ -56,6 +56,8 @@ def test_branching_formulas_group_as_documented(text, meaning):
         ("G a U b", "(G a) U b"),
         ("!a U b", "(!a) U b"),
         ("a U b U c", "a U (b U c)"),
+        ("a W b R c U a W b", "a W (b R (c U (a W b)))"),
+        ("G a W !b & c R a", "((G a) W (!b)) & (c R a)"),
         ("a & b U c & a", "a & (b U c) & a"),
         ("G forall x. a -> X b U c", "G (forall x. (a -> ((X b) U c)))"),
     ],
