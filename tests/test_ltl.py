@@ -7,7 +7,7 @@ from dcds2smv.backends.builtin.automaton import Automaton
 from dcds2smv.exchange.explaining import explain
 from dcds2smv.translator.language.printer import show_formula
 from support.checkers import run_nusmv
-from support.corpus import case
+from support.corpus import CONFORMANCE, case
 
 CHECKERS = ["builtin", "nusmv"]
 REDUCTIONS = ["none", "full"]
@@ -32,7 +32,7 @@ def places(witness):
 
 def explained(spec, folder):
     output = run_nusmv(dcds2smv.export(spec, folder).files[0]).encode()
-    return explain(spec, output, properties=None, reduce="full", limits=dcds2smv.Limits())
+    return explain(spec, output, properties=list(spec.properties.values()), reduce="full", limits=dcds2smv.Limits())
 
 
 @pytest.fixture
@@ -41,8 +41,8 @@ def few_automaton_states(monkeypatch):
 
     def counting(self, owed, label):
         seen.add(owed)
-        assert len(seen) < 60
-        assert len(found := moves(self, owed, label)) < 60
+        found = moves(self, owed, label)
+        assert max(len(seen), len(found)) < 60
         return found
 
     monkeypatch.setattr(Automaton, "moves", counting)
@@ -74,10 +74,17 @@ def test_a_dozen_premises_need_no_large_automaton(premise, joint):
 @pytest.mark.usefixtures("few_automaton_states")
 def test_a_dozen_eventualities_or_conclusions_need_no_large_automaton():
     visits = " & ".join(f"F At({i})" for i in range(12))
-    assert check(PICK, f"{visits} & F G At(24) -> G F At(24)").verdict == "holds"
+    assert check(PICK, f"{visits} & G F At(23) -> F At(23)").verdict == "holds"
     assert check(PICK, f"{visits} -> G F At(24)").verdict == "fails"
     strong = " & ".join(f"(G F At({i}) -> G F At({i + 12}))" for i in range(12))
     assert check(PICK, f"{strong} -> {strong}").verdict == "holds"
+
+
+@pytest.mark.usefixtures("few_automaton_states")
+def test_starvation_under_seven_premises():
+    """It lies outside the corpus, which would hand it to NuSMV."""
+    result = dcds2smv.check(CONFORMANCE / "faults/large/slow_in_nusmv.dcds", backend="builtin")["weak"]
+    assert (result.verdict, result.witness.loop is None) == ("fails", False)
 
 
 @pytest.mark.parametrize("reduce", REDUCTIONS)
@@ -194,7 +201,7 @@ def test_w_and_r_are_not_reserved(text, printed):
 
 
 def test_w_and_r_go_through_export_and_explain(tmp_path):
-    claims = ["At(0) W !At(0)", "!At(5) W At(1)", "At(_) W At(9)", "At(2) R !At(3)", "At(2) R !At(5)"]
+    claims = ["At(0) W !At(0)", "!At(5) W At(1)", "!At(3) W At(2)", "At(2) R !At(3)", "At(2) R !At(5)"]
     spec = dcds2smv.loads(WALK + "".join(f"ltl p{i}: {claim};" for i, claim in enumerate(claims)))
     assert [(each.name, each.holds) for each in explained(spec, tmp_path)] == [
         (f"p{i}", holds) for i, holds in enumerate([True, False, True, True, False])

@@ -6,7 +6,7 @@ from dcds2smv.translator.propositional.formulas import DEADLOCK, TRUE, Formula, 
 
 # A longer flat chain of operators overflows NuSMV's stack.
 _LONGEST_CHAIN = 64
-_INFIX = {Op.AND: "&", Op.OR: "|", Op.IMPLIES: "->", Op.IFF: "<->", Op.U: "U", Op.R: "V"}
+_INFIX = {Op.AND: "&", Op.OR: "|", Op.IMPLIES: "->", Op.IFF: "<->", Op.U: "U"}
 
 
 def balanced(terms: Sequence[str], operator: str) -> str:
@@ -61,6 +61,8 @@ class SpecificationWriter:
                 return f"({op.name} {parts[0]})"
             case Op.W:
                 return _weak_until(*parts)
+            case Op.R:
+                return _release(*parts)
         return f"({balanced(parts, f' {_INFIX[op]} ')})" if op in _INFIX else self._quantified(op, parts, layer)
 
     def _quantified(self, op: Op, parts: list[str], layer: int) -> str:
@@ -80,7 +82,13 @@ class SpecificationWriter:
 
 def _weak_until(left: str, right: str) -> str:
     """SMV has none, so one side is written twice. Taking the shorter keeps nested ones below quadratic size."""
-    return f"(({left} U {right}) | (G {left}))" if len(left) <= len(right) else f"({right} V ({left} | {right}))"
+    return f"(({left} U {right}) | (G {left}))" if len(left) <= len(right) else _release(right, f"({left} | {right})")
+
+
+def _release(left: str, right: str) -> str:
+    """NuSMV has V, but prints it back as this, and `explain` knows a property by what is printed."""
+    left, right = (text[1:] if text.startswith("!") else f"!{text}" for text in (left, right))
+    return f"!({left} U {right})"
 
 
 def _without_outer_parentheses(text: str) -> str:
