@@ -27,6 +27,11 @@ def check_linear(model: Model, goal: Formula) -> Answer | None:
     return verdict
 
 
+def holds_linear(model: Model, goal: Formula) -> bool:
+    """Whether it surely holds. This spares the search for a shortest counterexample."""
+    return all(_Part(model, part).surely_holds() for part in linear_parts(goal))
+
+
 def bad_prefix(model: Model, goal: Formula, along: Path | None = None) -> Path | None:
     """A shortest path that shows a violation without a loop, or the shortest such start of `along`.
 
@@ -59,6 +64,9 @@ class _Part:
         path = finite_counterexample(model, goal, nodes, premises)
         # Beneath a temporal operator, granting a premise may not settle the formula. Then a lasso shows it.
         return path if onward else _confirmed(path)
+
+    def surely_holds(self) -> bool:
+        return self._estimate.holds if self._estimate else not (self._product.lasso() or self._product.doubtful)
 
     def answer_without_bad_prefix(self) -> Answer | None:
         """For when `bad_prefix` has searched in vain."""

@@ -1,8 +1,10 @@
 """The engine that enumerates the states, and has NuSMV, mCRL2 or the built-in checker judge the graph."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from dcds2smv.backends.builtin.backend import BuiltinBackend, check_partial
+from dcds2smv.backends.builtin.ltl import holds_linear
 from dcds2smv.engines.panel import Answered, Panel
 from dcds2smv.engines.protocol import Decided, Declined, Finding, Obstacle, reason_of
 from dcds2smv.engines.survey import survey
@@ -14,6 +16,7 @@ from dcds2smv.translator.errors import Error
 from dcds2smv.translator.language.syntax import Property, Spec
 from dcds2smv.translator.limits import Clock, Limits
 from dcds2smv.translator.planning.tracking import shape_of
+from dcds2smv.translator.propositional.formulas import Goal
 from dcds2smv.translator.propositional.graphs import state_graph
 from dcds2smv.translator.reduction.reduce import Reduced, Reduction
 
@@ -60,7 +63,7 @@ class ExplicitEngine:
         decided = []
         for goal, answer in zip(goals, check_partial(model, goals, self._clock.report), strict=True):
             if not answer:
-                yield _undecided(abstraction, goal.name)
+                yield _undecided(abstraction, goal)
             elif model.complete:
                 decided.append(goal)
             else:
@@ -68,9 +71,12 @@ class ExplicitEngine:
         yield from self._panel.answers(model, decided)
 
 
-def _undecided(abstraction: Abstraction, name: str) -> Declined:
-    reduced, stopped = abstraction.system.reduced, abstraction.stopped
+def _undecided(abstraction: Abstraction, goal: Goal) -> Declined:
+    name, model, reduced, stopped = goal.name, abstraction.model, abstraction.system.reduced, abstraction.stopped
     if not stopped:
         return Declined(name, "the verdict depends on data outside the slice", Obstacle.UNSURE, BuiltinBackend.name)
+    # A blindly chosen value makes the first nodes unsure, so an exact slice may decide even a system that grows.
+    if goal.linear and model.unsure and holds_linear(replace(model, unsure=frozenset()), goal.formula):
+        return Declined(name, str(stopped), Obstacle.UNSURE, BuiltinBackend.name)
     crowded = isinstance(stopped, TooManyStates) and min(len(reduced.plan.layers), len(reduced.properties)) > 1
     return Declined(name, str(stopped), Obstacle.CROWDED if crowded else Obstacle.OTHER, BuiltinBackend.name)

@@ -7,6 +7,7 @@ from itertools import compress, count, pairwise
 from operator import eq
 
 from dcds2smv.backends.builtin.backend import check_partial
+from dcds2smv.backends.builtin.ltl import holds_linear
 from dcds2smv.engines.protocol import Survey
 from dcds2smv.translator.abstraction.pipeline import Abstraction
 from dcds2smv.translator.deadlines import OutOfTime, within
@@ -45,6 +46,8 @@ def _unmet_premise(model: Model, goal: Goal) -> list[Span]:
 
 
 def _holds(model: Model, goal: Goal) -> bool:
+    if goal.linear:
+        return holds_linear(model, goal.formula)
     answer = next(check_partial(model, [goal]))
     return answer is not None and answer.holds
 
