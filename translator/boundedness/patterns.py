@@ -70,10 +70,12 @@ def _empty_relations(formula: s.Formula) -> Iterator[str]:
     """Relations that the formula wants empty, as in `!R(_)` or `!exists x. R(x)`."""
     for part in conjuncts(formula):
         if isinstance(part, s.Not):
-            body, unused = part.body, set[str]()
+            body, quantified = part.body, set[str]()
             if isinstance(body, s.Quantifier) and not body.universal:
-                unused, body = set(body.variables), body.body
-            if isinstance(body, s.Atom):
+                quantified, body = set(body.variables), body.body
+            # A fact with columns makes a value live. A flag does not, so it may be set while the `exists` is false.
+            if isinstance(body, s.Atom) and (body.terms or not quantified):
                 named = [term for term in body.terms if term != _ANY]
-                if len(set(named)) == len(named) and all(isinstance(t, s.Variable) and t.name in unused for t in named):
+                distinct = len(set(named)) == len(named)
+                if distinct and all(isinstance(term, s.Variable) and term.name in quantified for term in named):
                     yield body.relation

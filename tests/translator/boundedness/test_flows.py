@@ -43,6 +43,10 @@ BOUNDED = {
     "flush": (GR_PLUS_ACYCLICITY, go("add S(n());") + go("keep S;", name="Wait")),
     "flush far upstream": (GR_PLUS_ACYCLICITY, go("add R(n());") + go("keep R, S; R(x) ~> S(x);", name="Move")),
     "guard wants it empty": (GR_PLUS_ACYCLICITY, go("keep *; add S(n());", "!S(_)") + go("keep *;", name="Wait")),
+    "unused variable beside a column": (
+        GR_PLUS_ACYCLICITY,
+        go("keep *; add S(n());", "!exists x, y. S(x)") + go("keep *;", name="Wait"),
+    ),
     "once between flushes": (GR_PLUS_ACYCLICITY, SUBMIT + go("add Mode('idle');", "Mode('busy')")),
     "key": (ROW_COUNTING, "key P(x);" + go("keep *; del P(p, _); add P(p, n());", "Fixed(p)", "p")),
     "update in place": (ROW_COUNTING, go("keep *; del R(p); add R(f(p));", "R(p)", "p")),
