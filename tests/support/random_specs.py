@@ -9,7 +9,7 @@ from support.random_vocabulary import Vocabulary
 
 
 def random_spec(seed: int) -> str:
-    """The text of a spec with three to five properties. Most are state-bounded, with few states."""
+    """The text of a spec with three to seven properties. Most are state-bounded, with few states."""
     return random_trap(Random(seed)) if seed % 4 == 3 else _Generator(Random(seed)).text()
 
 
@@ -52,10 +52,24 @@ class _Generator:
             *filter(None, constraints),
             *actions,
             *(properties.statement(f"p{index}") for index in range(self.random.randint(3, 5))),
+            *(self._twins() if not words.guarded_only and self.chance(0.4) else ()),
         ]
         return "\n".join(lines) + "\n"
 
+    def _twins(self):
+        """Two properties that differ only in which of two quantifiers binds a name, or in what those range over."""
+        words, pick = self.words, self.random.choice
+        scope = {"t": words.column().sort}
+        word, joint = pick([("exists", "&"), ("forall", "->")])
+        where, later = pick(["", "", "EX ", "AG ", "EF "]), pick(["EX true", f"AX {words.literal({})}"])
+        body = f"{words.about('t', scope)} {joint} {later if self.chance(0.7) else 'EX ' + words.about('t', scope)}"
+        heads = [("t", "any t"), ("any t", "t"), ("t", "any u"), ("any t", "u"), ("any t", "any t")]
+        chosen = heads[:2] if self.chance(0.5) else self.random.sample(heads, 2)
+        return [f"property twin{i}: {where}{word} {a}. {word} {b}. {body};" for i, (a, b) in enumerate(chosen)]
+
     def _initial(self):
+        if self.chance(0.1):
+            return []
         rows = [
             (name, tuple(self.words.constant(column.sort) for column in columns))
             for name, columns in self.words.relations.items()
@@ -135,11 +149,22 @@ class _Generator:
         return query, sort
 
     def _condition(self, scope):
+        if self.chance(0.1):
+            return self._wide_condition(scope)
         if self.chance(0.7):
             return self.words.first_order(scope)
         name = self.words.new_variable()
         query, sort = self._binding(name, scope)
         return f"{query} & {self.words.about(name, scope | {name: sort})}"
+
+    def _wide_condition(self, scope):
+        """A join of several variables that no effect sees, with its conjuncts in any order."""
+        scope, parts = dict(scope), []
+        for _ in range(3):
+            name = self.words.new_variable()
+            query, scope[name] = self._binding(name, scope)
+            parts += [query, *[self.words.about(name, scope)] * self.chance(0.5)]
+        return " & ".join(self.random.sample(parts, len(parts)))
 
     def _effects(self, parameters):
         words = self.words

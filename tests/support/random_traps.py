@@ -10,6 +10,7 @@ _KIND = "«deterministic¦nondeterministic¦fresh»"
 _OPEN_KIND = "«deterministic¦nondeterministic»"
 _STEPS = "relation At0(), At1(), At2(), At3(); init At0();"
 _RESTART = "«¦¦action Restart() when At3() { add At0(); }»"
+_VACUOUS = "«¦!»(«exists¦forall» x«¦, y». «¦!»«true¦At0()¦At1()¦At2()¦x = 'a'¦x = x¦A(_)¦(exists x. A(x))»)"
 
 # Each has a system, and properties to choose from.
 _TRAPS = (
@@ -98,6 +99,23 @@ _TRAPS = (
             "property: «AX¦EX» (EF Same() «&¦<->» EG !Same())",
             "property: «EF¦AX EF» (A('a') & A('b'))",
             "ltl: «F¦G !¦G F» Same()",
+        ),
+    ),
+    # A quantifier asks whether any value is live even if nothing reads its variable, and the database runs empty.
+    (
+        f"""relation A(u), Log(u), Out(); {_STEPS} «¦init A('a');¦init Log('a');»
+        {_KIND} service f(); «¦¦constraint «forall x. !At3()¦At2() -> exists x. At2()»;»
+        action One() when At0() «¦& {_VACUOUS}» {{ add At1()«¦, Log(f())¦, A(f())¦, A('a')»; }}
+        action Two() when At1() {{ «¦keep Log;¦keep A;» add At2(); {_VACUOUS} ~> Out(); }}
+        action Three() when At2() & {_VACUOUS} {{ add At3()«¦, Log('a')»; }} {_RESTART}""",
+        (
+            "property: «EF¦AF¦AG !» «Out()¦At3()»",
+            f"property: «AG¦EF¦AX¦EX EX» {_VACUOUS}",
+            "property: «¦EX¦AG» «exists¦forall» «¦any» x. «EX¦AX» «At1()¦At2()¦Out()¦exists x. A(x)»",
+            "property: «¦EX» exists x. exists any x. !A(x) & EX true",
+            "property: «¦EX» exists any x. exists x. !A(x) & EX true",
+            "property: «¦EX¦EF» «exists¦forall» «¦any» x, y. x = 'a' «&¦->» EX «¦!»«A¦live»(x)",
+            "ltl: «G¦X¦» forall «¦any» x. «¦forall x.» X «At2()¦!A(x)¦Out()»",
         ),
     ),
 )

@@ -106,8 +106,10 @@ class Vocabulary:
     def quantified(self, scope, body, *, universal=None, any_value=False):
         """`body` makes a formula from the inner scope."""
         universal = self.chance(0.5) if universal is None else universal
+        if not self.guarded_only and self.chance(0.2):
+            return self._odd_quantifiers(scope, body, universal, any_value)
         # Reusing a name tests shadowing.
-        name = self.random.choice(list(scope)) if scope and self.chance(0.05) else self.new_variable()
+        name = self.random.choice(list(scope)) if scope and self.chance(0.15) else self.new_variable()
         column = self.column(self.random.choice(list(scope.values())) if scope and self.chance(0.7) else None)
         inner, names, guard = scope | {name: column.sort}, name, self.atom(column, name, scope)
         columns = self.relations[column.relation]
@@ -119,6 +121,24 @@ class Vocabulary:
         if any_value or (not self.guarded_only and self.chance(0.35)):
             return f"({head} {body(inner)})"
         return f"({head} {guard} {'->' if universal else '&'} {body(inner)})"
+
+    def _odd_quantifiers(self, scope, body, universal, any_value):
+        """A variable that is unused or hidden at once. It still asks whether any value is live."""
+        word = "forall" if universal else "exists"
+        name, sort = self.new_variable(), self.random.choice(self.sorts)
+        inner = scope | {name: sort}
+        first, second = self.random.sample(["any " * any_value, ""], 2)
+        match self.weighted({"unused": 3 * bool(scope), "hidden": 3, "beside": 2, "flag": 3, "constant": 2}):
+            case "unused":
+                return f"({word} {first}{name}. {body(scope)})"
+            case "hidden":
+                return f"({word} {first}{name}. {word} {second}{name}. {body(inner)})"
+            case "beside":
+                return f"({word} {first}{name}, {self.new_variable()}. {body(inner)})"
+            case "flag":
+                flag = self.random.choice([*self.control, "true"])
+                return f"({word} {first}{name}. {self.random.choice([flag, '!' + flag])})"
+        return f"({word} {first}{name}. {name} = {self.constant(sort)} {'->' if universal else '&'} {body(inner)})"
 
     def connect(self, left, right):
         return f"({left} {self.weighted({'&': 4, '|': 4, '->': 2, '<->': 1})} {right})"

@@ -44,16 +44,26 @@ class _Writer:
         # Specs that keep nearly everything and edit it, that replace rows by rows, and that do anything.
         style = rng.choice(["updating", "updating", "replacing", "free"])
         self.updating, self.replacing = style == "updating", style == "replacing"
+        # These start with no live value, where a quantifier says nothing about what is beneath it.
+        self.hollow = rng.random() < 0.15
         if self.replacing:
             self.services = ["n2", rng.choice(["n1", "n2", "id", "pick"])]
 
     def spec(self) -> str:
         facts = ["A('a')", "B('b')", "C('a', 'b')", "Flag()", "Mode('a')"]
+        if self.hollow:
+            facts = ["Flag()"]
         lines = ["relation A(x), B(x), C(x, y), Flag(), Mode(m);", SERVICES]
         lines += [f"init {fact};" for fact in facts if self.rng.random() < 0.9]
         if self.rng.random() < 0.15:
             lines.append(f"key C({self.rng.choice('xy')});")
         lines += [self.action(f"Act{i}") for i in range(self.rng.randint(1, 3))]
+        if self.hollow:
+            # Only the call history can grow in a run that keeps coming back to an empty database.
+            name = self.rng.choice(self.relations)
+            row = ", ".join(["x", "_"][: ARITIES[name]])
+            lines.append(f"action Ask() when {name}({row}) {{ keep Flag; {name}({row}) ~> Mode(d1(x)); }}")
+            lines.append("action Clear() when Mode(_) { keep Flag; }")
         return "\n".join(lines) + "\n"
 
     def atom(self, terms: list[str]) -> str:
@@ -63,7 +73,17 @@ class _Writer:
         self.rng.shuffle(row)
         return f"{relation}({', '.join(row)})"
 
+    def quantified(self, names: list[str]) -> str:
+        """A condition whose variable may be unused, hide another, or equal a constant that is not live."""
+        name = self.rng.choice(["z", "z", *names])
+        flag = self.control()
+        body = self.rng.choice([flag, flag, flag, self.atom([name]), self.atom(["_"]), f"{name} = 'a' & {flag}"])
+        shape = self.rng.choice(["!(exists {}. {})"] * 4 + ["(exists {}. {})", "(forall {}. {})", "(forall {}. !({}))"])
+        return shape.format(self.rng.choice([name, name, f"{name}, w"]), body)
+
     def control(self) -> str:
+        if self.hollow:
+            return "Flag()"
         return self.rng.choice(["Flag()", "Mode('a')", "Mode('a')", "Mode('b')"])
 
     def binding(self, name: str, earlier: list[str]) -> str:
@@ -92,6 +112,8 @@ class _Writer:
             parts.append(self.control())
         if self.rng.random() < 0.15:
             parts.append(self.rng.choice(["!", "!", ""]) + self.atom([self.rng.choice(["_", "_", *names, *known])]))
+        if self.rng.random() < (controlled if self.hollow else 0.08):
+            parts.append(self.quantified([*names, *known]))
         return parts or ["true"]
 
     def fact(self, names: list[str]) -> str:
@@ -109,11 +131,13 @@ class _Writer:
 
     def action(self, name: str) -> str:
         rng = self.rng
-        parameters = ["p", "q"][: rng.choice([0, 0, 1, 1, 2])]
+        parameters = ["p", "q"][: rng.choice([0, 0, 0, 1] if self.hollow else [0, 0, 1, 1, 2])]
         guards = [self.query(parameters, [], 0.5) for _ in range(rng.choice([1, 1, 1, 2]))]
         kept = [r for r in [*self.relations, "Flag", "Mode"] if rng.random() < (0.9 if self.updating else 0.35)]
         if self.replacing:
             kept = [relation for relation in kept if relation not in self.relations or rng.random() < 0.2]
+        if self.hollow:
+            kept = list(dict.fromkeys([*kept, "Flag"]))
         effects = [f"keep {relation};" for relation in kept]
         deletable = [part for part in guards[0] if part.count("(") == 1] * 2 + [self.atom(["_", *parameters])]
         for atom in dict.fromkeys(deletable):
@@ -125,7 +149,7 @@ class _Writer:
                 names = ["x", "y"][: rng.randint(1, 2)]
             query = " & ".join(self.query(names, parameters, 0.1))
             effects.append(f"{query} ~> {self.fact([*names, *names, *parameters])};")
-        if rng.random() < 0.6:
+        if rng.random() < (0.1 if self.hollow else 0.6):
             effects.append(f"add {rng.choice([self.control()] * 5 + ['Mode(pick())'])};")
         head = f"{name}({', '.join(parameters)})"
         rules = [f"rule {' & '.join(guard)} |-> {head};" for guard in guards]
