@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeAlias
 
 from dcds2smv.translator.abstraction.calls import Answerer, Pending, Situation
 from dcds2smv.translator.abstraction.encoding import Encoding, is_ground
-from dcds2smv.translator.abstraction.joins import JoinCompiler
+from dcds2smv.translator.abstraction.joins import Head, JoinCompiler
 from dcds2smv.translator.abstraction.masks import instances
 from dcds2smv.translator.abstraction.views import Catalog, Memo, View
 from dcds2smv.translator.canonical import Code
@@ -76,7 +76,9 @@ class CompiledAction:
         self._encoding, self._answerer, self._is_jump = encoding, answerer, is_jump
 
         guards = JoinCompiler(catalog)
-        answers = (guards.answers(f"({guards.variables(r.arguments)})", r.guard, (), r.arguments) for r in action.rules)
+        answers = (
+            guards.answers(Head(f"({guards.variables(r.arguments)})", r.arguments), r.guard) for r in action.rules
+        )
         self._arguments = guards.function((), f"sorted({_union(answers)})")
         effects = JoinCompiler(catalog)
         self._effects = effects.function(action.parameters, _effects_code(action, effects))
@@ -188,12 +190,17 @@ def _effects_code(action: s.Action, compiler: JoinCompiler) -> str:
         for has_call in (False, True):
             if not (facts := [fact for fact in effect.facts if any(calls([fact])) == has_call]):
                 continue
-            items = (f"*{compiler.matching(fact)}" if effect.deletes else compiler.fact(fact) for fact in facts)
-            code = f"({', '.join(items)},)"
+            head = _facts_code(facts, effect.deletes, compiler)
+            code = head.code
             if not (isinstance(effect.query, s.Truth) and effect.query.value):
-                wanted = [variable.name for fact in facts for variable in variables_in(fact.terms)]
+                pieces = [_facts_code([fact], effect.deletes, compiler) for fact in facts]
                 code = (
-                    f"[f for each in {compiler.answers(code, effect.query, action.parameters, wanted)} for f in each]"
+                    f"[f for each in {compiler.answers(head, effect.query, action.parameters, pieces)} for f in each]"
                 )
             (deleted if effect.deletes else pending if has_call else added).append(code)
     return f"{_union(deleted)}, {_union(added)}, {_union(pending)}"
+
+
+def _facts_code(facts: list[s.Atom], deleted: bool, compiler: JoinCompiler) -> Head:
+    items = (f"*{compiler.matching(fact)}" if deleted else compiler.fact(fact) for fact in facts)
+    return Head(f"({', '.join(items)},)", [variable.name for fact in facts for variable in variables_in(fact.terms)])

@@ -5,20 +5,33 @@ The generated code holds only numbers and generated names, never text from a spe
 
 from collections.abc import Callable, Iterable, Sequence
 from itertools import count
-from typing import Any
+from math import prod
+from typing import Any, NamedTuple
 
 from dcds2smv.translator.abstraction.encoding import UNSEEN
+from dcds2smv.translator.abstraction.join_plans import WIDE, Planner, Step, cases, flattened, is_known, is_wide
+from dcds2smv.translator.abstraction.loops import Clause, nested
 from dcds2smv.translator.abstraction.views import Catalog
 from dcds2smv.translator.language import syntax as s
-from dcds2smv.translator.language.formulas import conjuncts, disjuncts, free_variables, negation
-from dcds2smv.translator.language.restriction import range_restricted
+from dcds2smv.translator.language.formulas import conjuncts, disjuncts, free_variables
+from dcds2smv.translator.language.restriction import Names
 
-# Python refuses deeply nested brackets, so a deeper subformula gets a function of its own.
-_MAX_DEPTH = 20
+# Longer code gets a function of its own: Python refuses deeply nested brackets, and a clause may be copied.
+_MAX_LENGTH = 500
+# Into how many conjunctions the disjunctions of one query may be multiplied out.
+_MOST_CASES = 64
+# The order in which answers are found can reach the numbering of states, on which saved traces rely. So a query keeps
+# its plain order of joins unless that may have to try more combinations of rows than this.
+_PLAIN_ROWS = 50_000
 
-_LOOKUP, _NO_GENERATOR = 0, 7
+_NONE: Names = frozenset()
 
-Bound = frozenset[str]
+
+class Head(NamedTuple):
+    """An expression to evaluate for each answer, and the variables in it."""
+
+    code: str
+    variables: Sequence[str]
 
 
 class JoinCompiler:
@@ -30,12 +43,14 @@ class JoinCompiler:
     def __init__(self, catalog: Catalog) -> None:
         self._catalog = catalog
         self._encoding = catalog.encoding
-        self._namespace: dict[str, Any] = {}
+        self._namespace: dict[str, Any] = {"prod": prod}
         self._views: dict[int, None] = {}
         self._helpers: list[str] = []
         self._names: dict[str, str] = {}
         self._serial = count()
-        self._depth = 0
+        self._planner = Planner({self._encoding.relation_names[number] for number in self._encoding.static})
+        # Each entry holds its formula, so that no other can take its id.
+        self._quantifiers: dict[int, tuple[s.Formula, str]] = {}
         self.reads: set[int] = set()
 
     def function(self, parameters: Iterable[str], result: str) -> Callable[..., Any]:
@@ -53,24 +68,85 @@ class JoinCompiler:
     def fact(self, atom: s.Atom) -> str:
         return f"({self._encoding.relation[atom.relation]}, {self._terms(atom.terms)})"
 
-    def answers(self, head: str, formula: s.Formula, bound: Iterable[str], wanted: Iterable[str]) -> str:
-        """A set with the value of `head` for each answer. Other free variables are existential."""
-        return f"{{{head} {self._clauses(conjuncts(formula), frozenset(bound), wanted)}}}"
+    def answers(self, head: Head, formula: s.Formula, bound: Iterable[str] = (), pieces: Sequence[Head] = ()) -> str:
+        """A set with the head's value for each answer. Other free variables are existential.
 
-    def test(self, formula: s.Formula, bound: Bound = frozenset()) -> str:
-        return self._nested(bound, lambda: self._test(formula, bound))
+        It may have the values of the `pieces` instead, if the caller has as much use for those.
+        """
+        return self._answers("{}", head, conjuncts(formula), frozenset(bound), pieces or [head])
 
-    def _nested(self, bound: Bound, expression: Callable[[], str]) -> str:
-        self._depth += 1
-        code = expression()
-        self._depth -= 1
-        if (self._depth + 1) % _MAX_DEPTH:
+    def stream(self, head: Head, formula: s.Formula) -> str:
+        """The same values one by one, some perhaps repeated."""
+        return self._answers("()", head, conjuncts(formula), _NONE, [head])
+
+    def _answers(
+        self, brackets: str, head: Head, parts: Sequence[s.Formula], bound: Names, pieces: Sequence[Head]
+    ) -> str:
+        def collected(each: Head, clauses: str) -> str:
+            if bound.issuperset(each.variables) and any(step.loops for step in steps):
+                clauses = f"for _ in (0,) if any(True {clauses})"
+            return f"{brackets[0]}{each.code} {clauses}{brackets[1]}"
+
+        steps = self._planner.plan(parts, bound, head.variables, _NONE)
+        plain = collected(head, self._loops(steps, bound, head.variables, plain=True))
+
+        def spanned(each: Head) -> int:
+            return sum(step.loops for step in steps if not set(step.binds).isdisjoint(each.variables))
+
+        if spanned(head) < WIDE or any(spanned(piece) == spanned(head) for piece in pieces):
+            pieces = [head]
+            if not is_wide(steps, head.variables) and not is_wide(self._flat_plan(parts, bound), head.variables):
+                return plain
+        direct = [collected(piece, self._direct(parts, bound, piece.variables, _MOST_CASES)) for piece in pieces]
+        other = direct[0] if len(direct) == 1 else _union(direct)
+        return f"({plain} if {self._rows(steps, bound)} <= {_PLAIN_ROWS} else {other})"
+
+    def _rows(self, steps: Sequence[Step], bound: Names) -> str:
+        """An upper bound on the combinations that the steps try."""
+        factors, known = ["1"], set(bound)
+        for step in steps:
+            if step.part is None:
+                factors.append(f"(1 + len({self._domain()}))")
+            elif isinstance(step.part, s.Atom) and step.binds:
+                factors.append(f"(1 + len({self._lookup(step.part, [])}))")
+            elif isinstance(step.part, s.Live) and step.binds:
+                factors.append(f"(1 + len({self._live()})) ** {len(step.binds)}")
+            elif step.loops:
+                scope = frozenset(known)
+                plans = (self._planner.plan(conjuncts(option), scope, (), _NONE) for option in disjuncts(step.part))
+                factors.append(self._short(f"sum([{', '.join([self._rows(plan, scope) for plan in plans])}])", _NONE))
+            known.update(step.binds)
+        return f"prod([{', '.join(factors)}])"
+
+    def _flat_plan(self, parts: Sequence[s.Formula], bound: Names, wanted: Sequence[str] = ()) -> list[Step]:
+        return self._planner.plan(flattened(parts), bound, wanted, frozenset(wanted))
+
+    def _direct(self, parts: Sequence[s.Formula], bound: Names, wanted: Sequence[str], most_cases: int) -> str:
+        """Clauses that bind the wanted variables first, so that one answer is enough for the others."""
+        new = [name for name in dict.fromkeys(wanted) if name not in bound]
+        steps = self._flat_plan(parts, bound, new)
+        if not is_wide(steps, new) or not (options := cases(flattened(parts), bound, most_cases)):
+            return self._loops(steps, bound, new, plain=False)
+        clauses = [self._direct(option, bound, new, most_cases // len(options)) for option in options]
+        if not new:
+            found = " or ".join([self._short(f"any(True {each})", bound) for each in clauses])
+            return f"for _ in (0,) if {found}"
+        row = f"({self.variables(new)})"
+        return f"for {row} in {self._short(_union([f'{{{row} {each}}}' for each in clauses]), bound)}"
+
+    def _short(self, code: str, variables: Iterable[str]) -> str:
+        if len(code) <= _MAX_LENGTH:
             return code
-        call = f"f{next(self._serial)}({self.variables(sorted(bound))})"
+        call = f"f{len(self._helpers)}({self.variables(sorted(variables))})"
         self._helpers.append(f" def {call}: return {code}")
         return call
 
-    def _test(self, formula: s.Formula, bound: Bound) -> str:
+    def test(self, formula: s.Formula) -> str:
+        """An expression for the truth of a formula whose free variables are bound."""
+        code = self._test(formula)
+        return code if len(code) <= _MAX_LENGTH else self._short(code, free_variables(formula))
+
+    def _test(self, formula: s.Formula) -> str:
         match formula:
             case s.Truth(value):
                 return str(value)
@@ -86,88 +162,72 @@ class JoinCompiler:
             case s.Live(terms):
                 return f"({' and '.join(f'{self._term(term)} in {self._live()}' for term in terms)})"
             case s.Not(body):
-                return f"(not {self.test(body, bound)})"
+                return f"(not {self.test(body)})"
             case s.And(parts) | s.Or(parts):
                 word = " and " if isinstance(formula, s.And) else " or "
-                return f"({word.join([self.test(part, bound) for part in parts])})"
+                return f"({word.join([self.test(part) for part in parts])})"
             case s.Iff(left, right):
-                return f"((not {self.test(left, bound)}) == (not {self.test(right, bound)}))"
-            case s.Quantifier(universal, _, body):
-                found = f"any(True {self._clauses(conjuncts(body, not universal), bound, ())})"
-                return f"(not {found})" if universal else found
+                return f"((not {self.test(left)}) == (not {self.test(right)}))"
+            case s.Quantifier():
+                if id(formula) not in self._quantifiers:
+                    self._quantifiers[id(formula)] = formula, self._quantifier(formula)
+                return self._quantifiers[id(formula)][1]
         raise AssertionError(f"not in core form: {formula}")
 
-    def _clauses(self, parts: Sequence[s.Formula], bound: Bound, wanted: Iterable[str]) -> str:
-        """`for` and `if` clauses that bind the free and the wanted variables to each answer of the parts."""
-        known = set(bound)
-        waiting = [(part, frozenset(free_variables(part))) for part in parts]
+    def _quantifier(self, formula: s.Quantifier) -> str:
+        parts, bound = conjuncts(formula.body, not formula.universal), frozenset(free_variables(formula))
+        if sum(step.loops for step in self._flat_plan(parts, bound)) >= WIDE:
+            clauses = self._direct(parts, bound, (), _MOST_CASES)
+        else:
+            clauses = self._loops(self._planner.plan(parts, bound, (), _NONE), bound, (), plain=True)
+        return self._short(f"(not any(True {clauses}))" if formula.universal else f"any(True {clauses})", bound)
+
+    def _loops(self, steps: Sequence[Step], bound: Names, wanted: Sequence[str], *, plain: bool) -> str:
+        """Unless `plain`, a disjunction lists only those of its variables that matter afterwards."""
+        needed = set(wanted).union(*(step.reads for step in steps))
+        # The variables whose values may lie outside the state.
+        unseen = set(bound)
         clauses = []
-        while waiting:
-            if ready := [part for part, free in waiting if free <= known]:
-                scope = frozenset(known)
-                clauses.append("if " + " and ".join([self.test(part, scope) for part in ready]))
-                waiting = [(part, free) for part, free in waiting if not free <= known]
-                continue
-            rank, position = self._cheapest(waiting, known)
-            part, free = waiting[position]
-            if rank == _NO_GENERATOR:
-                clauses.append(self._any_value(min(free - known), known))
-            elif inner := _existential_parts(part):
-                waiting[position : position + 1] = [(each, frozenset(free_variables(each))) for each in inner]
+        for step in steps:
+            part, binds, reads = step
+            if part is None:
+                reads = frozenset(unseen)
+                options = f"{{*{self._domain()}, {self.variables(sorted(reads))}{UNSEEN + next(self._serial)}}}"
+                code = f"for {self._variable(binds[0])} in {options}"
+            elif not binds:
+                code = f"if {self.test(part)}"
+            elif isinstance(part, s.Atom):
+                code = self._scan(part, reads)
+            elif isinstance(part, s.Equal):
+                source = next(term for term in part.terms if is_known(term, reads))
+                code = f"for {self._variable(binds[0])} in ({self._term(source)},)"
+            elif isinstance(part, s.Live):
+                for name in map(self._variable, binds):
+                    clauses.append(Clause(f"for {name} in {self._live()}", frozenset([name]), _NONE, is_loop=True))
+                binds, reads, code = (), reads.union(binds), f"if {self.test(part)}"
             else:
-                clauses.append(self._generate(part, known))
-                known |= free
-                del waiting[position]
-        clauses += [self._any_value(name, known) for name in wanted if name not in known]
-        needs_loop = not clauses or clauses[0].startswith("if")
-        return " ".join(["for _ in (0,)"] * needs_loop + clauses)
+                binds = tuple(name for name in binds if plain or name in needed)
+                code = self._options(part, reads, binds, plain=plain)
+            if part is None or (not isinstance(part, s.Atom) and reads & unseen):
+                unseen.update(binds)
+            is_loop = bool(binds) and not isinstance(part, s.Equal)
+            repeats = is_loop and isinstance(part, s.Atom) and s.Wildcard() in part.terms
+            clauses.append(Clause(code, self._in_python(binds), self._in_python(reads), is_loop, repeats))
+        return nested(clauses, self._in_python(name for name in wanted if name not in bound))
 
-    def _cheapest(self, waiting: Sequence[tuple[s.Formula, Bound]], known: set[str]) -> tuple[int, int]:
-        best = (_NO_GENERATOR, 0)
-        for position, (part, free) in enumerate(waiting):
-            if (best := min(best, (self._cost(part, free, known), position)))[0] <= _LOOKUP:
-                break
-        return best
+    def _options(self, part: s.Formula, bound: Names, new: Sequence[str], *, plain: bool) -> str:
+        row, options = Head(f"({self.variables(new)})", new), disjuncts(part)
+        if plain:
+            sets = [self.answers(row, option, bound) for option in options]
+        else:
+            clauses = [self._direct(conjuncts(option), bound, new, 1) for option in options]
+            if not new:
+                return f"if {self._short(' or '.join([f'any(True {each})' for each in clauses]), bound)}"
+            sets = [f"{{{row.code} {each}}}" for each in clauses]
+        return f"for {row.code} in {self._short(_union(sets), bound)}"
 
-    def _cost(self, part: s.Formula, free: Bound, known: set[str]) -> int:
-        """Ranks the ways of binding more variables: the fewer rows to try, the lower."""
-        match part:
-            case s.Equal(terms) if any(self._is_known(term, known) for term in terms):
-                return _LOOKUP
-            case s.Atom(relation, terms):
-                if not free.isdisjoint(known):
-                    return _LOOKUP
-                if any(isinstance(term, s.Constant) for term in terms):
-                    return 1
-                return 3 if self._encoding.relation[relation] in self._encoding.static else 2
-            case s.Quantifier(False) | s.Not(s.Quantifier(True)) if range_restricted(part, free & known) > free & known:
-                return 4
-            case s.Or() | s.Not(s.And()) if range_restricted(part, free & known) >= free:
-                return 5
-            case s.Live():
-                return 6
-        return _NO_GENERATOR
-
-    def _generate(self, part: s.Formula, known: set[str]) -> str:
-        new = [name for name in free_variables(part) if name not in known]
-        match part:
-            case s.Atom():
-                return self._scan(part, known)
-            case s.Equal(terms):
-                source = next(term for term in terms if self._is_known(term, known))
-                return f"for {self._variable(new[0])} in ({self._term(source)},)"
-            case s.Live():
-                loops = " ".join(f"for {self._variable(name)} in {self._live()}" for name in new)
-                return f"{loops} if {self._test(part, frozenset())}"
-        head, scope = f"({self.variables(new)})", frozenset(known)
-
-        def union() -> str:
-            return f"{{*{', *'.join([self.answers(head, option, scope, new) for option in disjuncts(part)])}}}"
-
-        return f"for {head} in {self._nested(scope, union)}"
-
-    def _scan(self, atom: s.Atom, known: set[str]) -> str:
-        given = [i for i, term in enumerate(atom.terms) if self._is_known(term, known)]
+    def _scan(self, atom: s.Atom, known: Names) -> str:
+        given = [i for i, term in enumerate(atom.terms) if is_known(term, known)]
         pattern, repeats = ["_"], []
         for position, term in enumerate(atom.terms):
             name = "_" if position in given or isinstance(term, s.Wildcard) else self._term(term)
@@ -179,13 +239,11 @@ class JoinCompiler:
         rows = self._lookup(atom, given) + (f".get({self._key(atom, given)}, ())" if given else "")
         return f"for {', '.join(pattern)} in {rows}{''.join(repeats)}"
 
-    def _any_value(self, name: str, known: set[str]) -> str:
-        """All values that can be told apart: those of the state, those chosen so far, and one more."""
+    def _domain(self) -> str:
+        """With the values chosen so far and one more, these are all the values that can be told apart."""
         self.reads.update(self._encoding.relation.values())
         self._views[self._catalog.domain] = None
-        options = f"{{*t{self._catalog.domain}, {self.variables(sorted(known))}{UNSEEN + next(self._serial)}}}"
-        known.add(name)
-        return f"for {self._variable(name)} in {options}"
+        return f"t{self._catalog.domain}"
 
     def matching(self, atom: s.Atom) -> str:
         """The facts that match an atom whose variables are bound."""
@@ -228,15 +286,9 @@ class JoinCompiler:
     def _variable(self, name: str) -> str:
         return self._names.setdefault(name, f"v{len(self._names)}")
 
-    @staticmethod
-    def _is_known(term: s.Term, known: set[str]) -> bool:
-        return isinstance(term, s.Constant) or (isinstance(term, s.Variable) and term.name in known)
+    def _in_python(self, names: Iterable[str]) -> Names:
+        return frozenset(map(self._variable, sorted(names)))
 
 
-def _existential_parts(formula: s.Formula) -> list[s.Formula]:
-    match formula:
-        case s.Quantifier(False, _, body):
-            return conjuncts(body)
-        case s.Not(s.Quantifier(True, _, body)):
-            return conjuncts(negation(body))
-    return []
+def _union(sets: Iterable[str]) -> str:
+    return f"{{*{', *'.join(sets)}}}"

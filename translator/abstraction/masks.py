@@ -5,7 +5,7 @@ from math import prod
 from typing import NamedTuple
 
 from dcds2smv.translator.abstraction.encoding import Encoding
-from dcds2smv.translator.abstraction.joins import JoinCompiler
+from dcds2smv.translator.abstraction.joins import Head, JoinCompiler
 from dcds2smv.translator.abstraction.views import Catalog
 from dcds2smv.translator.canonical import Code
 from dcds2smv.translator.language import syntax as s
@@ -42,13 +42,15 @@ def instances(action: s.Action, catalog: Catalog) -> list[Instance] | None:
             return None
         compiler = JoinCompiler(catalog)
         facts = (f"({''.join(f'{compiler.fact(atom)}, ' for atom in group)})" for group in (present, absent))
-        answers = compiler.answers(
-            f"(({compiler.variables(rule.arguments)}), {', '.join(facts)})", query, (), variables
-        )
+        wanted = [*rule.arguments, *free_variables(conjunction([*present, *absent]))]
+        answers = compiler.stream(Head(f"(({compiler.variables(rule.arguments)}), {', '.join(facts)})", wanted), query)
         if not compiler.reads <= catalog.encoding.static.keys():
             return None
-        found.update(Instance(*answer) for answer in compiler.function((), answers)(catalog.view(0, (), 0)))
-    return sorted(found) if len(found) <= _MOST_INSTANCES else None
+        for answer in compiler.function((), answers)(catalog.view(0, (), 0)):
+            found.add(Instance(*answer))
+            if len(found) > _MOST_INSTANCES:
+                return None
+    return sorted(found)
 
 
 def _is_fixed(formula: s.Formula, encoding: Encoding) -> bool:

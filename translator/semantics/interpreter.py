@@ -71,7 +71,7 @@ def move_with(spec: s.Spec, state: State, action: s.Action, given: Binding) -> M
     for rule in action.rules:
         known = {name: given[p] for name, p in zip(rule.arguments, action.parameters, strict=True) if p in given}
         others = [name for name in free_variables(rule.guard) if name not in known]
-        for answer in queries.answers(rule.guard, others, known, distinct_on=()):
+        for answer in queries.answers(rule.guard, others, known):
             return Move(action.name, tuple(answer[name] for name in rule.arguments))
     return None
 
@@ -150,7 +150,7 @@ def violation(spec: s.Spec, constraint: s.Constraint, queries: Queries) -> str |
     formula = constraint.formula
     if not (isinstance(formula, s.Quantifier) and formula.universal):
         return None if queries.holds(formula, {}) else ""
-    if (example := next(queries.deciding(formula, {}, distinct_on=()), None)) is None:
+    if (example := queries.deciding(formula, {})) is None:
         return None
     if constraint.key_of:
         columns = spec.relations[constraint.key_of].columns
@@ -170,9 +170,17 @@ def _instances(
     for effect in action.effects:
         if effect.deletes == deletes:
             variables = [name for name in free_variables(effect.query) if name not in parameters]
-            used = {variable.name for atom in effect.facts for variable in variables_in(atom.terms)}
-            for binding in queries.answers(effect.query, variables, parameters, distinct_on=used):
-                yield from ((atom, binding) for atom in effect.facts)
+            used = [
+                {variable.name for variable in variables_in(atom.terms)} - parameters.keys() for atom in effect.facts
+            ]
+            # Facts that share out the variables need not go through every combination of them.
+            together = (every := set[str]().union(*used)) in used or len(every) < 3
+            groups = (
+                [(effect.facts, every)] if together else [((a,), u) for a, u in zip(effect.facts, used, strict=True)]
+            )
+            for facts, wanted in groups:
+                for binding in queries.answers(effect.query, variables, parameters, distinct_on=wanted):
+                    yield from ((atom, binding) for atom in facts)
 
 
 def _ground_call(call: s.Call, binding: Binding) -> GroundCall:

@@ -1,13 +1,15 @@
 """First-order queries on one database."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from itertools import product
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import islice, product
 from math import inf
 from typing import TypeAlias
 
 from dcds2smv.translator.errors import LimitError
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.formulas import conjuncts, disjuncts
+from dcds2smv.translator.language.restriction import Names
 from dcds2smv.translator.semantics.database import Database, Row, Value
 from dcds2smv.translator.semantics.join_order import Stage, join_order
 
@@ -28,6 +30,15 @@ class TooMuchWork(LimitError):
     pass
 
 
+@dataclass
+class _Loop:
+    """The bindings that are left to try at one stage, and the variables to blame for those that were tried."""
+
+    bindings: Iterator[Binding]
+    blamed: Names
+    key: Hashable
+
+
 class Queries:
     """Raises `TooMuchWork` once all its queries together have taken more than `max_work` elementary steps."""
 
@@ -36,7 +47,7 @@ class Queries:
         self._constants = constants
         self._work_left = max_work
         # Each entry holds its formula, so that no other can take its id.
-        self._orders: dict[tuple[int, bool, frozenset[str]], tuple[s.Formula, list[Stage]]] = {}
+        self._orders: dict[tuple[int, bool, Names, Names], tuple[s.Formula, list[Stage]]] = {}
 
     def _spend(self, work: int) -> None:
         self._work_left -= work
@@ -65,16 +76,14 @@ class Queries:
             case s.Iff(left, right):
                 return self.holds(left, binding) == self.holds(right, binding)
             case s.Quantifier(universal):
-                return (next(self.deciding(formula, binding, distinct_on=()), None) is None) == universal
+                return (self.deciding(formula, binding) is None) == universal
         raise ValueError(f"not a first-order formula: {formula}")
 
-    def deciding(
-        self, quantifier: s.Quantifier, binding: Binding, *, distinct_on: Collection[str] | None = None
-    ) -> Iterator[Binding]:
-        """The examples of an `exists`, or the counterexamples of a `forall`."""
+    def deciding(self, quantifier: s.Quantifier, binding: Binding) -> Binding | None:
+        """An example of an `exists`, or a counterexample of a `forall`."""
         outer = without(binding, set(quantifier.variables))
-        stages = self._stages(quantifier.body, not quantifier.universal, outer)
-        return self._join(stages, quantifier.variables, outer, not quantifier.any_value, distinct_on)
+        stages = self._stages(quantifier.body, not quantifier.universal, outer, frozenset())
+        return next(self._join(stages, quantifier.variables, outer, not quantifier.any_value, frozenset()), None)
 
     def answers(
         self,
@@ -83,53 +92,70 @@ class Queries:
         binding: Binding,
         *,
         live_only: bool = False,
-        distinct_on: Collection[str] | None = None,
+        distinct_on: Collection[str] = (),
     ) -> Iterator[Binding]:
-        """The extensions of the binding to the variables that satisfy the formula, some perhaps repeated.
+        """Extensions of the binding to the variables that satisfy the formula.
 
-        An answer may be left out if it agrees with an earlier one on all of `distinct_on`.
+        There is at least one for each combination of values that `distinct_on` can take.
         """
-        return self._join(self._stages(formula, True, binding), variables, binding, live_only, distinct_on)
+        wanted = frozenset(distinct_on).difference(binding)
+        return self._join(self._stages(formula, True, binding, wanted), variables, binding, live_only, wanted)
 
-    def _stages(self, formula: s.Formula, positive: bool, binding: Binding) -> list[Stage]:
+    def _stages(self, formula: s.Formula, positive: bool, binding: Binding, wanted: Names) -> list[Stage]:
         self._spend(1 + len(binding) // 20)
-        if (key := (id(formula), positive, frozenset(binding))) not in self._orders:
-            self._orders[key] = formula, join_order(conjuncts(formula, positive), binding)
+        if (key := (id(formula), positive, frozenset(binding), wanted)) not in self._orders:
+            self._orders[key] = formula, join_order(conjuncts(formula, positive), binding, wanted)
         return self._orders[key][1]
 
     def _join(
-        self,
-        stages: list[Stage],
-        variables: Sequence[str],
-        binding: Binding,
-        live_only: bool,
-        distinct_on: Collection[str] | None,
+        self, stages: list[Stage], variables: Sequence[str], binding: Binding, live_only: bool, wanted: Names
     ) -> Iterator[Binding]:
-        """Nested loops, one for each stage. They are kept on a list, since there may be thousands."""
-        loops: list[Iterator[Binding]] = [iter([binding])]
-        tried = set()
-        while loops:
-            if (partial := next(loops[-1], None)) is None:
-                loops.pop()
-                continue
-            done = len(loops) - 1
-            if done and distinct_on is not None and stages[done - 1].binds:
-                # The later stages cannot tell apart two bindings that agree on what they read.
-                key = (done, *map(partial.get, (*distinct_on, *stages[done - 1].passes_on)))
-                if key in tried:
-                    continue
-                tried.add(key)
-            if done < len(stages):
-                loops.append(self._satisfying(stages[done], partial, live_only))
-            else:
-                yield from self._completed(partial, variables, live_only)
+        """Nested loops, one for each stage. They are kept on a list, since there may be thousands.
 
-    def _satisfying(self, stage: Stage, binding: Binding, live_only: bool) -> Iterator[Binding]:
+        A dead end blames the variables that it read, and an answer blames the wanted ones. There is nothing new to
+        find until one of those changes, so the loops in between are abandoned.
+        """
+        loops: list[_Loop] = []
+        tried: dict[Hashable, Names] = {}
+        partial: Binding | None = binding
+        while True:
+            blamed: Names | None = None
+            if partial is None:
+                ended = loops.pop()
+                blamed = tried[ended.key] = ended.blamed.difference(stages[len(loops)].binds)
+            elif (done := len(loops)) == len(stages):
+                yield from self._results(partial, binding, variables, live_only, wanted)
+                blamed = wanted
+            else:
+                # The later stages cannot tell apart two bindings that agree on what they read.
+                key = (done, *map(partial.get, (*wanted, *stages[done - 1].passes_on))) if done else ()
+                if (blamed := tried.get(key)) is None:
+                    loops.append(
+                        _Loop(self._satisfying(stages[done], partial, live_only, wanted), stages[done].reads, key)
+                    )
+            if blamed is not None:
+                while loops and blamed.isdisjoint(stages[len(loops) - 1].binds):
+                    tried[loops.pop().key] = blamed
+                if not loops:
+                    return
+                loops[-1].blamed |= blamed
+            partial = next(loops[-1].bindings, None)
+
+    def _results(
+        self, found: Binding, given: Binding, variables: Sequence[str], live_only: bool, wanted: Names
+    ) -> Iterator[Binding]:
+        """Drops the variables of inner quantifiers, and adds those that the formula does not mention."""
+        found = {**given, **{name: found[name] for name in variables if name in found}}
+        for partial in self._completed(found, [name for name in variables if name in wanted], live_only):
+            yield from islice(self._completed(partial, variables, live_only), 1)
+
+    def _satisfying(self, stage: Stage, binding: Binding, live_only: bool, wanted: Names) -> Iterator[Binding]:
         if not stage.binds:
             yield from [binding] if self.holds(stage.part, binding) else []
         elif len(stage.alternatives) > 1:
+            needed = wanted.union(stage.passes_on).intersection(stage.binds)
             for alternative in stage.alternatives:
-                yield from self.answers(alternative, stage.binds, binding, live_only=live_only)
+                yield from self.answers(alternative, stage.binds, binding, live_only=live_only, distinct_on=needed)
         else:
             for partial in self._narrowed(stage.part, binding):
                 for full in self._completed(partial, stage.binds, live_only):

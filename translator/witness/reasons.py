@@ -10,7 +10,8 @@ def deciding_values(queries: Queries, formula: s.Formula, truth: bool, binding: 
     """An example for each `exists` that the truth value rests on, and a counterexample for each such `forall`."""
     match formula:
         case s.Quantifier(universal, variables, body) if universal != truth:
-            example = next(queries.deciding(formula, binding))
+            example = queries.deciding(formula, binding)
+            assert example is not None
             yield {name: example[name] for name in variables}
             yield from deciding_values(queries, body, truth, example)
         case s.Not(body):
@@ -33,7 +34,9 @@ def findings(queries: Queries, formula: s.Formula, truth: bool, binding: Binding
     while True:
         match formula, truth:
             case s.Quantifier(universal, _, body) as quantifier, _ if universal != truth:
-                formula, binding = body, next(queries.deciding(quantifier, binding))
+                example = queries.deciding(quantifier, binding)
+                assert example is not None
+                formula, binding = body, example
                 continue
             case s.And(parts), False:
                 formula, worth_saying = next(part for part in parts if not queries.holds(part, binding)), True
