@@ -13,7 +13,7 @@ from dcds2smv.translator.abstraction.views import Catalog
 from dcds2smv.translator.language.formulas import free_variables
 from dcds2smv.translator.language.renaming import rename_apart
 from dcds2smv.translator.loading import load_text
-from dcds2smv.translator.propositional.tracking import Plan
+from dcds2smv.translator.planning.tracking import Plan
 from dcds2smv.translator.reduction.core import build_core
 from dcds2smv.translator.semantics.database import Database, Fact
 from dcds2smv.translator.semantics.interpreter import enabled_moves, initial_state, moves_of
