@@ -45,7 +45,9 @@ class _Writer:
         style = rng.choice(["updating", "updating", "replacing", "free"])
         self.updating, self.replacing = style == "updating", style == "replacing"
         # These start with no live value, where a quantifier says nothing about what is beneath it.
-        self.hollow = rng.random() < 0.15
+        self.hollow = not self.replacing and rng.random() < 0.2
+        if self.hollow:
+            self.relations, self.services = self.relations[:1], [rng.choice(["n0", "n1", "id"])]
         if self.replacing:
             self.services = ["n2", rng.choice(["n1", "n2", "id", "pick"])]
 
@@ -57,7 +59,7 @@ class _Writer:
         lines += [f"init {fact};" for fact in facts if self.rng.random() < 0.9]
         if self.rng.random() < 0.15:
             lines.append(f"key C({self.rng.choice('xy')});")
-        lines += [self.action(f"Act{i}") for i in range(self.rng.randint(1, 3))]
+        lines += [self.action(f"Act{i}") for i in range(1 if self.hollow else self.rng.randint(1, 3))]
         if self.hollow:
             # Only the call history can grow in a run that keeps coming back to an empty database.
             name = self.rng.choice(self.relations)
@@ -132,7 +134,7 @@ class _Writer:
     def action(self, name: str) -> str:
         rng = self.rng
         parameters = ["p", "q"][: rng.choice([0, 0, 0, 1] if self.hollow else [0, 0, 1, 1, 2])]
-        guards = [self.query(parameters, [], 0.5) for _ in range(rng.choice([1, 1, 1, 2]))]
+        guards = [self.query(parameters, [], 0.9 if self.hollow else 0.5) for _ in range(rng.choice([1, 1, 1, 2]))]
         kept = [r for r in [*self.relations, "Flag", "Mode"] if rng.random() < (0.9 if self.updating else 0.35)]
         if self.replacing:
             kept = [relation for relation in kept if relation not in self.relations or rng.random() < 0.2]
