@@ -113,6 +113,15 @@ def test_property_and_layer(query, satisfied):
     assert verdicts(loaded) == [not satisfied] * 2
 
 
+@pytest.mark.parametrize("reduce", ["none", "symmetry", "full"])
+@pytest.mark.parametrize("keep", ["keep R;", ""], ids=["fixed data", "changing data"])
+def test_a_guard_without_parameters(reduce, keep):
+    """It is no conformance case because the oracle that replays those lists all answers."""
+    loaded = spec(f"action Go() when {wide()} {{ {keep} add Done(); }} property p: AG !Done();")
+    result = dcds2smv.check(loaded, backend="builtin", reduce=reduce)["p"]
+    assert (result.verdict, len(result.witness.steps)) == ("fails", 2)
+
+
 def test_each_fact_uses_one_variable():
     assert verdicts(
         spec(f"action Go() when true {{ {wide()} ~> {each('Out(@)', ', ')}; }} property p: AG !Out(7);")
