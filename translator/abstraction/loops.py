@@ -6,8 +6,11 @@ The answers first appear in the same order as from the plain nested loops.
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from dcds2smv.translator.abstraction.join_plans import WIDE
 from dcds2smv.translator.language.restriction import Names
+
+# Beneath fewer loops than these, looking ahead and noting repeats cost an ordinary join more than they save.
+_LOOK_AHEAD_PAST = 3
+_REPEATS_PAST = 4
 
 
 class Clause(NamedTuple):
@@ -82,10 +85,10 @@ def _with_look_ahead(clauses: Sequence[Clause]) -> list[Clause]:
     loops = [position for position, clause in enumerate(clauses) if clause.is_loop]
     before: dict[int, list[Clause]] = {}
     copied: set[int] = set()
-    for position in loops[WIDE - 1 :]:
+    for position in loops[_LOOK_AHEAD_PAST:]:
         ready = max((binder.get(name, -1) for name in clauses[position].reads), default=-1)
         around = [loop for loop in loops if ready < loop < position]
-        if len(around) < WIDE - 1 or position in copied:
+        if len(around) < _LOOK_AHEAD_PAST or position in copied:
             continue
         group = {position: None}
         for later in range(position + 1, len(clauses)):
@@ -104,7 +107,7 @@ def _without_repeats(clauses: Sequence[Clause], wanted: Names) -> list[str]:
     depth, may_repeat = 0, False
     for position, clause in enumerate(clauses):
         depth += clause.is_loop
-        if clause.is_loop and depth >= WIDE:
+        if clause.is_loop and depth > _REPEATS_PAST:
             needed = {name for name in held if name in wanted or last_read.get(name, -1) >= position}
             if may_repeat or needed != held:
                 key, seen = f"({''.join(f'{name}, ' for name in sorted(needed))})", f"s{position}"
