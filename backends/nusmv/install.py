@@ -65,7 +65,9 @@ def install_nusmv(wheel: Path | None = None) -> NuSMV:
     release = _release()
     library = library_path()
     try:
-        library.parent.mkdir(parents=True, exist_ok=True)
+        # Whatever the umask, no one else may write here: the parser's cache is used only then.
+        for folder in (library.parent.parent, library.parent):
+            folder.mkdir(0o755, parents=True, exist_ok=True)
         # Files are made beside their places and then renamed, so nobody sees a partial or untried one.
         with tempfile.TemporaryDirectory(prefix=".install-", dir=library.parent) as name:
             staging = Path(name)

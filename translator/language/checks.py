@@ -90,6 +90,7 @@ class _SpecChecker(FormulaChecker):
         for relation in self.relations.values():
             self.distinct(relation.span, relation.columns, "the column")
         self.services = self._by_name(map(self._service, all_of(ServiceStatement)), "service")
+        self.actions = {action.name for action in all_of(s.Action)}
         initial = tuple(all_of(s.Atom))
         for fact in initial:
             self.atom(fact)

@@ -4,20 +4,15 @@ from collections.abc import Collection, Iterable, Mapping
 
 from dcds2smv.translator.errors import LimitError
 from dcds2smv.translator.language import syntax as s
-from dcds2smv.translator.language.formulas import children, free_occurrences, is_temporal, walk
-from dcds2smv.translator.language.hints import NEGATION, NOT_IN_LTL, NOT_IN_PROPERTY
+from dcds2smv.translator.language.formulas import atoms, children, free_occurrences, is_temporal, walk
+from dcds2smv.translator.language.hints import NEGATION
+from dcds2smv.translator.language.misplaced import foreign_operator, is_foreign
 from dcds2smv.translator.language.restriction import range_restricted
 from dcds2smv.translator.language.source import Diagnostic, Source, Span, SpecError
-from dcds2smv.translator.language.words import CTL_OPERATORS, LTL_OPERATORS, RESERVED, counted, did_you_mean
+from dcds2smv.translator.language.words import LTL_OPERATORS, RESERVED, counted, did_you_mean
 
 _MAX_ERRORS = 100
-
-# Before a parenthesis, an operator that does not belong there parses as the name of a relation.
-_NOT_RELATIONS = (
-    (CTL_OPERATORS, NOT_IN_LTL),
-    (LTL_OPERATORS - {"U"}, NOT_IN_PROPERTY),
-    (frozenset({"not", "NOT"}), NEGATION),
-)
+_PRESENT_ONLY = "a query speaks of the current database alone"
 
 
 def _names_at(node: s.Formula) -> list[tuple[str, Span]]:
@@ -33,15 +28,23 @@ def _names_at(node: s.Formula) -> list[tuple[str, Span]]:
     return []
 
 
+def _action_hint(name: str) -> str:
+    return f"{name} is an action, not a relation; to see that it ran, let it add a fact and test for that"
+
+
 class FormulaChecker:
     def __init__(self, source: Source) -> None:
         self.source = source
         self.relations: dict[str, s.Relation] = {}
         self.services: dict[str, s.Service] = {}
+        self.actions: Collection[str] = ()
         self.errors: list[Diagnostic] = []
 
     def error(self, span: Span, message: str, hint: str | None = None) -> None:
-        self.errors.append(self.source.error(span, message, hint))
+        self._report(self.source.error(span, message, hint))
+
+    def _report(self, error: Diagnostic) -> None:
+        self.errors.append(error)
         if len(self.errors) >= _MAX_ERRORS:
             raise SpecError(self.errors)
 
@@ -57,6 +60,8 @@ class FormulaChecker:
             hint = did_you_mean(name, self.relations) or f"declare it: relation {name}(...);"
             if name in self.services:
                 hint = f"{name} is a service; call it in an argument of a produced fact"
+            elif name in self.actions:
+                hint = _action_hint(name)
             self.error(span, f"unknown relation {name}", hint)
         return self.relations.get(name)
 
@@ -89,8 +94,7 @@ class FormulaChecker:
             elif isinstance(node, s.Temporal | s.Fixpoint):
                 word = node.operator if isinstance(node, s.Temporal) else "nu" if node.greatest else "mu"
                 word = f"{word[0]}[... U ...]" if word.endswith("U") else word
-                hint = "a query speaks of the current database alone"
-                self.error(node.span, f"the temporal operator {word} cannot stand in {place}", hint)
+                self.error(node.span, f"the temporal operator {word} cannot stand in {place}", _PRESENT_ONLY)
                 return False
             elif isinstance(node, s.FixpointVariable):
                 self._bare_name(node, ())
@@ -115,8 +119,12 @@ class FormulaChecker:
     def property(self, statement: s.Property) -> None:
         formula = statement.formula
         reserved = RESERVED | LTL_OPERATORS if statement.linear else RESERVED
-        self._atoms(formula, reserved)
         quantified = [name for node in walk(formula) if isinstance(node, s.Quantifier) for name in node.variables]
+        for atom in atoms(formula):
+            if is_foreign(atom.relation, linear=statement.linear) and self._has_operand(atom, quantified):
+                self._report(foreign_operator(self.source, atom.span, atom.relation, linear=statement.linear))
+                return
+        self._atoms(formula, reserved)
         for name, variable in {v.name: v for v in reversed(list(free_occurrences(formula)))}.items():
             if name in quantified:
                 hint = f"the quantifier of {name} does not reach this far; check the parentheses"
@@ -131,7 +139,7 @@ class FormulaChecker:
     def _atoms(self, formula: s.Formula, reserved: frozenset[str] = RESERVED) -> None:
         for node in walk(formula):
             if isinstance(node, s.Atom):
-                if self._is_operator(node):
+                if self._reported_as_operator(node):
                     continue
                 self.atom(node)
             for name, span in _names_at(node):
@@ -147,19 +155,35 @@ class FormulaChecker:
                 if "_" in node.variables:
                     self.error(node.span, "_ cannot be quantified", "give the variable a name")
 
-    def _is_operator(self, atom: s.Atom) -> bool:
-        """Reports an atom such as `G(R(x))` that was meant as an operator and its operand."""
-        if any(isinstance(term, s.Call) and term.service in self.relations for term in atom.terms):
-            for names, hint in _NOT_RELATIONS:
-                if atom.relation in names:
-                    self.error(atom.span, f"{atom.relation} is not an operator here", hint)
-                    return True
+    def _has_operand(self, atom: s.Atom, variables: Collection[str]) -> bool:
+        """Whether the parentheses hold a formula, as in `G(R(x))` or `G(true)`, rather than a relation's terms."""
+        undeclared = atom.relation not in self.relations
+        match atom.terms:
+            case [s.Call(name)]:
+                return undeclared or name in self.relations
+            case [s.Variable(name)]:
+                return undeclared and name not in variables
         return False
+
+    def _reported_as_operator(self, atom: s.Atom) -> bool:
+        """Before a parenthesis, an operator that does not belong there parses as the name of a relation."""
+        if not any(isinstance(term, s.Call) and term.service in self.relations for term in atom.terms):
+            return False
+        if atom.relation in ("not", "NOT"):
+            hint = NEGATION
+        elif atom.relation in LTL_OPERATORS - {"U"}:
+            hint = _PRESENT_ONLY
+        else:
+            return False
+        self.error(atom.span, f"{atom.relation} is not an operator here", hint)
+        return True
 
     def _bare_name(self, node: s.FixpointVariable, binders: Collection[str]) -> None:
         hint = did_you_mean(node.name, [*binders, "true", "false"])
         if relation := self.relations.get(node.name):
             hint = f"write {node.name}({', '.join('_' * len(relation.columns))})"
+        elif node.name in self.actions:
+            hint = _action_hint(node.name)
         self.error(node.span, f"{node.name} is neither an atom nor a variable bound by mu or nu", hint)
 
     def _monotone(self, formula: s.Formula, binders: Mapping[str, tuple[int, int]], negations: int, iffs: int) -> None:

@@ -4,8 +4,6 @@ import re
 
 from dcds2smv.translator.language.words import STATEMENT_KEYWORDS, did_you_mean
 
-NOT_IN_PROPERTY = "G, F, X, U, W and R belong in an ltl statement; a property has AG, EF, A[... U ...] and so on"
-NOT_IN_LTL = "an ltl statement has G, F, X, U, W and R; CTL operators and fixpoints belong in a property"
 NEGATION = "write 'not' as !"
 
 _CONTEXT = 200
@@ -53,8 +51,6 @@ _SLIPS = (
     (r"(?:\b(?:[AE][GFX]){2,}|\b[GFX]{2,})\s+@", "", "put a space between two operators"),
     (r"\b(?:[ae][gfx]|[AE]\s)\s*@", "property", "a CTL operator is two capitals with no space between, as in AG"),
     (r"\b[AE]\s*\(.*@U\b", "property", "until takes square brackets: A[... U ...]"),
-    (r"\b[GFX]\s+@|@U\b|@[WR]\s", "property", NOT_IN_PROPERTY),
-    (r"\b(?:[AE][GFX]|mu|nu)\s*@|@(?:<>|\[|[◇□])", "ltl", NOT_IN_LTL),
     (r"\)\s*[WR]\([^()]*@[,)]", "ltl", "after a formula, W and R are operators; is an & missing before this atom?"),
     (r"@\)", "_SEMICOLON", "this ')' closes nothing"),
     (r"@[;{]", "CLOSE", "a '(' before this is not closed"),

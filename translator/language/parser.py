@@ -1,15 +1,16 @@
 """Parses source text into statements, going on after an error to find the next."""
 
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
 import lark
-import platformdirs
 
 from dcds2smv.translator.language.builder import Builder, Statement
 from dcds2smv.translator.language.recovery import Progress, resumption
 from dcds2smv.translator.language.source import Diagnostic, Source, Span, SpecError
 from dcds2smv.translator.language.syntax_errors import describe_syntax_error
+from dcds2smv.translator.language.tables import private_tables
 
 MAX_NESTING = 100
 MAX_ERRORS = 20
@@ -24,12 +25,11 @@ _ACTION_HEAD = (("ACTION", "action"), ("NAME", "_"), ("OPEN", "("), ("CLOSE", ")
 @cache
 def _lark() -> lark.Lark:
     grammar = Path(__file__).with_name("grammar.lark").read_text(encoding="utf-8")
-    try:
-        # Building the tables takes longer than all the rest of a small export.
-        tables = platformdirs.user_cache_path("dcds2smv", ensure_exists=True) / "grammar.tables"
-        return lark.Lark(grammar, parser="lalr", transformer=Builder(), cache=str(tables))
-    except (OSError, RuntimeError):
-        return lark.Lark(grammar, parser="lalr", transformer=Builder())
+    # Building the tables takes longer than all the rest of a small export.
+    if tables := private_tables():
+        with suppress(OSError):
+            return lark.Lark(grammar, parser="lalr", transformer=Builder(), cache=str(tables))
+    return lark.Lark(grammar, parser="lalr", transformer=Builder())
 
 
 def too_deep(source: Source, span: Span) -> Diagnostic:
@@ -55,9 +55,7 @@ def parse(source: Source) -> list[Statement]:
         except lark.UnexpectedInput as error:
             at_end = isinstance(error, lark.UnexpectedToken) and error.token.type == "$END"
             position = len(source.text) if at_end else error.pos_in_stream or 0
-            errors.append(
-                describe_syntax_error(source, position, progress.last, _acceptable(parser), progress.statement)
-            )
+            errors.append(describe_syntax_error(source, position, progress, _acceptable(parser)))
             following = resumption(source.text, position, progress)
             if not following or following == (start, in_action):
                 break

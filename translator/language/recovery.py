@@ -19,16 +19,17 @@ _MAX_GUESSES = 1_000
 
 @dataclass
 class Progress:
-    """Where the parser is: in which kind of statement, whether between its braces, and after which token."""
+    """Where the parser is: in which statement and since when, whether between its braces, and after which token."""
 
     statement: str = ""
+    start: int = 0
     in_braces: bool = False
     last: Token | None = None
 
     def take(self, token: Token) -> None:
         self.last, kind = token, token.type
         if kind in _OPENERS:
-            self.statement = str(token)
+            self.statement, self.start = str(token), token.start_pos or 0
         elif kind == "_OPEN_BRACE":
             self.in_braces = True
         elif kind == "CLOSE_BRACE" or (kind == "_SEMICOLON" and not self.in_braces):

@@ -4,9 +4,9 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from lark import Token
-
 from dcds2smv.translator.language.hints import hint_for
+from dcds2smv.translator.language.misplaced import misplaced_operator
+from dcds2smv.translator.language.recovery import Progress
 from dcds2smv.translator.language.source import Diagnostic, Source, Span
 from dcds2smv.translator.language.words import STATEMENT_KEYWORDS, did_you_mean
 
@@ -45,10 +45,12 @@ def either(words: Iterable[str]) -> str:
     return f"{', '.join(first)} or {last}" if first else last
 
 
-def describe_syntax_error(
-    source: Source, position: int, last: Token | None, expected: set[str], statement: str = ""
-) -> Diagnostic:
-    text = source.text
+def describe_syntax_error(source: Source, position: int, progress: Progress, expected: set[str]) -> Diagnostic:
+    text, last, statement = source.text, progress.last, progress.statement
+    if statement in ("property", "ltl") and (
+        misplaced := misplaced_operator(source, progress.start, position, linear=statement == "ltl")
+    ):
+        return misplaced
     word = re.compile(r"\w{1,60}|[-<>|~=!]{1,3}|.", re.DOTALL).match(text, position)
     found = word.group() if word else ""
     span = Span(position, position + len(found))

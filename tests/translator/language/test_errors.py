@@ -184,3 +184,66 @@ def test_range_restriction(query, restricted):
 def test_where_ltl_allows_a_quantifier(context, allowed):
     found = errors(f"ltl p: {context.replace('@', '(forall x. F R(x))')};")
     assert ["must be a forall" in error.message for error in found] == ([] if allowed else [True])
+
+
+PLACES = ["@", "!@", "Flag() & @", "(Flag() -> @) | Flag()", "forall x. R(x) -> @", "# G AG\n@"]
+OPERANDS = [
+    " Flag()", "\nFlag()", " !Flag()", "!Flag()", " true", " 1 = 1", " exists y. R(y)", "(Flag())", " (true)", " (a)",
+    " (a -> F b)", " (Flag() & Flag())", "(!Flag())", " ((Flag()))", " (1 = 1)", "(live(1))", " (exists y. R(y))",
+    " (X (Flag()))", " (AX (Flag()))", " (Flag() U Flag())",
+]  # fmt: skip
+
+
+@pytest.mark.parametrize(
+    ("statement", "own", "prefixes", "others", "advice"),
+    [
+        (
+            "property",
+            ["AG @", "EF (@)", "E[Flag() U @]", "mu Z. @ | <> Z"],
+            ["G", "F", "X", "GF"],
+            ["(Flag() U Flag())", "(Flag()\nU (Flag()))", "(Flag() W Flag())"],
+            "belong in an ltl",
+        ),
+        (
+            "ltl",
+            ["G @", "F (@)", "Flag() U @"],
+            ["AG", "EF", "AX", "AGEF", "A G", "<>", "[]", "□", "mu Z.", "νZ."],
+            ["A[Flag() U Flag()]", "E [Flag() U Flag()]", "A (G Flag())"],
+            "belong in a property",
+        ),
+    ],
+    ids=["property", "ltl"],
+)
+def test_an_operator_of_the_other_logic_in_any_position(statement, own, prefixes, others, advice):
+    for place in PLACES + own:
+        for misuse in [prefix + operand for prefix in prefixes for operand in OPERANDS] + others:
+            text = f"{statement} p: {place.replace('@', misuse)};"
+            assert [advice in str(error) for error in errors(text)] == [True], text
+
+
+@pytest.mark.parametrize(
+    ("text", "advice"),
+    [
+        ("property p: AG F(1) && F(2); relation F(x);", "single &"),
+        ("property p: mu X. Flag() | <> X\nproperty q: true;", "expected ';'"),
+        ("property G: R('G (') or Flag();", "single |"),
+        ("property p: forall x. F(x);", "declare it"),
+        ("property p: A G Flag();", "two capitals"),
+        ("property p: Flag() R(1);", "expected"),
+        ("ltl p: forall x. x <> 1;", "as !="),
+        ("relation F(x); property p: F (Flag() & Flag());", "belong in an ltl"),
+        ("constraint G (Flag());", "current database"),
+    ],
+)
+def test_a_name_is_told_from_an_operator(text, advice):
+    (error,) = errors(text)
+    assert advice in str(error)
+    assert ("belong" in str(error)) == ("belong" in advice)
+
+
+@pytest.mark.parametrize(
+    "use", ["property p: EF Go();", "ltl p: F Go();", "property p: EF Go;", "constraint !Go();", "rule Go() |-> Go();"]
+)
+def test_an_action_used_as_an_atom(use):
+    (error,) = errors(f"{use} action Go() when true {{ add Flag(); }}")
+    assert "Go is an action" in str(error)
