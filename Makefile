@@ -1,18 +1,20 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint types clean
+.PHONY: demo test lint types nusmv clean
 
 # Exit status 1 is the point of the demo: a property fails, and the counterexample is printed.
-demo: .venv/installed
-	$(BIN)/dcds2smv install-nusmv
-	$(BIN)/dcds2smv check examples/travel_request.dcds --backend nusmv; test $$? -eq 1
+demo: nusmv
+	$(BIN)/dcds2smv check examples/travel_request.dcds; test $$? -eq 1
 
 # Many tests start the command, which must not recompile itself each time where Python writes no bytecode.
-test: lint types
+test: lint types nusmv
 	$(BIN)/python -m compileall -q dcds2smv translator backends templates
-	$(BIN)/dcds2smv install-nusmv
 	$(BIN)/pytest -n auto
+
+# Not every platform has a ready-made NuSMV, and nothing here depends on it.
+nusmv: .venv/installed
+	$(BIN)/dcds2smv install-nusmv || echo "Going on with the NuSMV on PATH, if any, and the built-in checker."
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

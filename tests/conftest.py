@@ -1,4 +1,21 @@
+import os
+
 import pytest
+
+from dcds2smv.backends.nusmv.locate import library_path
+from support.checkers import require_nusmv
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "nusmv: needs a NuSMV, as does any test with the parameter backend='nusmv'")
+    if os.environ.get("DCDS2SMV_REQUIRE_NUSMV") and not library_path().exists():
+        raise pytest.UsageError("DCDS2SMV_REQUIRE_NUSMV is set, but `dcds2smv install-nusmv` has not succeeded")
+
+
+def pytest_runtest_setup(item):
+    parameters = item.callspec.params if hasattr(item, "callspec") else {}
+    if item.get_closest_marker("nusmv") or parameters.get("backend") == "nusmv":
+        require_nusmv()
 
 
 @pytest.fixture

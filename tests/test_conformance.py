@@ -7,7 +7,7 @@ import pytest
 
 import dcds2smv
 from dcds2smv.backends.naming import identifiers
-from support.checkers import BACKENDS, needs_mcrl2, run_nusmv
+from support.checkers import BACKENDS, needs_mcrl2, verdicts_by_name
 from support.corpus import VALID_CASES, case, expected_count, expected_verdicts, is_unbounded, reductions_for
 from support.replay import assert_shows_verdict
 
@@ -58,10 +58,8 @@ def test_exported_smv_stands_alone(path, reduction, tmp_path):
     (model,) = dcds2smv.export(spec, tmp_path, reduce=reduction).files
     names = [name for name in expected if name not in undecidable(spec, expected, "nusmv", reduction)]
     assert re.findall(r"SPEC NAME (\w+)", model.read_text(encoding="utf-8")) == identifiers("spec", names)
-    # NuSMV goes through the CTL properties first.
-    names.sort(key=lambda name: spec.properties[name].linear)
-    printed = re.findall(r"^-- specification .* is (true|false)$", run_nusmv(model), re.MULTILINE)
-    assert printed == [str(expected[name].verdict == "holds").lower() for name in names]
+    holds = [expected[name].verdict == "holds" for name in names]
+    assert verdicts_by_name(model) == dict(zip(identifiers("spec", names), holds, strict=True))
 
 
 @needs_mcrl2

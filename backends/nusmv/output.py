@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from dcds2smv.backends.nusmv.history import History, Trace
 from dcds2smv.backends.nusmv.xml_trace import XmlReader
@@ -10,24 +11,31 @@ from dcds2smv.translator.errors import UsageError
 _LINE = re.compile(r"[^\n]*\n|[^\n]+")
 _TERMINAL_CODE = re.compile(r"\x1b\[[0-9;?]{0,20}[A-Za-z]")
 _PROMPTS = re.compile(r"(?:(?:NuSMV|nuXmv)\s>\s*+)++")
-_FORMULA = re.compile(r"--\s(?:(?:LTL|CTL|PSL)\s)?(?:specification|invariant)\s")
+_FORMULA = re.compile(r"--\s(?:(?:(LTL|CTL|PSL)\s)?specification|(invariant))\s")
+_KIND = re.compile(r'(?:Trace Description:\s|<counter-example[^>]{0,200}desc=")(LTL|CTL|BMC)\sCounterexample')
+_BOUND = re.compile(r"--\sno\s(?:proof\sor\s)?counterexample\sfound\swith\sbound\s([0-9]{1,9})\b")
 _VERDICT = re.compile(r"(?:^|\s)is\s(true|false|unknown)$")
 _STEP = re.compile(r"->\s(State|Input):\s([0-9]{1,9})\.([0-9]{1,9})\s<-")
 _ASSIGNMENT = re.compile(r"([A-Za-z_][^\s=]*+)\s=\s(\S++)")
 _TABLE = re.compile(r"Name\t|Step\s++S[0-9]+\b|Steps\\Vars")
 # What NuSMV may print right after a trace. Some of it goes on with assignments that belong to no trace.
-_OTHER_OUTPUT = ("-- ", "***", "<!--", "<?xml", "Current state is", "The current state", "-> State ")
+_OTHER_OUTPUT = ("-- ", "***", "####", "<!--", "<?xml", "Current state is", "The current state", "-> State ")
 _XML_START, _XML_END = "<counter-example", "</counter-example>"
 _HEADINGS = ("-> State", "-> Input", "-- Loop starts here", "-- as demonstrated by", "-- specification ", _XML_START)
 
 
 @dataclass(frozen=True)
 class Section:
-    """A verdict with its trace, if any; or a trace alone, such as a simulation."""
+    """A verdict with its trace, if any; a trace alone, such as a simulation; or a bounded search that found nothing.
+
+    `bound` is how far that search went. `kind` is CTL, LTL, BMC, PSL or invariant, where the output tells.
+    """
 
     formula: str | None
     holds: bool | None
     trace: Trace | None
+    bound: int | None = None
+    kind: str | None = field(default=None, compare=False)
 
 
 def parse_output(text: str) -> list[Section]:
@@ -48,9 +56,21 @@ class _Entry:
     formula: str | None = None
     holds: bool | None = None
     history: History | None = None
+    bound: int | None = None
+    kind: str | None = None
 
     def section(self) -> Section:
-        return Section(self.formula, self.holds, self.history.trace() if self.history else None)
+        return Section(self.formula, self.holds, self.history.trace() if self.history else None, self.bound, self.kind)
+
+    def describe(self, heading: str) -> None:
+        if (kind := _KIND.match(heading)) and self.kind in (None, "LTL"):
+            self.kind = kind[1]
+
+    def is_settled_by(self, following: "_Entry") -> bool:
+        """Whether this is a bounded search, and the verdict after it is what its next bound gave."""
+        if self.bound is None or following.holds is None:
+            return False
+        return not following.history or (following.kind != "CTL" and following.history.length == self.bound + 2)
 
 
 @dataclass
@@ -89,6 +109,10 @@ class _Printout:
         elif not self.history.assign(name, value) and len(self.listed) > 1:
             self.repeats_values = True
 
+    def has_ended_before(self, name: str) -> bool:
+        """Statistics and logs have lines like `Swaps = 0`, but the first state has named all that a trace assigns."""
+        return bool(self.stray_line) and self.index > 0 and not self.in_input and name not in self.history.changes
+
     def finish(self) -> None:
         if self.history.length == self.known:
             return
@@ -109,6 +133,7 @@ class _Reader:
         self._entries: list[_Entry] = []
         self._by_number: dict[int, _Entry] = {}
         self._formula: list[str] | None = None  # the lines so far of one that awaits its verdict
+        self._kind: str | None = None  # of that formula
         self._verdict: _Entry | None = None  # the one that a trace would now belong to
         self._announced: _Entry | None = None  # the one whose trace must come next
         self._printout: _Printout | None = None
@@ -122,11 +147,14 @@ class _Reader:
             if (end := text.find(_XML_END, start)) < 0:
                 raise UsageError(f"the XML trace is cut off: {_XML_END} is missing")
             position = end + len(_XML_END)
-            self._take_entry().history = XmlReader().read(text[start:position])
+            entry, document = self._take_entry(), text[start:position]
+            entry.history = XmlReader().read(document)
+            entry.describe(document)
             self.line_number += text.count("\n", start, position)
         self._read_lines(text, position, len(text))
         self._expect_nothing()
-        return [entry.section() for entry in self._entries]
+        pairs = pairwise([*self._entries, _Entry()])
+        return [entry.section() for entry, following in pairs if not entry.is_settled_by(following)]
 
     def _read_lines(self, text: str, start: int, end: int) -> None:
         for match in _LINE.finditer(text, start, end):
@@ -148,7 +176,11 @@ class _Reader:
                 self._expect_nothing()
             self._read_formula(self._formula, line)
         elif assignment := _ASSIGNMENT.fullmatch(line):
-            if printout := self._uninterrupted():
+            if (
+                self._printout
+                and not self._printout.has_ended_before(assignment[1])
+                and (printout := self._uninterrupted())
+            ):
                 printout.assign(assignment[1], assignment[2])
         elif step := _STEP.fullmatch(line):
             self._read_step(step[1], int(step[2]), int(step[3]) - 1)
@@ -156,7 +188,11 @@ class _Reader:
             self._loop_marked = True
         elif opening := _FORMULA.match(line):
             self._expect_nothing()
+            self._kind = opening[1] or opening[2]
             self._read_formula([], line[opening.end() :])
+        elif bound := _BOUND.match(line):
+            self._expect_nothing()
+            self._read_bound(int(bound[1]))
         elif line.startswith("-- cannot prove the invariant"):
             # The trace of a failed induction is no run of the model, so its entry is never listed.
             self._expect_nothing()
@@ -168,6 +204,7 @@ class _Reader:
         elif line.startswith(("Trace Description:", "Trace Type:")):
             self._finish_printout()
             self._announced = self._announced or _Entry()
+            self._announced.describe(line)
         elif _TABLE.match(line):
             raise UsageError("this trace is a table, which cannot be read; print it with `show_traces -p 1`")
         elif line.startswith(_OTHER_OUTPUT):
@@ -176,13 +213,23 @@ class _Reader:
             raise UsageError("the trace is cut off or damaged in the heading of a state")
         elif self._printout:
             self._printout.stray_line = self._printout.stray_line or self.line_number
+            # Standard error can land in the middle of a line of standard output.
+            if line.partition(" = ")[0] in self._printout.history.changes:
+                self._uninterrupted()
+
+    def _read_bound(self, bound: int) -> None:
+        last = self._entries[-1] if self._entries else None
+        if last and last.bound == bound - 1:
+            last.bound = bound
+        else:
+            self._entries.append(_Entry(bound=bound))
 
     def _read_formula(self, lines: list[str], line: str) -> None:
         verdict = _VERDICT.search(line)
         lines.append(line[: verdict.start()] if verdict else line)
         self._formula = None if verdict else lines
         if verdict and verdict[1] != "unknown":
-            self._verdict = _Entry(" ".join(" ".join(lines).split()), verdict[1] == "true")
+            self._verdict = _Entry(" ".join(" ".join(lines).split()), verdict[1] == "true", kind=self._kind)
             self._entries.append(self._verdict)
 
     def _read_step(self, kind: str, number: int, index: int) -> None:
@@ -227,7 +274,10 @@ class _Reader:
 
     def _uninterrupted(self) -> _Printout | None:
         if self._printout and self._printout.stray_line:
-            raise UsageError(f"the trace is interrupted by other text on line {self._printout.stray_line}")
+            raise UsageError(
+                f"the trace is interrupted by other text on line {self._printout.stray_line}; "
+                "save NuSMV's standard output alone, without 2>&1"
+            )
         return self._printout
 
     def _finish_printout(self) -> None:

@@ -5,7 +5,7 @@ import pytest
 
 import dcds2smv
 from dcds2smv import LimitError, UsageError
-from support.checkers import run_nusmv
+from support.checkers import verdicts_by_name
 from support.command import run
 from support.corpus import case
 
@@ -89,11 +89,11 @@ def test_a_large_model_is_merged_and_still_stands_alone(saved):
     )
     (model,) = dcds2smv.export(spec).files
     assert re.search(r"has 1024 states.*leaves 20\.", model.read_text(), re.DOTALL)
-    assert re.findall(r" is (true|false)$", run_nusmv(model), re.MULTILINE) == ["true", "false", "true"]
+    assert verdicts_by_name(model) == {"spec_full": True, "spec_stays": False, "spec_ends": True}
 
 
 def test_a_line_break_in_a_constant_does_not_end_its_comment(saved):
     spec = saved("relation R(x); init R('a\\\nCTLSPEC FALSE\x1b'); property p: R('a\\\nCTLSPEC FALSE\x1b');")
     (model,) = dcds2smv.export(spec).files
-    assert re.findall(r" is (true|false)$", run_nusmv(model), re.MULTILINE) == ["true"]
+    assert verdicts_by_name(model) == {"spec_p": True}
     assert "\x1b" not in model.read_text()

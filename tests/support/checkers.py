@@ -1,5 +1,6 @@
 """The real checkers, for tests."""
 
+import re
 import subprocess
 
 import pytest
@@ -11,15 +12,27 @@ needs_mcrl2 = pytest.mark.skipif(bool(Mcrl2Backend().absence()), reason="the mCR
 BACKENDS = ["builtin", "nusmv", pytest.param("mcrl2", marks=needs_mcrl2)]
 
 
-def run_nusmv(model, script=None):
-    """What plain `NuSMV model.smv` prints, or what it prints for the lines of a script."""
-    nusmv = find_nusmv()
-    assert nusmv, "run `dcds2smv install-nusmv` first"
-    flags = []
+def require_nusmv():
+    return find_nusmv() or pytest.skip("there is no NuSMV: run `dcds2smv install-nusmv`, or put one on PATH")
+
+
+def run_nusmv(model, script=None, flags=()):
+    """What `NuSMV FLAGS model.smv` prints, or what it prints for the lines of a script."""
     if script:
         (model.parent / "script.cmd").write_text("\n".join(["go", *script, "quit", ""]))
-        flags = ["-source", "script.cmd"]
-    command = [*nusmv.command, *flags, model.name]
+        flags = [*flags, "-source", "script.cmd"]
+    command = [*require_nusmv().command, *flags, model.name]
     done = subprocess.run(command, cwd=model.parent, stdin=subprocess.DEVNULL, capture_output=True, timeout=120)
-    assert (done.returncode, done.stderr) == (0, b"")
+    assert done.returncode == 0, done.stderr
+    # With flags, standard error has logs and advice.
+    assert not done.stderr or (flags and not script) or "go_bmc" in (script or ()), done.stderr
     return done.stdout.decode()
+
+
+def verdicts_by_name(model):
+    """The verdicts of plain `NuSMV model.smv`, whose order depends on the version, with their names."""
+    verdicts = re.compile(r"^-- specification (.*?) +is (true|false)$", re.MULTILINE)
+    plain = verdicts.findall(run_nusmv(model))
+    named = verdicts.findall(run_nusmv(model, ["set prop_print_method name", "check_ctlspec", "check_ltlspec"]))
+    assert sorted(verdict for _, verdict in plain) == sorted(verdict for _, verdict in named)
+    return {name.strip("'"): verdict == "true" for name, verdict in named}

@@ -8,9 +8,9 @@ import tracemalloc
 import pytest
 
 from dcds2smv.backends.nusmv.history import Trace
-from dcds2smv.backends.nusmv.locate import from_library, library_path
 from dcds2smv.backends.nusmv.output import Section, parse_output
 from dcds2smv.translator.errors import UsageError
+from support.checkers import require_nusmv
 
 MODEL = """\
 MODULE main
@@ -35,16 +35,15 @@ def run_of(length):
 
 @pytest.fixture(scope="module")
 def printed(tmp_path_factory):
-    """What NuSMV 2.5.4 prints, prompts included, when the commands are typed; or in batch mode if there are none."""
-    if not library_path().exists():
-        pytest.skip("run `dcds2smv install-nusmv`")
+    """What NuSMV prints, prompts included, when the commands are typed; or in batch mode if there are none."""
+    nusmv = require_nusmv()
     model = tmp_path_factory.mktemp("output") / "model.smv"
 
     @functools.cache
     def run(commands, plugin=0, text=MODEL):
         model.write_text(text)
         typed = f"set default_trace_plugin {plugin}; {commands}; quit; ".replace("; ", "\n")
-        command = [*from_library(library_path()).command, "-s", *(["-int"] if commands else []), str(model)]
+        command = [*nusmv.command, "-s", *(["-int"] if commands else []), str(model)]
         return subprocess.run(command, input=typed, capture_output=True, text=True, timeout=20, check=True).stdout
 
     return run
@@ -81,7 +80,7 @@ def test_as_people_save_it(printed, change):
 
 
 def test_the_xml_of_later_versions(printed):
-    text = printed(LASSO, 4).replace('type="0"', 'type="0" id="1"')
+    text = printed(LASSO, 4).replace('type="0" desc', 'type="0" id="1" desc')
     text = text.replace("<input", '<combinatorial id="2"><value variable="p">X</value></combinatorial><input')
     assert parse_output(text)[0].trace == Trace(run_of(4), (1,))
 

@@ -2,10 +2,11 @@ import tempfile
 
 import pytest
 
-from dcds2smv.backends.nusmv.locate import NuSMV, find_nusmv, from_library, library_path
+from dcds2smv.backends.nusmv.locate import NuSMV, from_library, library_path
 from dcds2smv.backends.nusmv.session import check_properties
 from dcds2smv.backends.process import CheckerFailure
 from dcds2smv.translator.deadlines import OutOfTime, within
+from support.checkers import require_nusmv
 
 MODEL = """\
 MODULE main
@@ -30,7 +31,7 @@ def nothing_left_behind(tmp_path, monkeypatch):
 
 @pytest.fixture
 def nusmv():
-    return find_nusmv() or pytest.skip("run `dcds2smv install-nusmv`")
+    return require_nusmv()
 
 
 def test_verdicts_and_traces_by_name(nusmv):
