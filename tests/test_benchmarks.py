@@ -52,6 +52,7 @@ def test_state_counts(model, states):
 
 
 @each_family
+@pytest.mark.nusmv
 def test_verdicts_agree_with_hand_written_nusmv(family):
     model = family.model(2 if family is PROCUREMENT else 3)
     assert answer(model, BUILTIN).verdicts == answer(model, NUSMV).verdicts == family.expected
@@ -81,6 +82,7 @@ def test_procurement_is_safe_only_because_the_agency_is_deterministic():
     assert answer(fickle, BUILTIN).verdicts == ("fails", "holds")
 
 
+@pytest.mark.nusmv
 def test_a_disagreement_fails_the_command(monkeypatch):
     model = replace(TINY, smv=TINY.smv.replace("AG EF", "EF"), expected=())
     row = plan.Row("wrong", Ratio(Job(model, BUILTIN), Job(model, NUSMV), 1))

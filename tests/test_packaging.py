@@ -7,6 +7,7 @@ import zipfile
 
 import pytest
 
+from dcds2smv.backends.nusmv.locate import find_nusmv
 from support.corpus import ROOT
 
 SOURCES = ("dcds2smv", "translator", "backends", "templates", "examples")
@@ -38,8 +39,9 @@ def assert_works(requirement, checkout):
     call(command, "examples", "--copy", "work", "orders", cwd=folder)
     call(command, "orders.dcds", cwd=folder / "work")
     assert "MODULE main" in (folder / "work" / "orders.smv").read_text()
+    backend = "nusmv" if find_nusmv() else "builtin"
     output = call(
-        command, "check", "orders.dcds", "--backend", "nusmv", "--html", "r.html", cwd=folder / "work", status=1
+        command, "check", "orders.dcds", "--backend", backend, "--html", "r.html", cwd=folder / "work", status=1
     )
     assert "ChangeAddress(#1)" in output
     assert "ChangeAddress" in (folder / "work" / "r.html").read_text(encoding="utf-8")

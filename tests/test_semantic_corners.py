@@ -75,6 +75,7 @@ def test_corner(system, statement, verdict):
 
 
 @pytest.mark.parametrize("readable_size", [0, kripke.READABLE_SIZE])
+@pytest.mark.nusmv
 def test_smv_keeps_a_value_when_the_recursion_is_simplified_away(monkeypatch, readable_size):
     """Q('b') never holds. A path that drops x and binds it anew to 'a' must not count for `EF Q(x)`."""
     monkeypatch.setattr(kripke, "READABLE_SIZE", readable_size)
@@ -154,6 +155,7 @@ def test_a_relation_named_live_is_not_the_predicate():
     assert result["verdict"] == "holds"
 
 
+@pytest.mark.nusmv
 def test_nusmv_may_idle_in_a_deadlock_before_it_binds():
     spec, result = checked(
         "relation Q(a), R(a); init Q(1); ltl p: G (F !R(_) & (forall y. Q(y) -> G X !Q(y)));", backend="nusmv"

@@ -11,6 +11,7 @@ import click
 
 from dcds2smv.commands import console
 from dcds2smv.commands.replies import NotUnderstood, read_move, read_value
+from dcds2smv.reports.breaches import breach_lines
 from dcds2smv.reports.text import fact_lines, step_lines, witness_lines
 from dcds2smv.translator.errors import LimitError
 from dcds2smv.translator.language.decoding import normalize
@@ -97,6 +98,8 @@ class Dialogue:
         self._section("Database:", list(fact_lines(state.database)) or ["(empty)"])
         history = sorted(state.history, key=lambda pair: (pair[0].service, row_order(pair[0].arguments)))
         self._section("Call history:", _first([f"{call} = {show_value(answer)}" for call, answer in history]))
+        for line in breach_lines(self._simulation.breaches(), console.style):
+            self._say(line)
         self._section("Actions:", _first([f"{number}) {move}" for number, move in enumerate(moves, 1)]))
         if self._simulation.is_known_stuck():
             why = "constraints refuse every outcome of these actions" if moves else "no rule allows any action"

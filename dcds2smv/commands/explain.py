@@ -16,8 +16,6 @@ from dcds2smv.translator.language.syntax import Spec
 from dcds2smv.translator.limits import Limits
 from dcds2smv.translator.reduction.reduce import Reduction
 
-_VERDICTS = {True: "holds", False: "fails", None: None}
-
 
 @click.command()
 @options.spec_argument
@@ -45,20 +43,29 @@ def explain(
         console.print_json({"properties": [_as_json(spec, each) for each in found]})
         return
     for each in found:
-        if verdict := _VERDICTS[each.holds]:
-            click.echo(f"{console.style(f'{verdict:7}', verdict)} {each.name or each.formula}")
+        if verdict := _verdict(each):
+            subject = each.name or each.formula or "(NuSMV does not say which property)"
+            click.echo(f"{console.style(f'{verdict:7}', verdict)} {subject}")
         else:
             click.echo("trace")
-        if each.witness:
-            lines = list(witness_lines(each.witness, "counterexample" if each.holds is False else "run", console.style))
-            click.echo("\n".join([*lines, *[f"  Note: {each.caveat}."] * bool(each.caveat), ""]))
+        title = "counterexample" if each.holds is False else "run"
+        lines = list(witness_lines(each.witness, title, console.style)) if each.witness else []
+        if lines := lines + [f"  Note: {each.caveat}."] * bool(each.caveat):
+            click.echo("\n".join([*lines, ""]))
+
+
+def _verdict(found: explaining.Explained) -> str | None:
+    if found.holds is None:
+        return None if found.bound is None else "unknown"
+    return "holds" if found.holds else "fails"
 
 
 def _as_json(spec: Spec, found: explaining.Explained) -> dict[str, object]:
     return {
         "name": found.name,
         "formula": found.formula,
-        "verdict": _VERDICTS[found.holds],
+        "verdict": _verdict(found),
+        **({} if found.bound is None else {"reason": found.caveat, "bound": found.bound}),
         "backend": "nusmv",
         "logic": found.name and classify(spec.properties[found.name]).value,
         "witness": found.witness and witness_json(found.witness),

@@ -10,16 +10,19 @@ from dcds2smv.api.specs import select
 from dcds2smv.commands import console, options
 from dcds2smv.commands.dialogue import Dialogue
 from dcds2smv.reports.as_json import witness_json
+from dcds2smv.reports.breaches import breach_json, breach_lines
 from dcds2smv.reports.text import step_lines
 from dcds2smv.translator.errors import LimitError
 from dcds2smv.translator.language.source import printable
 from dcds2smv.translator.language.words import counted
 from dcds2smv.translator.limits import Limits
 from dcds2smv.translator.reduction.reduce import Reduction
+from dcds2smv.translator.simulation.invariants import invariants
 from dcds2smv.translator.simulation.random_walk import RandomWalk
 from dcds2smv.translator.simulation.session import Simulation
 
 _DEFAULT_STEPS = 20
+_USE_CHECK = "dcds2smv check can verify it"
 
 
 @click.command()
@@ -41,14 +44,22 @@ def simulate(
 ) -> None:
     """Step through the system, by hand or at random.
 
-    It runs the spec as written, so -p and --reduce change nothing. With --json the run is printed at the end, and
-    any questions go to standard error.
+    It says when a state breaks an invariant, such as AG q or G q; -p selects which to watch. It runs the spec as
+    written, so --reduce changes nothing. With --json the run is printed at the end, and any questions go to standard
+    error.
     """
     if seed is None and steps is not None:
         raise click.UsageError("--steps is for random runs; add --seed N")
     spec = limits.clock().run(partial(console.load_with_warnings, spec_file), wrapping_up=True)
-    select(spec, properties)
-    simulation = Simulation(spec, limits)
+    watched = select(spec, properties)
+    console.warn(
+        [
+            spec.source.warning(each.span, f"{each.name} is no invariant, so simulate does not watch it", _USE_CHECK)
+            for each in watched
+            if properties and not any(invariants(each.formula))
+        ]
+    )
+    simulation = Simulation(spec, limits, watched)
     stuck, reason = False, None
     if seed is None:
         Dialogue(simulation, to_stderr=as_json).run()
@@ -62,7 +73,9 @@ def simulate(
             reason = str(error)
     length = counted(simulation.length, "step")
     if as_json:
-        console.print_json(witness_json(simulation.witness(stuck=stuck)) | ({"reason": reason} if reason else {}))
+        broken = [breach_json(each, step) for step, found in simulation.breaches_by_step.items() for each in found]
+        run = witness_json(simulation.witness(stuck=stuck)) | {"broken": broken}
+        console.print_json(run | ({"reason": reason} if reason else {}))
     elif not reason:
         click.echo(f"Deadlock after {length}: no action can run." if stuck else f"The run has {length}.")
     if reason:
@@ -76,6 +89,8 @@ def _walk(simulation: Simulation, seed: int, steps: int, *, quiet: bool) -> bool
     while True:
         if not quiet:
             click.echo("\n".join(step_lines(simulation.length, simulation.last_step(), console.style)))
+        if (breaches := simulation.breaches()) and not quiet:
+            click.echo("\n".join(f"       {line}" for line in breach_lines(breaches, console.style)))
         if simulation.length == steps:
             return simulation.is_known_stuck()
         if not walk.advance():

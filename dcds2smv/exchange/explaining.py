@@ -1,7 +1,6 @@
 """Maps what a user's own NuSMV session printed back to runs of the spec."""
 
 import re
-from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -10,6 +9,7 @@ from dcds2smv.backends.builtin.explanation import explain as explain_verdict
 from dcds2smv.backends.builtin.solver import Solver
 from dcds2smv.backends.nusmv import traces, writer
 from dcds2smv.backends.nusmv.history import Trace
+from dcds2smv.backends.nusmv.matching import goals_of
 from dcds2smv.backends.nusmv.output import Section, parse_output
 from dcds2smv.exchange.translation import translate
 from dcds2smv.translator.abstraction.follower import sketch_of
@@ -19,7 +19,7 @@ from dcds2smv.translator.language.source import printable
 from dcds2smv.translator.language.syntax import Property, Spec
 from dcds2smv.translator.limits import Limits
 from dcds2smv.translator.propositional.formulas import Goal
-from dcds2smv.translator.propositional.model import Path
+from dcds2smv.translator.propositional.model import Model, Path
 from dcds2smv.translator.reduction.reduce import REDUCTIONS, Reduction
 from dcds2smv.translator.witness.replay import replay
 from dcds2smv.translator.witness.runs import Witness
@@ -29,13 +29,17 @@ MAX_TRACE_BYTES = 256 * 2**20
 
 @dataclass(frozen=True)
 class Explained:
-    """One verdict or trace of the session. `name` is None for a simulation, or a formula of the user's own."""
+    """One verdict or trace of the session. `name` is None for a simulation, or a formula of the user's own.
+
+    `bound` is set where bounded model checking found nothing, and NuSMV then names no formula.
+    """
 
     name: str | None
     formula: str | None
     holds: bool | None
     witness: Witness | None
     caveat: str | None = None
+    bound: int | None = None
 
 
 def explain(
@@ -58,20 +62,45 @@ def explain(
     translation = translate(spec, properties, writer.obstacle, reduce, limits, limits.clock(progress))
     abstraction = translation.abstraction
     smv, solver = translation.smv_model(), Solver(abstraction.model)
-    explained = []
-    for section, goal in zip(sections, _goals(sections, smv.specifications), strict=True):
-        witness = caveat = None
+    for section in sections:
         if section.trace:
+            _require_same_model(section.trace, smv)
+    explained = []
+    for section, goal in zip(sections, goals_of(sections, smv.specifications), strict=True):
+        path = witness = caveat = None
+        own = _confirmed(abstraction.model, goal, bool(section.holds)) if goal else None
+        if section.bound is not None:
+            caveat = f"BMC found no counterexample with bound {section.bound}, which says nothing about longer runs"
+        elif section.trace and "state" in section.trace.states[0]:
             path, caveat = _path(smv, solver, goal, section, section.trace)
+        elif section.trace:
+            path = own if own and own.telling else None
+            caveat = "NuSMV's trace leaves out the state, as -coi does if the formula has the same value in all states"
+            caveat += "; this run is from the built-in checker" * bool(path)
+        if path:
             replayed = replay(abstraction.system.reduced, sketch_of(abstraction, path))
             witness, caveat = replayed.witness or replayed.outline, next(iter(replayed.notes), caveat)
-        if goal and section.holds and not next(BuiltinBackend().check(solver.model, [goal])).holds:
-            raise UsageError(f"this output does not fit: it calls {goal.name} true, but in this spec it is false")
-        formula = section.formula and printable(section.formula)
-        explained.append(Explained(goal.name if goal else None, formula, section.holds, witness, caveat))
-    if not any(each.name or each.witness for each in explained):
-        raise UsageError(f"these verdicts are not those of {spec.source.name}, and there is no trace to explain")
+        name, formula = goal.name if goal else None, section.formula and printable(section.formula)
+        explained.append(Explained(name, formula, section.holds, witness, caveat, section.bound))
+    if not any(each.name or each.witness or each.caveat for each in explained):
+        raise UsageError(
+            f"no verdict here can be matched to a property of {spec.source.name}, and there is no trace to explain; "
+            "give explain the flags of the export, and let NuSMV print whole formulas or their names"
+        )
     return explained
+
+
+def _confirmed(model: Model, goal: Goal, holds: bool) -> Path | None:
+    """A verdict gets a property's name only if it is right. Returns the built-in checker's run for it."""
+    answer = next(BuiltinBackend().check(model, [goal]))
+    if answer.holds != holds:
+        said, found = ("true", "false") if holds else ("false", "true")
+        raise UsageError(
+            f"this output does not fit: it calls {goal.name} {said}, but in this spec it is {found}. Either the spec "
+            "has changed, or the model was edited: an added FAIRNESS, JUSTICE or COMPASSION leaves runs out. "
+            "To assume fairness, make it a premise of an ltl statement"
+        )
+    return answer.path
 
 
 def _require_same_reduction(trace: Trace, reduce: Reduction) -> None:
@@ -84,34 +113,17 @@ def _require_same_reduction(trace: Trace, reduce: Reduction) -> None:
         raise UsageError(f"this trace does not fit: its model was exported with --reduce {used}; give explain that too")
 
 
-def _goals(sections: Sequence[Section], specifications: Sequence[writer.Specification]) -> list[Goal | None]:
-    """The property of each section. NuSMV prints no names, and reprints a formula with brackets of its own."""
-
-    def tokens(formula: str | None) -> tuple[str, ...]:
-        return tuple(re.findall(r"\w+|<->|->|[!&|]", formula or ""))
-
-    alike: dict[tuple[str, ...], list[writer.Specification]] = {}
-    for specification in specifications:
-        alike.setdefault(tokens(specification.text), []).append(specification)
-    printed, seen = Counter(tokens(section.formula) for section in sections), Counter[tuple[str, ...]]()
-    goals: list[Goal | None] = []
-    for section in sections:
-        candidates = alike.get(key := tokens(section.formula), [])
-        # Properties that read alike can be told apart only by their order, and only if all were checked.
-        certain = candidates and printed[key] % len(candidates) == 0
-        goals.append(candidates[seen[key] % len(candidates)].goal if certain else None)
-        seen[key] += 1
-    return goals
-
-
-def _path(
-    smv: writer.SmvModel, solver: Solver, goal: Goal | None, section: Section, trace: Trace
-) -> tuple[Path, str | None]:
+def _require_same_model(trace: Trace, smv: writer.SmvModel) -> None:
     if trace.states[0]["fingerprint"] != str(smv.fingerprint):
         raise UsageError(
             "this trace does not fit: it comes from another spec, from an earlier version of this one, or from an "
             "export with other -p flags; export again, or give explain the flags that the model's header shows"
         )
+
+
+def _path(
+    smv: writer.SmvModel, solver: Solver, goal: Goal | None, section: Section, trace: Trace
+) -> tuple[Path, str | None]:
     try:
         states = traces.states_of(smv, trace)
     except traces.ForeignTrace as error:
@@ -127,22 +139,35 @@ def _path(
     path = smv.kripke.path(*(lasso or (smv.kripke.lift(states) or [0], None)))
     if not refuted:
         return path, "NuSMV marks several starts of the loop; this is the first" if len(loops) > 1 else None
+    if refuted.linear and section.kind == "BMC" and (longer := traces.violation(smv, refuted, _closed(smv, states))):
+        # BMC stops once every continuation violates the property, so any one of them gives the remarks.
+        return _with_remarks_of(longer, path)[0], None
     if refuted.linear:
-        return path, "the trace has no loop that violates the property; was it cut off, or made by BMC?"
+        return path, "the trace has no loop that violates the property; was it cut off?"
     return _annotated(path, solver, refuted, traces.as_evidence(smv, states))
+
+
+def _closed(smv: writer.SmvModel, states: Sequence[int]) -> list[int]:
+    """The states, continued in some way until a new one repeats."""
+    lasso, added = list(states), set()
+    while lasso[-1] not in added:
+        added.add(lasso[-1])
+        lasso.append(smv.kripke.successors(lasso[-1])[0])
+    return lasso
+
+
+def _with_remarks_of(other: Path, path: Path) -> tuple[Path, int]:
+    """Takes the remarks as far as the two paths agree, and tells for how many nodes they do."""
+    shared = next((i for i, (a, b) in enumerate(zip(path.nodes, other.nodes, strict=False)) if a != b), None)
+    shared = min(len(path.nodes), len(other.nodes)) if shared is None else shared
+    return Path(path.nodes, path.loop, tuple(remark for remark in other.remarks if remark.position < shared)), shared
 
 
 def _annotated(path: Path, solver: Solver, goal: Goal, evidence: Callable[[int, int], bool]) -> tuple[Path, str | None]:
     """Adds what goes wrong where, as far as the trace agrees with this tool's own counterexample."""
-    if solver.holds_initially(solver.equations.of(goal.formula, True)):
-        raise UsageError(
-            f"this output calls {goal.name} false, but it holds in the spec's model; was the model edited?"
-        )
     if not (own := explain_verdict(solver, goal.formula, False, evidence)) or not own.telling:
         return path, "no single run shows that this is false; NuSMV prints where it began to look"
-    shared = next((i for i, (a, b) in enumerate(zip(path.nodes, own.nodes, strict=False)) if a != b), None)
-    shared = min(len(path.nodes), len(own.nodes)) if shared is None else shared
-    remarks = tuple(remark for remark in own.remarks if remark.position < shared)
+    path, shared = _with_remarks_of(own, path)
     partial = shared == len(path.nodes) < len(own.nodes) and path.loop is None
     caveat = "the trace ends before the violation is complete; dcds2smv check shows a whole run" if partial else None
-    return Path(path.nodes, path.loop, remarks), caveat
+    return path, caveat

@@ -1,6 +1,5 @@
 """Writes a spec's model and properties for a checker."""
 
-import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass
 from os import PathLike
@@ -10,6 +9,7 @@ from typing import Literal, TypeAlias
 from dcds2smv.backends.naming import identifiers
 from dcds2smv.backends.nusmv import writer as smv
 from dcds2smv.exchange.files import require_replaceable, write_generated
+from dcds2smv.exchange.shell import command_line, is_windows
 from dcds2smv.exchange.translation import Translation, translate
 from dcds2smv.translator.language.source import Diagnostic, printable
 from dcds2smv.translator.language.syntax import Property, Spec
@@ -49,7 +49,7 @@ def write_model(
     if to == "smv":
         translation = translate(spec, properties, smv.obstacle, reduce, limits, clock)
         files = write_generated(path, translation.smv_text(), SMV_COMMENT, force=force, spec_file=spec.source.name)
-        return Export(tuple(files), (shlex.join(["NuSMV", str(path)]),), translation.warnings())
+        return Export(tuple(files), (command_line(["NuSMV", str(path)]),), translation.warnings())
     from dcds2smv.backends.mcrl2.writer import obstacle
 
     return _write_mcrl2(translate(spec, properties, obstacle, reduce, limits, clock), path, force)
@@ -62,15 +62,22 @@ def _write_mcrl2(translation: Translation, path: Path, force: bool) -> Export:
     model = Mcrl2Model(translation.abstraction.model, goals)
     suffixes = [f".{name.removeprefix('p_')}.mcf" for name in identifiers("p", (goal.name for goal in goals))]
 
-    def command(declarations: Path, suffix: str) -> str:
-        formula, lts = (str(declarations.with_name(path.stem + each)) for each in (suffix, ".aut"))
-        return shlex.join(["lts2pbes", "-m", str(declarations), "-f", formula, lts]) + " | pbessolve"
+    def commands(declarations: Path, suffix: str, *, piped: bool) -> list[str]:
+        """The equations are binary, which a pipe on Windows would damage; and not every shell there has &&."""
+        endings = (suffix, ".aut", suffix.removesuffix(".mcf") + ".pbes")
+        formula, lts, equations = (str(declarations.with_name(path.stem + each)) for each in endings)
+        first = ["lts2pbes", "-m", str(declarations), "-f", formula, lts]
+        if piped:
+            return [f"{command_line(first)} | pbessolve"]
+        return [command_line([*first, equations]), command_line(["pbessolve", equations])]
 
     companions = {".aut": model.lts()}
     for goal, suffix in zip(goals, suffixes, strict=True):
-        companions[suffix] = model.formula(goal, [printable(f"Check it: {command(Path(path.name), suffix)}"), ""])
+        lines = [printable(f"  {command}") for command in commands(Path(path.name), suffix, piped=False)]
+        companions[suffix] = model.formula(goal, ["Check it:", *lines, ""])
     usage = [f"These are the labels of {path.stem}.aut. Each .mcf file says how to check it."]
     usage += [f"Property {name} is left out: {reason}" for name, reason in translation.left_out.items()]
     text, spec_file = model.declarations(translation.header(usage)), translation.spec.source.name
     files = write_generated(path, text, "% {}", force=force, spec_file=spec_file, companions=companions)
-    return Export(tuple(files), tuple(command(path, suffix) for suffix in suffixes), translation.warnings())
+    to_run = tuple(command for suffix in suffixes for command in commands(path, suffix, piped=not is_windows()))
+    return Export(tuple(files), to_run, translation.warnings())

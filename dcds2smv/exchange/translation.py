@@ -1,11 +1,11 @@
 """A complete model of a spec, with the properties that one format can take."""
 
-import shlex
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from dcds2smv.backends.nusmv import writer as smv
+from dcds2smv.exchange.shell import command_line
 from dcds2smv.translator.abstraction.grounding import why_not_preserved
 from dcds2smv.translator.abstraction.pipeline import Abstraction, build_abstraction
 from dcds2smv.translator.language.source import Diagnostic, printable
@@ -39,8 +39,8 @@ class Translation:
     def smv_text(self) -> Iterator[str]:
         source = Path(self.spec.source.name)
         model, explain = source.stem + ".smv", ["dcds2smv", "explain", source.name, "-", *self.flags]
-        usage = [f"Check it:        {shlex.join(['NuSMV', model])}"]
-        usage += [f"Read its traces: {shlex.join(['NuSMV', model])} | {shlex.join(explain)}"]
+        usage = [f"Check it:        {command_line(['NuSMV', model])}"]
+        usage += [f"Read its traces: {command_line(['NuSMV', model])} | {command_line(explain)}"]
         return self.smv_model().text(self.header(usage), self.left_out)
 
     def header(self, usage: Sequence[str]) -> list[str]:

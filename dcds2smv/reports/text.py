@@ -78,9 +78,12 @@ def step_lines(number: int, step: Step, style: Style = plain) -> Iterator[str]:
     if step.bindings:
         lines.append(style("take " + ", ".join(f"{x} = {show_value(value)}" for x, value in step.bindings), "note"))
     for note in step.notes:
-        short = note if len(note) <= _LONGEST_NOTE else f"{note[: _LONGEST_NOTE - 50]} ... {note[-40:]}"
-        lines.append(style(f"here {short}", "note"))
+        lines.append(style(f"here {shortened(note)}", "note"))
     yield from (f"       {line}" for line in lines)
+
+
+def shortened(note: str) -> str:
+    return note if len(note) <= _LONGEST_NOTE else f"{note[: _LONGEST_NOTE - 50]} ... {note[-40:]}"
 
 
 def fact_lines(facts: Iterable[Fact], prefix: str = "") -> Iterator[str]:

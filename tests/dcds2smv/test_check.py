@@ -56,9 +56,10 @@ def test_bad_usage_names_its_cause(arguments, cause):
     assert cause in done.stderr
 
 
+@pytest.mark.nusmv
 def test_auto_prefers_nusmv_and_needs_no_checker(tmp_path):
     arguments = ("check", case("state_bounded"), "--json")
-    found = results(run(*arguments, env={"PATH": ""}))
+    found = results(run(*arguments))
     assert (found["never_both"]["backend"], found["a_infinitely_often_on_some_run"]["backend"]) == ("nusmv", "builtin")
     bare = {"PATH": "", "XDG_CACHE_HOME": str(tmp_path), "HOME": str(tmp_path)}
     alone = results(run(*arguments, env=bare))
@@ -119,6 +120,7 @@ def test_a_broken_mcrl2_gives_unknown_and_the_cause(tmp_path):
     assert "printed no verdict: perhaps" in results(done)["safe"]["reason"]
 
 
+@pytest.mark.nusmv
 def test_cross_check_notices_a_checker_that_disagrees(monkeypatch):
     assert "builtin" in dcds2smv.check(case("deadlock"), cross_check=True)["safe"].confirmed_by
     monkeypatch.setattr(BuiltinBackend, "check", lambda self, model, goals, report: (Answer(True) for _ in goals))

@@ -2,6 +2,7 @@
 
 import json
 import re
+import subprocess
 from contextlib import suppress
 from random import Random
 
@@ -12,7 +13,7 @@ from dcds2smv.api.specs import select
 from dcds2smv.backends.nusmv import kripke
 from dcds2smv.exchange.explaining import explain
 from dcds2smv.reports.as_json import witness_json
-from support.checkers import run_nusmv
+from support.checkers import require_nusmv, run_nusmv
 from support.command import run
 from support.corpus import VALID_CASES, case, expected_verdicts, is_unbounded
 from support.replay import assert_real_run
@@ -29,8 +30,12 @@ def explained(spec, output, reduce="full", properties=None):
     return explain(spec, data, properties=select(spec, properties), reduce=reduce, limits=dcds2smv.Limits())
 
 
-def printed(spec, folder, script=None, **options):
-    return run_nusmv(dcds2smv.export(spec, folder, **options).files[0], script)
+def printed(spec, folder, script=None, flags=(), **options):
+    return run_nusmv(dcds2smv.export(spec, folder, **options).files[0], script, flags)
+
+
+def verdicts(found):
+    return {each.name: each.holds for each in found}
 
 
 @pytest.mark.parametrize("merged", [False, True], ids=["readable", "merged"])
@@ -108,8 +113,8 @@ def test_damaged_output_is_refused_or_still_a_real_run(tmp_path):
 def test_the_command_reads_standard_input(tmp_path):
     output = printed(case("deadlock"), tmp_path)
     done = run("explain", case("deadlock"), "-", "--json", input=output)
-    first = json.loads(done.stdout)["properties"][0]
-    assert (done.returncode, first["name"], first["witness"]["steps"][-1]["action"]) == (0, "safe", "Fall")
+    (safe,) = (each for each in json.loads(done.stdout)["properties"] if each["name"] == "safe")
+    assert (done.returncode, safe["witness"]["steps"][-1]["action"]) == (0, "Fall")
     done = run("explain", case("deadlock"), "-", input="hello\n")
     assert (done.returncode, "no verdict and no trace" in done.stderr) == (2, True)
 
@@ -126,9 +131,92 @@ def test_properties_that_differ_only_in_brackets_are_not_mixed_up(tmp_path):
         "relation A(), B(); init A(); action Go() when true { add B(); }"
         "property first: (AG A()) | EX B() & A(); property second: AG (A() | EX B() & A());"
     )
-    assert [(each.name, each.holds) for each in explained(spec, printed(spec, tmp_path))] == [
-        ("first", True),
-        ("second", False),
-    ]
+    assert verdicts(explained(spec, printed(spec, tmp_path))) == {"first": True, "second": False}
     (only,) = explained(spec, printed(spec, tmp_path, ["check_property -P spec_second"]))
-    assert (only.name, only.holds, len(only.witness.steps)) == (None, False, 2)
+    assert (only.name, only.holds, len(only.witness.steps)) == ("second", False, 2)
+
+
+CYCLE = """
+relation A(), B(), C(); init A();
+action Go() when A() { add B(); }     action Back() when B() { add A(); }
+action Off() when B() { add C(); }    action Stay() when C() { add C(); }
+ltl starts_off: C();
+property starts_off_too: C();
+property can_stay_on: EG !C();
+property ends: AF C();
+property absurd: AG AF false;
+ltl absurd_too: F false;
+ltl on: G !C();
+ltl alternates: G (A() -> X B());
+ltl returns: G F A();
+"""
+CYCLE_VERDICTS = {name: name in ("can_stay_on", "alternates") for name in dcds2smv.loads(CYCLE).properties}
+
+
+@pytest.mark.parametrize("merged", [False, True], ids=["readable", "merged"])
+@pytest.mark.parametrize(
+    "flags", ["-coi", "-v 1", "-v 2", "-v 5", "-r", "-dynamic", "-dcx", "-f", "-df", "-ctt", "-coi -v 1 -r -dynamic"]
+)
+def test_flags_change_no_name_and_no_verdict(tmp_path, monkeypatch, flags, merged):
+    if merged:
+        monkeypatch.setattr(kripke, "READABLE_SIZE", 0)
+    spec = dcds2smv.loads(CYCLE)
+    found = explained(spec, printed(spec, tmp_path, flags=flags.split()))
+    assert verdicts(found) == CYCLE_VERDICTS
+    for each in found:
+        assert bool(each.witness) == (not each.holds and flags != "-dcx")
+        if each.witness:
+            assert_real_run(spec, witness_json(each.witness))
+            assert not each.caveat or "-coi" in flags
+
+
+def test_a_trace_without_the_state(tmp_path):
+    spec = dcds2smv.load(case("one_empty_state"))
+    found = explained(spec, printed(spec, tmp_path, flags=["-coi"]))
+    assert verdicts(found) == {"vacuous": True, "nothing_lives": False, "contradiction": False, "stuck": True}
+    assert all("-coi" in each.caveat for each in found if not each.holds)
+
+
+def test_a_session_that_prints_names(tmp_path):
+    spec = dcds2smv.loads(CYCLE)
+    (model,) = dcds2smv.export(spec, tmp_path).files
+    typed = (
+        'set prop_print_method name\ngo\ncheck_ltlspec\ncheck_ctlspec\ncheck_ctlspec -p "EF p_C"\nprint_usage\nquit\n'
+    )
+    command = [*require_nusmv().command, "-int", model]
+    output = subprocess.run(command, input=typed, capture_output=True, text=True, timeout=60, check=True).stdout
+    assert verdicts(explained(spec, output)) == CYCLE_VERDICTS | {None: True}
+
+
+def test_bounded_model_checking(tmp_path):
+    spec = dcds2smv.loads(CYCLE)
+    found = explained(spec, printed(spec, tmp_path, flags=["-bmc", "-bmc_length", "4"]))
+    assert [(each.name, each.holds, each.bound) for each in found if not each.witness] == [(None, None, 4)]
+    runs = {each.name: each for each in found if each.witness}
+    assert runs.keys() == {"starts_off", "absurd_too", "on", "returns"}
+    assert [step.action for step in runs["on"].witness.steps] == [None, "Go", "Off"]
+    assert (runs["on"].caveat, runs["returns"].caveat, runs["returns"].witness.loop) == (None, None, 2)
+
+
+def test_bounded_model_checking_that_finds_nothing_is_no_verdict(saved, tmp_path):
+    path = saved(CYCLE)
+    output = printed(path, tmp_path, flags=["-bmc", "-bmc_length", "1"], properties="on")
+    done = run("explain", path, "-", "-p", "on", input=output)
+    assert (done.returncode, done.stdout.split()[0]) == (0, "unknown")
+    assert "no counterexample with bound 1" in done.stdout
+
+
+@pytest.mark.parametrize("flags", [[], ["-dcx"]])
+@pytest.mark.parametrize(("name", "said"), [("ends", "true"), ("can_stay_on", "false")])
+def test_fairness_that_changes_a_verdict_is_named_as_a_cause(tmp_path, name, said, flags):
+    spec = dcds2smv.loads(CYCLE)
+    (model,) = dcds2smv.export(spec, tmp_path, properties=name).files
+    model.write_text(model.read_text() + "FAIRNESS p_C\n")
+    with pytest.raises(dcds2smv.UsageError, match=f"calls {name} {said}.*FAIRNESS"):
+        explained(spec, run_nusmv(model, flags=flags), properties=name)
+
+
+def test_a_formula_that_only_looks_like_a_property_gets_no_name(tmp_path):
+    spec = dcds2smv.loads(CYCLE + "property starts: A(); property twin: AF C();")
+    script = ["check_invar -p p_A", "check_property -P spec_twin", "check_property -P spec_starts_off"]
+    assert [each.name for each in explained(spec, printed(spec, tmp_path, script))] == [None, None, "starts_off"]

@@ -1,10 +1,12 @@
 import re
 import shutil
+from types import SimpleNamespace
 
 import pytest
 
 import dcds2smv
 from dcds2smv import LimitError, UsageError
+from dcds2smv.exchange import shell
 from support.checkers import verdicts_by_name
 from support.command import run
 from support.corpus import case
@@ -97,3 +99,15 @@ def test_a_line_break_in_a_constant_does_not_end_its_comment(saved):
     (model,) = dcds2smv.export(spec).files
     assert verdicts_by_name(model) == {"spec_p": True}
     assert "\x1b" not in model.read_text()
+
+
+def test_commands_for_windows_quote_its_way_and_pipe_no_binary_data(saved, tmp_path, monkeypatch):
+    spec = dcds2smv.load(saved("relation A(); init A(); property p: A();", "Ann's shop.dcds"))
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(shell, "sys", SimpleNamespace(platform="win32"))
+    assert dcds2smv.export(spec, "Ann's shop.smv").commands == ('NuSMV "Ann\'s shop.smv"',)
+    assert dcds2smv.export(spec, "a,b", to="mcrl2").commands == (
+        'lts2pbes -m "a,b.mcrl2" -f "a,b.p.mcf" "a,b.aut" "a,b.p.pbes"',
+        'pbessolve "a,b.p.pbes"',
+    )
+    assert shell.command_line(["NuSMV", r"C:\Users\José\shop.smv"]) == r"NuSMV C:\Users\José\shop.smv"

@@ -168,3 +168,46 @@ def test_limits_stop_an_unbounded_run(flags, advice):
 
 def test_steps_need_a_seed():
     assert "add --seed" in simulate(ORDERS, "--steps", 3, status=2).stderr
+
+
+WATCHED = """
+relation Seat(n), Sold(n, buyer), Complaint(buyer);
+fresh service buyer();
+init Seat(1);
+action Sell(n) when Seat(n) { keep *; add Sold(n, buyer()); }
+property once: AG forall n, a. Sold(n, a) -> forall b. Sold(n, b) -> a = b;
+ltl unsold: G Seat(1) & G (!Complaint(_) & !Sold(_, _));
+property never: !EF exists b. Sold(1, b) & EX true | false;
+property seated: AG Seat(1);
+property at_first: !Sold(_, _);
+property old_buyers: forall n, a. Sold(n, a) -> AG false;
+property either: AG !Sold(_, _) | AG Seat(1);
+property empty: EF Sold(_, _) & !EF !(exists b. Complaint(b));
+"""
+
+
+def broken(run):
+    return [(each["step"], each["property"]) for each in run["broken"]]
+
+
+def test_broken_invariants_are_reported_with_their_values(saved):
+    path = saved(WATCHED)
+    run = run_of(path, "--seed", 0, "--steps", 2)
+    assert broken(run) == [(0, "empty"), (1, "unsold"), (1, "empty"), (2, "once"), (2, "unsold"), (2, "empty")]
+    assert run["broken"][3]["bindings"] == [
+        {"variable": "n", "value": "1"},
+        {"variable": "a", "value": 1},
+        {"variable": "b", "value": 2},
+    ]
+    assert (run["broken"][1]["formula"], run["broken"][1]["facts"]) == ("!Sold(_, _)", {"Sold": [["1", 1]]})
+    for text in (simulate(path, "--seed", 0, "--steps", 2).stdout, simulate(path, typed="1\n1\n").stdout):
+        assert text.count("once is broken here, with n = 1, a = #1, b = #2") == 1
+        assert "because of Sold(1, #1), Sold(1, #2)" in text
+
+
+def test_p_selects_the_invariants_and_undo_forgets_a_breach(saved):
+    path = saved(WATCHED)
+    assert broken(run_of(path, "-p", "once", typed="1\n1\n")) == [(2, "once")]
+    assert broken(run_of(path, "-p", "once", typed="1\n1\nundo\n")) == []
+    assert "either is no invariant" in simulate(path, "-p", "either", "--seed", 0).stderr
+    assert "no invariant" not in simulate(path, "--seed", 0).stderr

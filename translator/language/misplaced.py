@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from dcds2smv.translator.language.source import Diagnostic, Source, Span
 from dcds2smv.translator.language.words import STATEMENT_KEYWORDS
 
-_IN_PROPERTY = "G, F, X and U belong in an ltl statement; a property has AG, EF, A[... U ...] and so on"
-_IN_LTL = "an ltl statement has G, F, X and U; CTL operators and fixpoints belong in a property"
+_IN_PROPERTY = "G, F, X, U, W and R belong in an ltl statement; a property has AG, EF, A[... U ...] and so on"
+_IN_LTL = "an ltl statement has G, F, X, U, W and R; CTL operators and fixpoints belong in a property"
 
 _WORD = re.compile(r"""(?:#|//)[^\n]*|(?P<word>'[^'\n]*'|"[^"\n]*"|\w+|!=|<>|\[ *\]|\S)""")
 _OPERAND = re.compile(r"""[\w'"(!¬∀∃◇◊⋄□◻](?!=\Z)|<>|\[ *\]""")

@@ -6,11 +6,13 @@ from itertools import chain, islice
 from typing import TypeAlias
 
 from dcds2smv.translator.errors import LimitError
-from dcds2smv.translator.language.syntax import ServiceKind, Spec
+from dcds2smv.translator.language.syntax import Property, ServiceKind, Spec
 from dcds2smv.translator.limits import Limits
 from dcds2smv.translator.semantics import interpreter
 from dcds2smv.translator.semantics.database import Value
 from dcds2smv.translator.semantics.interpreter import GroundCall, Move, Refused, State
+from dcds2smv.translator.semantics.queries import Queries
+from dcds2smv.translator.simulation.invariants import Breach, Watch
 from dcds2smv.translator.witness.moments import Moment, steps_of
 from dcds2smv.translator.witness.runs import Step, Witness
 
@@ -23,11 +25,13 @@ QUICK_TRIES = 500
 class Simulation:
     """Values are numbered in the order in which they arrive, so the run so far has used #1 to #n for some n."""
 
-    def __init__(self, spec: Spec, limits: Limits) -> None:
+    def __init__(self, spec: Spec, limits: Limits, watched: Sequence[Property] = ()) -> None:
         self.spec = spec
         self.limits = limits
         self._moments = [Moment(interpreter.initial_state(spec))]
         self._values_used = [0]
+        self._watch = Watch(watched)
+        self.breaches_by_step: dict[int, list[Breach]] = {}
 
     @property
     def state(self) -> State:
@@ -42,6 +46,13 @@ class Simulation:
 
     def witness(self, *, stuck: bool) -> Witness:
         return Witness(steps_of(self._moments, renumber=False), stuck=stuck)
+
+    def breaches(self) -> list[Breach]:
+        """The invariants that the current state breaks. They are also noted in `breaches_by_step`."""
+        if self.length not in self.breaches_by_step:
+            queries = Queries(self.state.database, self.spec.constants)
+            self.breaches_by_step[self.length] = list(self._watch.breaches(queries))
+        return self.breaches_by_step[self.length]
 
     def moves(self) -> list[Move]:
         return interpreter.enabled_moves(self.spec, self.state)
@@ -92,6 +103,7 @@ class Simulation:
         """False at the start of the run."""
         if not self.length:
             return False
+        self.breaches_by_step.pop(self.length, None)
         del self._moments[-1], self._values_used[-1]
         return True
 
