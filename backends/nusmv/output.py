@@ -10,6 +10,8 @@ from dcds2smv.translator.errors import UsageError
 
 _LINE = re.compile(r"[^\n]*\n|[^\n]+")
 _TERMINAL_CODE = re.compile(r"\x1b\[[0-9;?]{0,20}[A-Za-z]")
+# Under `-v 1 2>&1`, 2.5.4 starts the log of the next property before it has ended its line of standard output.
+_LOG_IN_LINE = re.compile(r"(?<=\S)evaluating (?:LTL )?specification .*+\n?(?:(?! ++is |-- |-> ).++\n)*+")
 _PROMPTS = re.compile(r"(?:(?:NuSMV|nuXmv)\s>\s*+)++")
 _FORMULA = re.compile(r"--\s(?:(?:(LTL|CTL|PSL)\s)?specification|(invariant))\s")
 _KIND = re.compile(r'(?:Trace Description:\s|<counter-example[^>]{0,200}desc=")(LTL|CTL|BMC)\sCounterexample')
@@ -42,6 +44,7 @@ def parse_output(text: str) -> list[Section]:
     """The sections in the order printed. Raises UsageError for a trace that cannot be read with certainty."""
     text = re.sub("\r\r?\n|\r", "\n", text.lstrip("\ufeff"))
     text = _TERMINAL_CODE.sub("", text).replace("\N{NO-BREAK SPACE}", " ")
+    text = _LOG_IN_LINE.sub("", text)
     reader = _Reader()
     try:
         return reader.read(text)
@@ -164,6 +167,8 @@ class _Reader:
             if prompts := _PROMPTS.match(line):
                 self._expect_nothing()
                 line = line[prompts.end() :]
+            if line.startswith("--"):
+                line = " ".join(line.split())  # From -v 5 on, 2.5.4 indents each piece of a line.
             if line:
                 if match.end() == len(text) and text[-1] != "\n" and self._seems_unfinished(line):
                     raise UsageError("the text seems cut off in mid-line; if it is complete, end it with a line break")
@@ -214,7 +219,7 @@ class _Reader:
         elif self._printout:
             self._printout.stray_line = self._printout.stray_line or self.line_number
             # Standard error can land in the middle of a line of standard output.
-            if line.partition(" = ")[0] in self._printout.history.changes:
+            if " = " in line and line.partition(" = ")[0] in self._printout.history.changes:
                 self._uninterrupted()
 
     def _read_bound(self, bound: int) -> None:

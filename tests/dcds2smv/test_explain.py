@@ -155,7 +155,7 @@ CYCLE_VERDICTS = {name: name in ("can_stay_on", "alternates") for name in dcds2s
 
 @pytest.mark.parametrize("merged", [False, True], ids=["readable", "merged"])
 @pytest.mark.parametrize(
-    "flags", ["-coi", "-v 1", "-v 2", "-v 5", "-r", "-dynamic", "-dcx", "-f", "-df", "-ctt", "-coi -v 1 -r -dynamic"]
+    "flags", ["-coi", "-v 1", "-v 2", "-v 5", "-r", "-dynamic", "-dcx", "-f", "-df", "-ctt", "-coi -v 1 -dynamic"]
 )
 def test_flags_change_no_name_and_no_verdict(tmp_path, monkeypatch, flags, merged):
     if merged:
@@ -168,6 +168,13 @@ def test_flags_change_no_name_and_no_verdict(tmp_path, monkeypatch, flags, merge
         if each.witness:
             assert_real_run(spec, witness_json(each.witness))
             assert not each.caveat or "-coi" in flags
+
+
+def test_a_verbose_run_saved_with_its_standard_error(tmp_path):
+    spec = dcds2smv.loads(CYCLE)
+    command = [*require_nusmv().command, "-v", "1", dcds2smv.export(spec, tmp_path).files[0]]
+    both = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, timeout=60, check=True).stdout
+    assert explained(spec, both) == explained(spec, printed(spec, tmp_path))
 
 
 def test_a_trace_without_the_state(tmp_path):
