@@ -100,6 +100,7 @@ def test_a_nusmv_on_path_that_cannot_start_is_passed_over(tmp_path):
     assert (done.returncode, done.stdout.count("fell back from nusmv: cannot run")) == (1, 5)
 
 
+@pytest.mark.nusmv
 def test_auto_turns_to_nusmv_when_the_builtin_checker_stalls(monkeypatch):
     def stall(*_):
         while True:
