@@ -27,7 +27,7 @@ from support.corpus import ROOT, expected_verdicts
 from support.pages import PAGES, anchors, blocks, commands, links, shows
 
 NEEDS_MCRL2 = re.compile(r"\b(lts2pbes|pbessolve|pbes2bool|ltsconvert|ltsinfo|mcrl22lps)\b|--backend[ =]mcrl2")
-NEEDS_NUSMV = re.compile(r"\bNuSMV |--backend[ =]nusmv|\bexplain ")
+NEEDS_NUSMV = re.compile(r"\bNuSMV |--backend[ =]nusmv|\bexplain |\btrace\.txt")
 
 
 def run_spec(text, where):

@@ -10,8 +10,10 @@ from dcds2smv.translator.errors import UsageError
 
 _LINE = re.compile(r"[^\n]*\n|[^\n]+")
 _TERMINAL_CODE = re.compile(r"\x1b\[[0-9;?]{0,20}[A-Za-z]")
-# Under `-v 1 2>&1`, 2.5.4 starts the log of the next property before it has ended its line of standard output.
-_LOG_IN_LINE = re.compile(r"(?<=\S)evaluating (?:LTL )?specification .*+\n?(?:(?! ++is |-- |-> ).++\n)*+")
+# Under `-v 1 2>&1`, the log of 2.5.4 breaks in after a value or a formula, before their line has ended.
+_LOG = r".*+\n?(?:(?!-[->] | ++is | ++\w++ = \S).*+\n)*+"
+_LOG_AFTER_VALUE = re.compile(rf"(?m)^(  \w++ = (?:TRUE|FALSE|(?:s|0ud)?[0-9_]++))[A-Za-z]\S*+ {_LOG}")
+_LOG_AFTER_FORMULA = re.compile(rf"(?m)^(-- specification .*?)(?:evaluating |searching \(counter|size of res){_LOG}")
 _PROMPTS = re.compile(r"(?:(?:NuSMV|nuXmv)\s>\s*+)++")
 _FORMULA = re.compile(r"--\s(?:(?:(LTL|CTL|PSL)\s)?specification|(invariant))\s")
 _KIND = re.compile(r'(?:Trace Description:\s|<counter-example[^>]{0,200}desc=")(LTL|CTL|BMC)\sCounterexample')
@@ -44,7 +46,7 @@ def parse_output(text: str) -> list[Section]:
     """The sections in the order printed. Raises UsageError for a trace that cannot be read with certainty."""
     text = re.sub("\r\r?\n|\r", "\n", text.lstrip("\ufeff"))
     text = _TERMINAL_CODE.sub("", text).replace("\N{NO-BREAK SPACE}", " ")
-    text = _LOG_IN_LINE.sub("", text)
+    text = _LOG_AFTER_FORMULA.sub(r"\1", _LOG_AFTER_VALUE.sub(r"\1\n", text))
     reader = _Reader()
     try:
         return reader.read(text)

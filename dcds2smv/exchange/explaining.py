@@ -139,35 +139,18 @@ def _path(
     path = smv.kripke.path(*(lasso or (smv.kripke.lift(states) or [0], None)))
     if not refuted:
         return path, "NuSMV marks several starts of the loop; this is the first" if len(loops) > 1 else None
-    if refuted.linear and section.kind == "BMC" and (longer := traces.violation(smv, refuted, _closed(smv, states))):
-        # BMC stops once every continuation violates the property, so any one of them gives the remarks.
-        return _with_remarks_of(longer, path)[0], None
     if refuted.linear:
         return path, "the trace has no loop that violates the property; was it cut off?"
     return _annotated(path, solver, refuted, traces.as_evidence(smv, states))
-
-
-def _closed(smv: writer.SmvModel, states: Sequence[int]) -> list[int]:
-    """The states, continued in some way until a new one repeats."""
-    lasso, added = list(states), set()
-    while lasso[-1] not in added:
-        added.add(lasso[-1])
-        lasso.append(smv.kripke.successors(lasso[-1])[0])
-    return lasso
-
-
-def _with_remarks_of(other: Path, path: Path) -> tuple[Path, int]:
-    """Takes the remarks as far as the two paths agree, and tells for how many nodes they do."""
-    shared = next((i for i, (a, b) in enumerate(zip(path.nodes, other.nodes, strict=False)) if a != b), None)
-    shared = min(len(path.nodes), len(other.nodes)) if shared is None else shared
-    return Path(path.nodes, path.loop, tuple(remark for remark in other.remarks if remark.position < shared)), shared
 
 
 def _annotated(path: Path, solver: Solver, goal: Goal, evidence: Callable[[int, int], bool]) -> tuple[Path, str | None]:
     """Adds what goes wrong where, as far as the trace agrees with this tool's own counterexample."""
     if not (own := explain_verdict(solver, goal.formula, False, evidence)) or not own.telling:
         return path, "no single run shows that this is false; NuSMV prints where it began to look"
-    path, shared = _with_remarks_of(own, path)
+    shared = next((i for i, (a, b) in enumerate(zip(path.nodes, own.nodes, strict=False)) if a != b), None)
+    shared = min(len(path.nodes), len(own.nodes)) if shared is None else shared
+    remarks = tuple(remark for remark in own.remarks if remark.position < shared)
     partial = shared == len(path.nodes) < len(own.nodes) and path.loop is None
     caveat = "the trace ends before the violation is complete; dcds2smv check shows a whole run" if partial else None
-    return path, caveat
+    return Path(path.nodes, path.loop, remarks), caveat

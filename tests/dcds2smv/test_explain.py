@@ -170,9 +170,10 @@ def test_flags_change_no_name_and_no_verdict(tmp_path, monkeypatch, flags, merge
             assert not each.caveat or "-coi" in flags
 
 
-def test_a_verbose_run_saved_with_its_standard_error(tmp_path):
+@pytest.mark.parametrize("level", ["1", "2"])
+def test_a_verbose_run_saved_with_its_standard_error(tmp_path, level):
     spec = dcds2smv.loads(CYCLE)
-    command = [*require_nusmv().command, "-v", "1", dcds2smv.export(spec, tmp_path).files[0]]
+    command = [*require_nusmv().command, "-v", level, dcds2smv.export(spec, tmp_path).files[0]]
     both = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, timeout=60, check=True).stdout
     assert explained(spec, both) == explained(spec, printed(spec, tmp_path))
 

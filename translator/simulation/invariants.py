@@ -55,7 +55,8 @@ def _causes(
         case s.Not(body):
             yield from _causes(queries, body, not truth, binding, values)
         case s.Quantifier(universal, variables, body) if universal != truth:
-            example = next(queries.deciding(formula, binding, distinct_on=()))
+            example = queries.deciding(formula, binding)
+            assert example is not None
             values += [(written_name(name), example[name]) for name in variables if written_name(name) != "_"]
             yield from _causes(queries, body, truth, example, values)
         case s.And() | s.Or() | s.Implies() | s.Iff():
