@@ -54,8 +54,12 @@ def components(facts: Iterable[Code], named: Collection[int] = ()) -> list[list[
 
 def canonical_form(facts: Collection[Code]) -> Form:
     """The facts, sorted, with their values renamed to 0, 1, ... Equal exactly for isomorphic sets of facts."""
-    colours = {value: 0 for fact in facts for value in fact[1:] if value >= 0}
-    return _form(facts, {}, _order(facts, {}, colours, exact=True))
+    return _form(facts, {}, canonical_order(facts))
+
+
+def canonical_order(facts: Collection[Code]) -> list[int]:
+    """The values that the canonical form calls 0, 1, ..."""
+    return _order(facts, {}, {value: 0 for fact in facts for value in fact[1:] if value >= 0}, exact=True)
 
 
 def _form(facts: Iterable[Code], names: dict[int, int], order: list[int]) -> Form:

@@ -26,8 +26,11 @@ class Clock:
     progress: Callable[[str], None] | None = None
     started: float = field(default_factory=time.monotonic)
 
+    def elapsed(self) -> float:
+        return time.monotonic() - self.started
+
     def remaining(self) -> float:
-        return inf if self.timeout is None else self.started + self.timeout - time.monotonic()
+        return inf if self.timeout is None else self.timeout - self.elapsed()
 
     def run(self, work: Callable[[], _Result], *, wrapping_up: bool = False, extra: float = 0) -> _Result:
         """Raises `OutOfTime` wherever the work is when the time runs out."""

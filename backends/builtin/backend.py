@@ -1,6 +1,7 @@
 """The built-in checker as a back end."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from dcds2smv.backends.builtin.explanation import explain
 from dcds2smv.backends.builtin.ltl import check_linear
@@ -31,7 +32,7 @@ def check_partial(model: Model, goals: Sequence[Goal], report: Progress = quietl
     for goal in goals:
         report(f"checking {goal.name} on {model.size:,} states")
         if goal.linear:
-            yield check_linear(model, goal.formula)
+            yield check_linear(model if goal.fair else replace(model, duties=None), goal.formula)
             continue
         holds = not solver.holds_initially(solver.equations.of(goal.formula, False))
         if holds and not model.exact and not solver.holds_initially(solver.equations.of(goal.formula, True)):

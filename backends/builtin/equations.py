@@ -7,12 +7,21 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import count
 
-from dcds2smv.translator.propositional.formulas import CTL_FIXPOINTS, Formula, Op, as_fixpoint
+from dcds2smv.translator.propositional.formulas import CTL_FIXPOINTS, Formula, Op, as_fixpoint, without_fair_until
 
-_PAIRS = ((Op.TRUE, Op.FALSE), (Op.AND, Op.OR), (Op.EX, Op.AX), (Op.SOME_JUMP, Op.EVERY_JUMP), (Op.MU, Op.NU))
+_PAIRS = (
+    (Op.TRUE, Op.FALSE),
+    (Op.AND, Op.OR),
+    (Op.EX, Op.AX),
+    (Op.SOME_JUMP, Op.EVERY_JUMP),
+    (Op.MU, Op.NU),
+    (Op.EG, Op.AF),
+)
 _DUAL = {a: b for pair in _PAIRS for a, b in (pair, pair[::-1])}
 
 FIXPOINTS = (Op.MU, Op.NU)
+# These remain only under fairness, where no fixpoint says the same.
+FAIR = (Op.EG, Op.AF)
 DIAMONDS = (Op.EX, Op.SOME_JUMP)
 BOXES = (Op.AX, Op.EVERY_JUMP)
 
@@ -44,6 +53,8 @@ class Equation:
         """Whether a single path can show it."""
         if self.op in DIAMONDS:
             return self.op is Op.EX or not self.parts[0].temporal or self.parts[0].existential
+        if self.op in FAIR:
+            return self.op is Op.EG
         if self.op in BOXES or not self.temporal:
             return False
         if self.op is Op.AND:
@@ -64,7 +75,9 @@ class Equations:
         if equation := self._closed.get((formula, truth)):
             return equation
         key, binders = (formula, truth), binders or {}
-        if formula.op in CTL_FIXPOINTS:
+        if formula.fair:
+            formula = without_fair_until(formula)
+        elif formula.op in CTL_FIXPOINTS:
             formula = as_fixpoint(formula, "")
         op, parts = formula.op, [(part, truth) for part in formula.parts]
         if op is Op.IMPLIES:
@@ -85,7 +98,9 @@ class Equations:
             equation.free = frozenset({equation.binder})
         else:
             equation.free = frozenset().union(*(part.free for part in equation.parts)) - {equation}
-        equation.temporal = op in (*DIAMONDS, *BOXES, Op.VARIABLE) or any(part.temporal for part in equation.parts)
+        equation.temporal = op in (*DIAMONDS, *BOXES, *FAIR, Op.VARIABLE) or any(
+            part.temporal for part in equation.parts
+        )
         if not equation.free:
             self._closed[key] = equation
         return equation

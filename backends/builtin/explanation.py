@@ -8,8 +8,9 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
-from dcds2smv.backends.builtin.equations import BOXES, DIAMONDS, FIXPOINTS, Equation
-from dcds2smv.backends.builtin.search import Fairness, Recurring, Run, find_run
+from dcds2smv.backends.builtin.equations import BOXES, DIAMONDS, FAIR, FIXPOINTS, Equation
+from dcds2smv.backends.builtin.fairness import FairCycles
+from dcds2smv.backends.builtin.search import Fairness, Recurring, Run, find_run, shifted
 from dcds2smv.backends.builtin.solver import Solver
 from dcds2smv.translator.errors import InternalError
 from dcds2smv.translator.propositional.formulas import Formula, Op
@@ -28,6 +29,7 @@ class _Draft:
     loop: int | None = None
     remarks: list[Claim | Choice] = field(default_factory=list)
     says_something: bool = False
+    via: dict[int, int] = field(default_factory=dict)
 
     @property
     def end(self) -> int:
@@ -37,6 +39,7 @@ class _Draft:
         offset = self.end
         self.remarks += [remark._replace(position=remark.position + offset) for remark in rest.remarks]
         self.nodes += rest.nodes[1:]
+        self.via |= shifted(rest.via, offset)
         self.loop = None if rest.loop is None else rest.loop + offset
         self.says_something |= rest.says_something
 
@@ -56,7 +59,7 @@ def explain(solver: Solver, formula: Formula, holds: bool, evidence: Evidence | 
     draft = explainer.reach(equation.sought) if equation.sought else explainer.explain(equation, 0)
     if holds and not draft.says_something:
         return None
-    return Path(tuple(draft.nodes), draft.loop, tuple(draft.remarks), draft.says_something)
+    return Path(tuple(draft.nodes), draft.loop, tuple(draft.remarks), draft.says_something, draft.via)
 
 
 class _Explainer:
@@ -89,7 +92,9 @@ class _Explainer:
             draft.nodes.append(next((t for t in targets if self._evidence and self._evidence(node, t)), targets[0]))
             draft.says_something = True
             draft.extend(self.explain(parts[0], draft.nodes[-1]))
-        elif equation.op in BOXES:
+        elif equation.op is Op.EG:
+            draft.extend(self._fair_run(parts[0], node))
+        elif equation.op in (*BOXES, Op.AF):
             draft.says_something = self._is_dead_end(equation, node)
         elif equation.op is Op.AND:
             drafts = {part: self.explain(part, node) for part in parts}
@@ -104,6 +109,13 @@ class _Explainer:
         else:
             draft.says_something = True
         return draft
+
+    def _fair_run(self, part: Equation, start: int) -> _Draft:
+        model, holds = self._solver.model, self._values[part].__getitem__
+        fairness = Fairness[int](lambda _: True, (), FairCycles[int](model, int, model.steps))
+        if not (run := find_run(start, lambda node: filter(holds, model.steps(node)), model.is_deadlock, [fairness])):
+            raise InternalError("a fair run exists, but none is found")
+        return _Draft(run.positions, run.loop, says_something=True, via=dict(run.via))
 
     def _follow_one(self, draft: _Draft, drafts: dict[Equation, _Draft], followed: _Draft) -> None:
         """One path can follow only one part, so the others are merely stated."""
@@ -175,11 +187,11 @@ class _Explainer:
     def _dullness(self, conjunct: Equation, node: int) -> tuple[bool, bool, int]:
         """Prefers a conjunct that is not settled on the spot, then one that a path can show, then an outer one."""
         settled = conjunct.op is Op.OR and any(self._values[part][node] for part in conjunct.parts if not part.free)
-        return settled, conjunct.op in BOXES, min(binder.rank for binder in conjunct.free)
+        return settled, conjunct.op in (*BOXES, *FAIR), min(binder.rank for binder in conjunct.free)
 
 
 def _is_end(position: _Position) -> bool:
-    return not position[0].free or position[0].op in BOXES
+    return not position[0].free or position[0].op in (*BOXES, *FAIR)
 
 
 def _binders(fixpoint: Equation) -> list[Equation]:
@@ -187,7 +199,7 @@ def _binders(fixpoint: Equation) -> list[Equation]:
     while stack:
         if (equation := stack.pop()).op in FIXPOINTS:
             found.append(equation)
-        stack += [part for part in equation.parts if part.free and part.op not in BOXES]
+        stack += [part for part in equation.parts if part.free and part.op not in (*BOXES, *FAIR)]
     return found
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from dcds2smv.backends.builtin.blame import blame
 from dcds2smv.backends.builtin.evaluation import Truth, evaluate
+from dcds2smv.backends.builtin.search import Run
 from dcds2smv.translator.propositional.formulas import Formula, Op
 from dcds2smv.translator.propositional.model import Choice, Claim, Model, Path
 
@@ -22,13 +23,17 @@ def entry(model: Model, nodes: Sequence[int]) -> int:
     return next(i for i, node in enumerate(nodes) if model.layer_of[node] == model.layer_of[nodes[-1]])
 
 
-def counterexample(model: Model, goal: Formula, nodes: Sequence[int]) -> Path | None:
-    """The shortest start of the nodes that closes a loop, or deadlocks, and violates the goal."""
+def counterexample(model: Model, goal: Formula, nodes: Sequence[int], found: Run[int] | None = None) -> Path | None:
+    """The shortest start of the nodes that closes a loop, or deadlocks, and violates the goal.
+
+    If they were `found` as a fair lasso, its loop stays whole.
+    """
     formula, layer = path_formula(goal)
     if model.layer_of[nodes[-1]] != layer:
         return None
     start = entry(model, nodes)
-    for end, loop in _closings(model, nodes, start):
+    via = dict(found.via) if found else {}
+    for end, loop in [(len(nodes) - 1, found.loop or 0)] if found and via else _closings(model, nodes, start):
         period = nodes[start : end + (loop == end)]
         values = evaluate(formula, [model.labels[node] for node in period], loop - start)
         if values[formula][0]:
@@ -38,9 +43,11 @@ def counterexample(model: Model, goal: Formula, nodes: Sequence[int]) -> Path | 
             return Path(tuple(run), None, tuple(each._replace(position=min(each.position, end)) for each in remarks))
         # Each remark needs a step of its own to stand at, so the loop starts as much later as that takes.
         while any(remark.position >= len(run) for remark in remarks):
-            loop += 1
-            run.append(run[loop])
-        return Path(tuple(run), loop, remarks)
+            for _ in range(len(run) - 1 - loop if via else 1):
+                loop += 1
+                via |= {len(run): via[loop]} if loop in via else {}
+                run.append(run[loop])
+        return Path(tuple(run), loop, remarks, via=via)
     return None
 
 

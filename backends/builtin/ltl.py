@@ -73,7 +73,7 @@ class _Part:
         if self._estimate:
             return self._estimate
         if not self._product.automaton.finite and (run := self._product.lasso()):
-            return Answer(False, _confirmed(counterexample(self._model, self._goal, run.positions)))
+            return Answer(False, _confirmed(counterexample(self._model, self._goal, run.positions, run)))
         return None if self._product.doubtful else Answer(True)
 
     @cached_property
@@ -85,7 +85,7 @@ class _Part:
             product = Product(model, self._goal, terms, weakened(terms, root, debts))
             if not (run := product.lasso()):
                 return None if product.doubtful else Answer(True)
-            if path := counterexample(model, self._goal, run.positions):
+            if path := counterexample(model, self._goal, run.positions, run):
                 return Answer(False, path)
             start = entry(model, run.positions)
             labels, loop = [model.labels[node] for node in run.positions[start:-1]], (run.loop or 0) - start

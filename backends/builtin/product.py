@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator, Set
 from typing import NamedTuple, TypeAlias
 
 from dcds2smv.backends.builtin.automaton import Automaton, Move
+from dcds2smv.backends.builtin.fairness import FairCycles
 from dcds2smv.backends.builtin.lassos import path_formula
 from dcds2smv.backends.builtin.search import Condition, Fairness, Run, Test, find_run
 from dcds2smv.backends.builtin.terms import Kind, Term, Terms
@@ -29,7 +30,8 @@ class Product:
         self.automaton = automaton = Automaton(terms, root)
         self._start: Position = (0, None if self._layer else automaton.start)
         conditions: list[Condition[Position]] = [_Eventualities(automaton), _Pairs(model, automaton, terms)]
-        self._fairness = [Fairness[Position](lambda position: position[1] is not None, conditions)]
+        duties = FairCycles[Position](model, lambda position: position[0], self._successors) if model.duties else None
+        self._fairness = [Fairness[Position](lambda position: position[1] is not None, conditions, duties)]
         self._hopeless: set[Position] = set()
         self._onward: Run[int] | None = None
         self.doubtful = False
@@ -110,7 +112,7 @@ class Product:
             return [] if position in hopeless else self._successors(position)
 
         if run := find_run(start, successors, lambda _: False, self._fairness):
-            return Run([node for node, _ in run.positions], run.loop)
+            return Run([node for node, _ in run.positions], run.loop, run.via)
         hopeless.update(visited)
         return None
 

@@ -1,7 +1,8 @@
 """Finds a short path to an end, or a short lasso, in a graph that is given by a successor function."""
 
 from collections import deque
-from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence, Set
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence, Set
+from types import MappingProxyType
 from typing import Generic, NamedTuple, Protocol, TypeAlias, TypeVar
 
 Position = TypeVar("Position", bound=Hashable)
@@ -30,18 +31,27 @@ class Recurring(NamedTuple, Generic[Position]):
         return (self.test,)
 
 
-class Fairness(NamedTuple, Generic[Position]):
-    """Accepts a cycle of `allowed` positions that meets all the conditions."""
-
-    allowed: Test[Position]
-    conditions: Sequence[Condition[Position]]
-
-
 class Run(NamedTuple, Generic[Position]):
-    """If `loop` is set, the last position is also `positions[loop]`."""
+    """If `loop` is set, the last position is also `positions[loop]`. `via` is as in a `Path`."""
 
     positions: list[Position]
     loop: int | None
+    via: Mapping[int, int] = MappingProxyType({})
+
+
+class Closer(Condition[Position], Protocol[Position]):
+    """A condition on steps rather than positions, which therefore finishes the cycle itself."""
+
+    def close(self, start: list[Position], component: Set[Position]) -> Run[Position] | None:
+        """None if the cycle takes no step."""
+
+
+class Fairness(NamedTuple, Generic[Position]):
+    """Accepts a cycle of `allowed` positions that meets all the conditions, and that of the `closer`."""
+
+    allowed: Test[Position]
+    conditions: Sequence[Condition[Position]]
+    closer: Closer[Position] | None = None
 
 
 def find_run(
@@ -88,18 +98,25 @@ def _lasso(
     edges: dict[Position, list[Position]], parent: dict[Position, Position], fairness: Sequence[Fairness[Position]]
 ) -> Run[Position] | None:
     lassos = []
-    for allowed, conditions in fairness:
+    for allowed, conditions, closer in fairness:
         fair: dict[Position, set[Position]] = {}
-        for component in _accepting_components(edges, list(filter(allowed, edges)), conditions):
+        for component in accepting_components(
+            edges, list(filter(allowed, edges)), [*conditions, *filter(None, [closer])]
+        ):
             fair |= dict.fromkeys(component, component)
         # `edges` is in breadth-first order, so this is a nearest way in.
         if (entry := next((position for position in edges if position in fair), None)) is not None:
             stem = _path_to(entry, parent)[:-1]
-            lassos.append(Run(stem + _cycle(entry, fair[entry], edges, conditions), len(stem)))
+            cycle = _cycle(entry, fair[entry], edges, conditions, closer)
+            lassos.append(Run(stem + cycle.positions, len(stem), shifted(cycle.via, len(stem))))
     return min(lassos, key=lambda run: len(run.positions), default=None)
 
 
-def _accepting_components(
+def shifted(via: Mapping[int, int], offset: int) -> dict[int, int]:
+    return {position + offset: step for position, step in via.items()}
+
+
+def accepting_components(
     edges: dict[Position, list[Position]], positions: Collection[Position], conditions: Sequence[Condition[Position]]
 ) -> Iterator[set[Position]]:
     """Removes what a condition objects to and splits the rest again, until none objects."""
@@ -117,16 +134,19 @@ def _cycle(
     component: set[Position],
     edges: dict[Position, list[Position]],
     conditions: Sequence[Condition[Position]],
-) -> list[Position]:
+    closer: Closer[Position] | None,
+) -> Run[Position]:
     """From the entry of an accepting component back to it, by way of all that the conditions ask for."""
     cycle = [entry]
     for condition in conditions:
         for test in condition.to_visit(component):
             if not any(map(test, cycle)):
                 cycle += _onward(cycle[-1], test, edges, component)
+    if closer and (closed := closer.close(cycle, component)):
+        return closed
     if len(cycle) == 1 or cycle[-1] != entry:
         cycle += _onward(cycle[-1], {entry}.__contains__, edges, component)
-    return cycle
+    return Run(cycle, 0)
 
 
 def _onward(

@@ -14,7 +14,9 @@ from functools import cached_property, reduce
 from itertools import chain, compress, count, pairwise
 from operator import and_, or_
 
-from dcds2smv.backends.builtin.equations import BOXES, DIAMONDS, FIXPOINTS, Equation, Equations
+from dcds2smv.backends.builtin.equations import BOXES, DIAMONDS, FAIR, FIXPOINTS, Equation, Equations
+from dcds2smv.backends.builtin.fairness import FairCycles
+from dcds2smv.backends.builtin.search import accepting_components
 from dcds2smv.translator.propositional.bisimulation import predecessors
 from dcds2smv.translator.propositional.formulas import Op
 from dcds2smv.translator.propositional.model import Model
@@ -67,7 +69,28 @@ class Solver:
                 return reduce(and_ if equation.op is Op.AND else or_, parts).to_bytes(size)
             case Op.MU | Op.NU:
                 return _Block(self, equation).solve()
+            case Op.EG:
+                return self._fair_runs(self.solve(equation.parts[0]), equation.formula.index, ())
+            case Op.AF:
+                avoiding = self.solve(equation.parts[0]).translate(_COMPLEMENT)
+                return self._fair_runs(avoiding, equation.formula.index, self._open_nodes()).translate(_COMPLEMENT)
         return self._modality(equation, self.solve(equation.parts[0]))
+
+    def _fair_runs(self, allowed: NodeSet, layer: int, granted: Iterable[int]) -> NodeSet:
+        """Where a fair run of allowed nodes starts. One is taken to go on from each allowed node that is `granted`."""
+        model = self.model
+        nodes = [node for node in _members(allowed) if model.layer_of[node] == layer]
+        edges = {node: list(model.steps(node)) for node in nodes}
+        cycles = accepting_components(edges, nodes, [FairCycles[int](model, int, model.steps)])
+        reached, found = bytearray(model.size), [*filter(model.is_deadlock, nodes), *granted, *chain(*cycles)]
+        for node in found:
+            if allowed[node] and not reached[node]:
+                reached[node] = 1
+                found += self._step_sources[node]
+        return reached
+
+    def _open_nodes(self) -> list[int]:
+        return [*range(self.model.expanded, self.model.size), *self.model.unsure]
 
     def _modality(self, equation: Equation, part: NodeSet) -> NodeSet:
         model, diamond = self.model, equation.op in DIAMONDS
@@ -137,7 +160,7 @@ class _Block:
                 if part not in self._users:
                     if binders.isdisjoint(part.free):
                         self._inputs.append(part)
-                    elif part.op in FIXPOINTS and part.op is not self._root.op:
+                    elif part.op in (*FIXPOINTS, *FAIR) and part.op is not self._root.op:
                         self._alternating.append(part)
                     else:
                         binders.update([part] if part.op in FIXPOINTS else [])

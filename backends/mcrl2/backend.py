@@ -11,6 +11,7 @@ from dcds2smv.backends.builtin.solver import Solver
 from dcds2smv.backends.mcrl2 import writer
 from dcds2smv.backends.process import CheckerFailure, excerpt, run_tool
 from dcds2smv.backends.protocol import Answer, Progress
+from dcds2smv.backends.witnesses import with_own_witness
 from dcds2smv.translator.propositional.formulas import Goal
 from dcds2smv.translator.propositional.model import Model
 
@@ -50,6 +51,9 @@ class Mcrl2Backend:
                 _write(folder / "goal.mcf", files.formula(goal))
                 run("lts2pbes -f goal.mcf model.lts goal.pbes")
                 holds = _verdict(run("pbessolve goal.pbes"))
+                if any(each.fair for each in goals):
+                    yield with_own_witness(model, goal, holds)
+                    continue
                 if not has_witness(solver, goal.formula, holds):
                     yield Answer(holds)
                     continue

@@ -8,14 +8,21 @@ from dcds2smv.backends.naming import identifiers
 from dcds2smv.backends.protocol import is_bloated
 from dcds2smv.translator.propositional.formulas import (
     CTL_FIXPOINTS,
+    DEADLOCK,
     Formula,
     Goal,
     Op,
+    all_of,
+    any_of,
+    apply,
     as_fixpoint,
+    negate,
     subformulas,
+    without_fair_until,
     written_size,
 )
 from dcds2smv.translator.propositional.model import Model
+from dcds2smv.translator.propositional.monitoring import monitored
 
 _INFIX = {Op.AND: " && ", Op.OR: " || ", Op.IMPLIES: " => "}
 
@@ -35,10 +42,12 @@ class Mcrl2Model:
     """
 
     def __init__(self, model: Model, goals: Sequence[Goal]) -> None:
-        self._model = model
+        if watched := monitored(model, goals, each_ground_duty=False):
+            model, goals = watched.model, watched.goals
+        self._model, self._formulas = model, {goal.name: goal.formula for goal in goals}
         self._actions = identifiers("do", model.action_names)
         self._layers = [f"layer_{layer}" for layer in range(len(model.layers))] if len(model.layers) > 1 else []
-        parts = subformulas(*(goal.formula for goal in goals))
+        parts = subformulas(*(goal.formula for goal in goals), *(each.condition for each in model.justice))
         used = sorted({part.index for part in parts if part.op is Op.PROPOSITION})
         self._propositions = dict(zip(used, identifiers("p", (model.propositions[i] for i in used)), strict=True))
 
@@ -56,7 +65,7 @@ class Mcrl2Model:
         return templates.stream("model.aut.j2", total=total, size=self._model.size, transitions=self._transitions())
 
     def formula(self, goal: Goal, header: Sequence[str] = ()) -> Iterator[str]:
-        text = self._write(goal.formula, {}, count(1))
+        text = self._write(self._formulas[goal.name], {}, count(1))
         return templates.stream("property.mcf.j2", header=header, goal=goal, formula=text)
 
     def _transitions(self) -> Iterator[tuple[int, str, int]]:
@@ -71,7 +80,10 @@ class Mcrl2Model:
                     yield node, name, node
 
     def _write(self, formula: Formula, variables: Mapping[str, str], serial: Iterator[int]) -> str:
-        if formula.op in CTL_FIXPOINTS:
+        if formula.fair:
+            (justice,) = self._model.justice
+            formula = _as_fair_fixpoint(without_fair_until(formula), justice.condition)
+        elif formula.op in CTL_FIXPOINTS:
             formula = as_fixpoint(formula, "")
         op = formula.op
         if op in (Op.MU, Op.NU):
@@ -101,6 +113,18 @@ class Mcrl2Model:
         labels = self._actions if op in (Op.EX, Op.AX) else [self._layers[formula.index]]
         step = f"exists n: Nat. {_paired([f'{label}(n)' for label in labels], ' || ')}" if labels else "false"
         return f"<{step}>{parts[0]}" if op in (Op.EX, Op.SOME_JUMP) else f"[{step}]{parts[0]}"
+
+
+def _as_fair_fixpoint(formula: Formula, justice: Formula) -> Formula:
+    """Some run of `staying` states ends, or meets the condition again and again."""
+    if not formula.fair:
+        return formula
+    staying = formula.parts[0] if formula.op is Op.EG else negate(formula.parts[0])
+    rounds, until = (Formula(Op.VARIABLE, name=name) for name in ("fair rounds", "until just"))
+    onward = apply(Op.EX, any_of([all_of([justice, rounds]), until]))
+    inner = Formula(Op.MU, (apply(Op.AND, staying, any_of([DEADLOCK, onward])),), name=until.name)
+    run = Formula(Op.NU, (inner,), name=rounds.name)
+    return run if formula.op is Op.EG else negate(run)
 
 
 def _has_bare_modality(formula: Formula) -> bool:

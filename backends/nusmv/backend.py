@@ -12,6 +12,7 @@ from dcds2smv.backends.nusmv.output import Section
 from dcds2smv.backends.nusmv.session import check_properties
 from dcds2smv.backends.process import CheckerFailure
 from dcds2smv.backends.protocol import Answer, Progress
+from dcds2smv.backends.witnesses import with_own_witness
 from dcds2smv.translator.propositional.formulas import Goal
 from dcds2smv.translator.propositional.model import Model
 
@@ -45,7 +46,7 @@ class NuSMVBackend:
         with_examples = [
             each.identifier
             for each in smv.specifications
-            if not each.goal.linear and has_witness(solver, each.goal.formula, True)
+            if not each.goal.linear and not smv.kripke.monitored and has_witness(solver, each.goal.formula, True)
         ]
         names = [each.identifier for each in smv.specifications] + [f"not_{name}" for name in with_examples]
 
@@ -63,6 +64,8 @@ class NuSMVBackend:
 
 
 def _answer(smv: writer.SmvModel, solver: Solver, goal: Goal, holds: bool, refuted: Section | None) -> Answer:
+    if smv.kripke.monitored:
+        return with_own_witness(solver.model, goal, holds)
     if not refuted:
         return Answer(holds)
     if not refuted.trace:

@@ -6,6 +6,7 @@ from itertools import pairwise
 from dcds2smv.translator.propositional.bisimulation import bisimulation_classes
 from dcds2smv.translator.propositional.formulas import Formula, Op, subformulas
 from dcds2smv.translator.propositional.model import Model, Path
+from dcds2smv.translator.propositional.monitoring import Monitored
 
 # Up to this size a model is written out for people to read. Above it, bisimilar nodes are merged.
 READABLE_SIZE = 300
@@ -18,9 +19,9 @@ class Kripke:
     of which the first is `nodes[k]`.
     """
 
-    def __init__(self, model: Model, formulas: Sequence[Formula]) -> None:
-        self.model = model
-        parts = list(subformulas(*formulas))
+    def __init__(self, model: Model, formulas: Sequence[Formula], monitored: Monitored | None) -> None:
+        self.model, self.monitored = model, monitored
+        parts = list(subformulas(*formulas, *(each.condition for each in model.justice)))
         self.layers = sorted({0, *(part.index for part in parts if part.op in (Op.SOME_JUMP, Op.EVERY_JUMP))})
         self._wanted = set(self.layers)
         nodes = [node for node, layer in enumerate(model.layer_of) if layer in self._wanted]
@@ -60,11 +61,12 @@ class Kripke:
         return sorted({self.state_of[target] for target in self._edges(self.nodes[state])})
 
     def path(self, nodes: Sequence[int], loop: int | None) -> Path:
-        """Lifted nodes as a path of the model, whose deadlocks do not loop."""
+        """Lifted nodes as a path of the model without its monitor, whose deadlocks do not loop."""
         dead = self.model.is_deadlock
         kept = [i for i, node in enumerate(nodes) if not (i and node == nodes[i - 1] and dead(node))]
         looping = loop is not None and not dead(nodes[-1])
-        return Path(tuple(nodes[i] for i in kept), kept.index(loop) if looping and loop in kept else None)
+        path = Path(tuple(nodes[i] for i in kept), kept.index(loop) if looping and loop in kept else None)
+        return self.monitored.project(path) if self.monitored else path
 
     def lift(self, states: Sequence[int], start: int = 0) -> list[int] | None:
         """Nodes that follow the states from the start node, or None if the states are no path from there."""

@@ -6,6 +6,7 @@ from itertools import pairwise
 from dcds2smv.backends.builtin.explanation import Evidence
 from dcds2smv.backends.builtin.lassos import counterexample
 from dcds2smv.backends.builtin.ltl import bad_prefix
+from dcds2smv.backends.builtin.search import Run
 from dcds2smv.backends.nusmv.history import Trace
 from dcds2smv.backends.nusmv.writer import SmvModel
 from dcds2smv.translator.errors import UsageError
@@ -36,6 +37,9 @@ def states_of(smv: SmvModel, trace: Trace) -> list[int]:
 
 
 def as_evidence(smv: SmvModel, states: Sequence[int]) -> Evidence:
+    if smv.kripke.monitored:
+        steps = set(pairwise(smv.kripke.path(smv.kripke.lift(states) or [0], None).nodes))
+        return lambda source, target: (source, target) in steps
     edges, state_of = set(pairwise(states)), smv.kripke.state_of
     return lambda source, target: (state_of[source], state_of[target]) in edges
 
@@ -49,8 +53,9 @@ def violation(smv: SmvModel, goal: Goal, states: Sequence[int]) -> Path | None:
     for loop in (i for i in reversed(range(len(states) - 1)) if states[i] == states[-1]):
         if lifted := kripke.lift_lasso(states, loop):
             whole = kripke.path(*lifted)
+            found = Run(list(whole.nodes), whole.loop, whole.via)
             for part in linear_parts(goal.formula):
-                if path := counterexample(kripke.model, part, whole.nodes):
-                    return bad_prefix(kripke.model, goal.formula, whole) or path
+                if path := counterexample(smv.base, part, whole.nodes, found if whole.loop is not None else None):
+                    return bad_prefix(smv.base, goal.formula, whole) or path
     # Bounded model checking needs no loop to refute a safety property.
-    return bad_prefix(kripke.model, goal.formula, kripke.path(kripke.lift(states) or [0], None))
+    return bad_prefix(smv.base, goal.formula, kripke.path(kripke.lift(states) or [0], None))

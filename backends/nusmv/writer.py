@@ -14,6 +14,7 @@ from dcds2smv.backends.protocol import is_bloated
 from dcds2smv.translator.propositional.ctl import as_ctl
 from dcds2smv.translator.propositional.formulas import Formula, Goal, negate, written_size
 from dcds2smv.translator.propositional.model import Model
+from dcds2smv.translator.propositional.monitoring import monitored
 
 _LONGEST_COMMENT = 1000
 _NAMED_STATE = re.compile(r"s(\d{1,9})")
@@ -43,17 +44,23 @@ def obstacle(goal: Goal) -> str | None:
 
 
 class SmvModel:
-    """All goals must be free of obstacles. `tag` is the first digit of the fingerprint."""
+    """All goals must be free of obstacles. `tag` is the first digit of the fingerprint.
+
+    Under fairness, the file describes the monitored model in place of the `base` one.
+    """
 
     def __init__(self, model: Model, goals: Sequence[Goal], tag: int = 1) -> None:
-        formulas = [formula for goal in goals if (formula := as_ctl(goal.formula))]
-        self.kripke = kripke = Kripke(model, formulas)
+        self.base, watched = model, monitored(model, goals, each_ground_duty=True)
+        model = watched.model if watched else model
+        formulas = [formula for goal in (watched.goals if watched else goals) if (formula := as_ctl(goal.formula))]
+        self.kripke = kripke = Kripke(model, formulas, watched)
         self._model, self._tag = model, tag
         self._edges = [kripke.successors(state) for state in range(len(kripke.nodes))]
         self.definitions = list(self._definitions())
         names = {index: each.name for index, each in zip(self._propositions, self.definitions, strict=False)}
         branching = {model.layer_of[node] for node in kripke.nodes if kripke.jumps(node)}
         writer = SpecificationWriter(names, branching, any(map(model.is_deadlock, kripke.nodes)))
+        self._justice = [(writer.ctl(condition), meaning) for condition, meaning in model.justice]
         self.specifications = [
             Specification(
                 goal, name, (writer.ltl if goal.linear else writer.ctl)(formula), _negated(writer, goal, formula)
@@ -118,6 +125,7 @@ class SmvModel:
             definitions=self.definitions,
             fingerprint=self.fingerprint,
             specifications=self.specifications,
+            justice=self._justice,
             negations=negations,
             left_out=left_out or {},
             comment=_comment,

@@ -11,7 +11,7 @@ from dcds2smv.engines.protocol import Declined, Obstacle, reason_of
 from dcds2smv.translator.deadlines import OutOfTime, within
 from dcds2smv.translator.errors import Error
 from dcds2smv.translator.limits import Clock
-from dcds2smv.translator.propositional.formulas import Goal, Op, subformulas
+from dcds2smv.translator.propositional.formulas import CONNECTIVES, Goal, subformulas
 from dcds2smv.translator.propositional.model import Model
 
 BackendName: TypeAlias = Literal["auto", "nusmv", "mcrl2", "builtin"]
@@ -22,7 +22,6 @@ _SMALL_MODEL = 1000
 _FEW_LINEAR_OPERATORS = 6
 # A checker's first turn lasts this long, and one second more for so many edges.
 _TURN_SECONDS, _EDGES_PER_SECOND = 2.0, 20_000
-_CONNECTIVES = frozenset({Op.TRUE, Op.FALSE, Op.PROPOSITION, Op.NOT, Op.AND, Op.OR, Op.IMPLIES, Op.IFF, Op.INSTANCE})
 
 
 class Answered(NamedTuple):
@@ -137,7 +136,7 @@ class Panel:
 
 
 def _has_large_tableau(goal: Goal) -> bool:
-    operators = (part for part in subformulas(goal.formula) if part.op not in _CONNECTIVES)
+    operators = (part for part in subformulas(goal.formula) if part.op not in CONNECTIVES)
     return goal.linear and sum(1 for _ in operators) > _FEW_LINEAR_OPERATORS
 
 

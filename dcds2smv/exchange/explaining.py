@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from dcds2smv.backends.builtin.backend import BuiltinBackend
 from dcds2smv.backends.builtin.explanation import explain as explain_verdict
@@ -78,7 +78,8 @@ def explain(
             caveat = "NuSMV's trace leaves out the state, as -coi does if the formula has the same value in all states"
             caveat += "; this run is from the built-in checker" * bool(path)
         if path:
-            replayed = replay(abstraction.system.reduced, sketch_of(abstraction, path))
+            # NuSMV's loop may do its duties only over several rounds, so it is not held to one.
+            replayed = replay(abstraction.system.reduced, replace(sketch_of(abstraction, path), fair=False))
             witness, caveat = replayed.witness or replayed.outline, next(iter(replayed.notes), caveat)
         name, formula = goal.name if goal else None, section.formula and printable(section.formula)
         explained.append(Explained(name, formula, section.holds, witness, caveat, section.bound))
@@ -98,7 +99,7 @@ def _confirmed(model: Model, goal: Goal, holds: bool) -> Path | None:
         raise UsageError(
             f"this output does not fit: it calls {goal.name} {said}, but in this spec it is {found}. Either the spec "
             "has changed, or the model was edited: an added FAIRNESS, JUSTICE or COMPASSION leaves runs out. "
-            "To assume fairness, make it a premise of an ltl statement"
+            "To assume fairness, declare it in the spec: fair Action(...);"
         )
     return answer.path
 
@@ -153,4 +154,4 @@ def _annotated(path: Path, solver: Solver, goal: Goal, evidence: Callable[[int, 
     remarks = tuple(remark for remark in own.remarks if remark.position < shared)
     partial = shared == len(path.nodes) < len(own.nodes) and path.loop is None
     caveat = "the trace ends before the violation is complete; dcds2smv check shows a whole run" if partial else None
-    return Path(path.nodes, path.loop, remarks), caveat
+    return replace(path, remarks=remarks), caveat

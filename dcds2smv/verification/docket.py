@@ -1,13 +1,13 @@
 """Keeps track of the properties that are still open, and turns what engines find into results."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 from dcds2smv.engines.panel import BackendName
 from dcds2smv.engines.protocol import Decided, Declined, Engine, Obstacle, Survey, reason_of
 from dcds2smv.translator.errors import Error
-from dcds2smv.translator.language.logic import classify
+from dcds2smv.translator.language.logic import classify, is_liveness
 from dcds2smv.translator.language.syntax import Property, Spec
 from dcds2smv.translator.limits import Clock, Limits
 from dcds2smv.translator.reduction.reduce import Reduced, Reduction, reduce_spec
@@ -33,7 +33,15 @@ class Request:
 class Docket:
     """The listener gets each verdict at once, and an `unknown` only on `close`."""
 
-    def __init__(self, request: Request, properties: Sequence[Property], clock: Clock, listener: Listener) -> None:
+    def __init__(
+        self,
+        request: Request,
+        properties: Sequence[Property],
+        clock: Clock,
+        listener: Listener,
+        unintended_deadlock: Callable[[], tuple[str, ...] | None],
+    ) -> None:
+        self._unintended_deadlock = unintended_deadlock
         self._spec, self._reduction = request.spec, request.reduction
         self._clock, self._listener = clock, listener
         self._open = {statement.name: statement for statement in properties}
@@ -76,24 +84,26 @@ class Docket:
                 self._listener(outcome)
                 holding += [self._open[outcome.name]] * (outcome.verdict == "holds")
                 del self._open[outcome.name]
+        if survey and survey.deadlock is not None and self._spec.finals and holding:
+            survey = replace(survey, deadlock=self._unintended_deadlock())
         for doubt in doubts(self._spec, holding, survey):
             self._listener(doubt)
 
     def _replayed(self, reduced: Reduced, finding: Decided | Declined) -> Result | Declined:
         if isinstance(finding, Declined):
             return finding
-        replayed = Replayed(None)
+        replayed, statement = Replayed(None), self._open[finding.name]
         if finding.run:
             self._clock.report(f"replaying the witness of {finding.name}")
             try:
-                replayed = replay(reduced, finding.run)
+                replayed = replay(reduced, finding.run, advise=not finding.holds and is_liveness(statement))
             except Error as error:
                 return Declined(finding.name, reason_of(error), checker=finding.checker)
         return Result(
             finding.name,
             "holds" if finding.holds else "fails",
             finding.checker,
-            classify(self._open[finding.name]).value,
+            classify(statement).value,
             witness=replayed.witness,
             confirmed_by=finding.confirmed_by,
             graph=finding.graph,

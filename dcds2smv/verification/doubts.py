@@ -12,12 +12,14 @@ from dcds2smv.backends.builtin.equations import Equation, Equations
 from dcds2smv.engines.protocol import Survey
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.formulas import is_temporal
+from dcds2smv.translator.language.printer import show_formula
 from dcds2smv.translator.language.source import Diagnostic
 from dcds2smv.translator.planning.premises import opening_premises
 from dcds2smv.translator.planning.tracking import shape_of
 from dcds2smv.translator.propositional.formulas import Op
 from dcds2smv.translator.semantics.interpreter import initial_state
 from dcds2smv.translator.semantics.queries import Queries, TooMuchWork
+from dcds2smv.verification.ends import intended_end
 
 _ACTIONS_SHOWN = 12
 _MOST_WORK = 200_000
@@ -57,7 +59,9 @@ def doubts(spec: s.Spec, holding: Sequence[s.Property], survey: Survey | None) -
             yield Doubt(Kind.IDLE_ACTION, name, spec.source.warning(action.rules[0].guard.span, message, hint))
     if survey.deadlock is not None and (first := next((p for p in holding if _minds_deadlocks(spec, p)), None)):
         message = f"{first.name} holds, but a deadlock cuts runs short {_after(survey.deadlock)}"
-        hint = "to see it, check the property: AG EX true"
+        hint = "to see it, check the property: AG EX true; if it is an intended end, say so with: final ...;"
+        if spec.finals:
+            hint = f"to see it, check the property: AG (EX true | {show_formula(intended_end(spec))})"
         yield Doubt(Kind.DEADLOCK, None, spec.source.warning(first.span, message, hint))
 
 
@@ -94,7 +98,7 @@ def _minds_deadlocks(spec: s.Spec, statement: s.Property) -> bool:
         return is_temporal(statement.formula)
     seen, stack = set[Equation](), [Equations().of(shape_of(spec, statement, expanded=False).formula, True)]
     while stack:
-        if (equation := stack.pop()).op is Op.AX:
+        if (equation := stack.pop()).op in (Op.AX, Op.AF):
             return True
         stack += [part for part in equation.parts if part not in seen]
         seen.update(equation.parts)

@@ -1,6 +1,7 @@
 """What is tried, and in which order."""
 
 from collections.abc import Sequence
+from functools import cache, partial
 
 from dcds2smv.engines.explicit import ExplicitEngine
 from dcds2smv.engines.panel import Panel
@@ -8,6 +9,7 @@ from dcds2smv.engines.protocol import Obstacle
 from dcds2smv.translator.language.syntax import Property
 from dcds2smv.translator.limits import Clock
 from dcds2smv.verification.docket import Docket, Listener, Request
+from dcds2smv.verification.ends import unintended_deadlock
 
 
 class Strategy:
@@ -15,10 +17,12 @@ class Strategy:
         self._request, self._clock = request, clock
         panel = Panel(request.backend, request.nusmv, request.cross_check, clock)
         self._explorer = ExplicitEngine(panel, request.limits, clock)
+        lookout = ExplicitEngine(Panel("builtin", None, False, clock), request.limits, clock)
+        self._unintended_deadlock = cache(partial(unintended_deadlock, request.spec, request.reduction, lookout, clock))
 
     def decide(self, properties: Sequence[Property], listener: Listener) -> None:
         """For properties that have the same slice."""
-        docket = Docket(self._request, properties, self._clock, listener)
+        docket = Docket(self._request, properties, self._clock, listener, self._unintended_deadlock)
         self._explore(docket, properties, exact=False)
         self._explore(docket, docket.open(Obstacle.UNSURE), exact=True)
         docket.close()

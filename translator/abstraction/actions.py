@@ -1,11 +1,11 @@
 """Actions and closed queries, compiled once and memoised on the facts that they read."""
 
-from collections.abc import Iterable, Iterator
-from functools import cached_property
+from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property, partial
 from typing import NamedTuple, TypeAlias
 
 from dcds2smv.translator.abstraction.calls import Answerer, Pending, Situation
-from dcds2smv.translator.abstraction.encoding import Encoding, is_ground
+from dcds2smv.translator.abstraction.encoding import UNSEEN, Encoding, is_ground
 from dcds2smv.translator.abstraction.joins import Head, JoinCompiler
 from dcds2smv.translator.abstraction.masks import instances
 from dcds2smv.translator.abstraction.views import Catalog, Memo, View
@@ -14,6 +14,7 @@ from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.formulas import calls, variables_in
 
 _MEMO_CAPACITY = 1 << 16
+_INPUTS = "the inputs"
 _NO_CALLS: Situation = ((), ())
 
 # The deleted facts, the produced facts without calls, and those with calls.
@@ -77,9 +78,18 @@ class CompiledAction:
 
         guards = JoinCompiler(catalog)
         answers = (
-            guards.answers(Head(f"({guards.variables(r.arguments)})", r.arguments), r.guard) for r in action.rules
+            guards.answers(Head(f"({guards.variables(r.arguments)})", r.arguments), r.guard, action.inputs_of(r))
+            for r in action.rules
         )
-        self._arguments = guards.function((), f"sorted({_union(answers)})")
+        if action.inputs:
+            # Each rule has its own names for the inputs.
+            choices = guards.variables([_INPUTS]).rstrip(", ")
+            answers = (
+                f"[row for ({guards.variables(action.inputs_of(rule))}) in {choices} for row in {code}]"
+                for rule, code in zip(action.rules, answers, strict=True)
+            )
+        allowed = guards.function([_INPUTS] * bool(action.inputs), f"sorted({_union(answers)})")
+        self._arguments = partial(_with_inputs, allowed, action, answerer) if action.inputs else allowed
         effects = JoinCompiler(catalog)
         self._effects = effects.function(action.parameters, _effects_code(action, effects))
 
@@ -87,7 +97,9 @@ class CompiledAction:
         for service in called:
             if (history := answerer.history_of(encoding.service[service])) is not None:
                 effects.reads.add(history)
-        self.makes_values = any(answerer.is_open(encoding.service[service]) for service in called)
+        self.makes_values = bool(action.inputs) or any(
+            answerer.is_open(encoding.service[service]) for service in called
+        )
         if self.makes_values:
             effects.reads.update(encoding.relation.values())
         self._reads = encoding.selection(guards.reads | effects.reads)
@@ -133,7 +145,7 @@ class CompiledAction:
         for arguments in self._arguments(view):
             if not self._is_allowed(effects := self._effects(view, *arguments), view):
                 continue
-            situation = self._answerer.situation(effects[2], effects[1], view, self.kept_relations)
+            situation = self._answerer.situation(effects[2], effects[1], view, self.kept_relations, arguments)
             for answers, added in self._answered(effects, situation, only_new):
                 yield Outcome(arguments, answers, effects[0], added)
 
@@ -151,7 +163,7 @@ class CompiledAction:
             effects = _, added, pending = self._effects(view, *arguments)
             if pending:
                 changes += self._by_effects[
-                    effects, self._answerer.situation(pending, added, view, self.kept_relations)
+                    effects, self._answerer.situation(pending, added, view, self.kept_relations, arguments)
                 ]
             elif not self._is_jump or self._is_allowed(effects, view):
                 changes += self._by_effects[effects, _NO_CALLS]
@@ -170,6 +182,11 @@ class CompiledAction:
         _, added, pending = effects
         for answers in self._answerer.answers(pending, situation, only_new):
             yield answers, added.union([tuple(map(answers.get, fact, fact)) for fact in pending])
+
+
+def _with_inputs(allowed: Callable[..., list[Code]], action: s.Action, answerer: Answerer, view: View) -> list[Code]:
+    """New values come first, so that a shortest run tends to have no more coincidences than it needs."""
+    return sorted(allowed(view, answerer.inputs(action, view)), key=lambda row: -len({v for v in row if v >= UNSEEN}))
 
 
 def _union(sets: Iterable[str]) -> str:

@@ -10,7 +10,7 @@ from dcds2smv.translator.abstraction.encoding import UNSEEN, values_in
 from dcds2smv.translator.abstraction.views import Catalog, Memo, View
 from dcds2smv.translator.canonical import Code
 from dcds2smv.translator.errors import LimitError
-from dcds2smv.translator.language.syntax import ServiceKind
+from dcds2smv.translator.language.syntax import Action, ServiceKind
 from dcds2smv.translator.reduction.core import history_relation, layer_relation
 from dcds2smv.translator.reduction.reduce import Reduced
 
@@ -18,6 +18,10 @@ from dcds2smv.translator.reduction.reduce import Reduced
 Pending: TypeAlias = frozenset[tuple[Any, ...]]
 # The remembered answers, and for each sort with an open call the values that it may repeat and may revive.
 Situation: TypeAlias = tuple[tuple[tuple[Code, int], ...], tuple[tuple[int, tuple[Code, Code]], ...]]
+
+
+# The placeholders for new inputs lie above those for new answers.
+_FIRST_INPUT = UNSEEN + (1 << 32)
 
 
 class TooManyCommitments(LimitError):
@@ -52,8 +56,10 @@ class Answerer:
         # Only an unsliced system, which has one sort, has any.
         self._revivable = [(encoding.relation[name], i + 1) for name, i in core.revivable]
         markers = {layer_relation(jump.target) for jump in core.jumps}
-        self._untracked = [number for name, number in encoding.relation.items() if name not in markers]
-        self._changing = frozenset(encoding.relation.values() - encoding.static.keys())
+        steps = {encoding.relation[name] for name in core.step_relations}
+        self._untracked = [n for name, n in encoding.relation.items() if name not in markers and n not in steps]
+        self._changing = frozenset(encoding.relation.values() - encoding.static.keys() - steps)
+        self._sort_of_input = {pair: number for number, sort in enumerate(reduced.sorts) for pair in sort.inputs}
         # Up to isomorphism, an answer equal to a value that the step forgets is as good as a new one.
         self._offer_forgotten = reduced.reduction == "none"
 
@@ -63,7 +69,30 @@ class Answerer:
     def history_of(self, service: int) -> int | None:
         return self._histories[service][0] if service in self._histories else None
 
-    def situation(self, pending: Pending, settled: frozenset[Code], view: View, kept: frozenset[int]) -> Situation:
+    def inputs(self, action: Action, view: View) -> list[Code]:
+        """Each way to choose the action's inputs. A guard may compare one with any value of the state."""
+        sorts: dict[int, list[int]] = {}
+        for position, each in sorted(enumerate(action.inputs), key=lambda pair: not pair[1].fresh):
+            sorts.setdefault(self._sort_of_input[action.name, each], []).append(position)
+        revivable = self.dead_values(self._revivable, view) if self._revivable else ()
+        order, groups = list[int](), []
+        for sort, positions in sorts.items():
+            free = sum(not action.inputs[position].fresh for position in positions)
+            known = self._known(sort, (), view, self._changing) if free else ()
+            options = commitments(len(positions) - free, free, known, revivable, _FIRST_INPUT + len(order), self._limit)
+            if options is None:
+                raise TooManyCommitments
+            groups.append(options)
+            order += positions
+        if prod(map(len, groups)) > self._limit:
+            raise TooManyCommitments
+        places = [order.index(position) for position in range(len(order))]
+        choices = (tuple(chain.from_iterable(choice)) for choice in product(*groups))
+        return [tuple(map(choice.__getitem__, places)) for choice in choices]
+
+    def situation(
+        self, pending: Pending, settled: frozenset[Code], view: View, kept: frozenset[int], arguments: Code
+    ) -> Situation:
         """All that the answers depend on, apart from the calls. `settled` are the step's other produced facts."""
         remembered = []
         offers: dict[int, tuple[Code, Code]] = {}
@@ -73,7 +102,8 @@ class Answerer:
                 remembered.append((call, answer))
             elif not self._ranges[service] and (sort := self._sort_of_service[service]) not in offers:
                 known = self._known(sort, chain(pending, settled), view, kept) if sort in self._repeating else ()
-                offers[sort] = known, self.dead_values(self._revivable, view) if self._revivable else ()
+                dead = self.dead_values(self._revivable, view) if self._revivable else ()
+                offers[sort] = known, tuple([value for value in dead if value not in arguments]) if dead else ()
         return tuple(remembered), tuple(offers.items())
 
     def answers(self, pending: Pending, situation: Situation, only_new: bool = False) -> Iterator[dict[Code, int]]:

@@ -31,7 +31,7 @@ class Census:
         self, spec: Spec, properties: Sequence[Property], reduction: Reduction, limits: Limits, clock: Clock
     ) -> None:
         reduced = reduce_spec(spec, properties, reduction)
-        core = replace(reduced.core, jumps=(), observations=(), sightings=())
+        core = reduced.core.without_bookkeeping()
         abstraction = build_abstraction(replace(reduced, core=core, properties=()), limits, clock)
         model = abstraction.model
         self.states, self.reason = model.size, None if model.complete else str(abstraction.stopped)

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from itertools import repeat
 
 from dcds2smv.translator.abstraction.calls import TooManyCommitments
+from dcds2smv.translator.abstraction.duties import ExploredDuties
 from dcds2smv.translator.abstraction.probe import find_large_state
 from dcds2smv.translator.abstraction.spaces import State
 from dcds2smv.translator.abstraction.system import System
@@ -32,8 +33,11 @@ class Explorer:
         self._system, self._space, self._limits, self._clock = system, system.space, limits, clock
         affordable = _DEFAULT_BITS_IN_STATES // (1 + len(system.encoding.initial))
         self._max_states = limits.max_states or min(DEFAULT_MAX_STATES, affordable)
-        # A dead tracked value is no part of the state proper.
-        self._max_values = [limits.max_values + len(layer.variables) for layer in system.reduced.plan.layers]
+        # A dead tracked value or argument is no part of the state proper.
+        core, plan = system.reduced.core, system.reduced.plan
+        arguments = max((len(core.columns[name]) for name in core.step_relations), default=0)
+        self._max_values = [limits.max_values + len(layer.variables) + arguments for layer in plan.layers]
+        self._deadlock = 0 if plan.deadlock is None else 1 << plan.deadlock
         self._most_values = 0
         self._all_values = 0
         self._number: dict[State, int] = {}
@@ -78,6 +82,7 @@ class Explorer:
             plan.propositions,
             [layer.description for layer in plan.layers],
             lambda node: describe(states[node]),
+            duties=ExploredDuties(self._system, states, self._offsets, self._targets) if plan.fair else None,
         )
 
     def _drop_unfinished(self) -> None:
@@ -136,8 +141,10 @@ class Explorer:
                 self._jumps.setdefault(node, []).append(self._add(successor, into) if target is None else target)
         if crowded:
             limit = self._limits.max_commitments
-            problem = f"the calls of one {crowded} step can be answered in more than {limit:,} ways"
+            problem = f"the inputs and calls of one {crowded} step can be chosen in more than {limit:,} ways"
             raise self._limit(problem, state, "--max-commitments")
+        if self._deadlock and self._offsets[-1] == len(self._targets):
+            self._labels[node] |= self._deadlock
         self._offsets.append(len(self._targets))
         self._expanded += 1
 

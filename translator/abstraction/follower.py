@@ -1,17 +1,18 @@
 """Follows a path of the abstract system with values that keep their names."""
 
-from itertools import count
+from collections.abc import Iterator
+from itertools import count, islice
 
-from dcds2smv.translator.abstraction.actions import CompiledAction
-from dcds2smv.translator.abstraction.encoding import UNSEEN, values_in
+from dcds2smv.translator.abstraction.actions import Outcome
+from dcds2smv.translator.abstraction.duties import ExploredDuties
+from dcds2smv.translator.abstraction.encoding import UNSEEN
 from dcds2smv.translator.abstraction.pipeline import Abstraction
 from dcds2smv.translator.abstraction.spaces import State
-from dcds2smv.translator.canonical import renamed
 from dcds2smv.translator.errors import InternalError
 from dcds2smv.translator.propositional.graphs import system_nodes
 from dcds2smv.translator.propositional.model import Choice, Path
 from dcds2smv.translator.reduction.core import layer_relation
-from dcds2smv.translator.semantics.database import Row, Value
+from dcds2smv.translator.semantics.database import Fact, Value
 from dcds2smv.translator.semantics.interpreter import GroundCall
 from dcds2smv.translator.witness.sketch import Bound, Chosen, Event, Sketch, Stated, Taken
 
@@ -23,75 +24,94 @@ def sketch_of(abstraction: Abstraction, path: Path, *, drawn: bool = False) -> S
     for remark in path.remarks:
         event = Chosen(remark.binding) if isinstance(remark, Choice) else Stated(remark.source, remark.truth)
         remarks.setdefault(remark.position, []).append(event)
+
+    def move(position: int) -> list[Event]:
+        return follower.move_to(path.nodes[position], path.via.get(position))
+
     events: list[Event] = []
     loop = None
-    for position, node in enumerate(path.nodes):
-        events += follower.move_to(node) if position else ()
+    for position in range(len(path.nodes)):
+        events += move(position) if position else ()
         events += remarks.get(position, ())
         if position == path.loop:
             loop = follower.steps
     # A loop that only binds and drops variables is none.
     if path.loop is None or loop == follower.steps:
         return Sketch(events, abstraction.model.is_deadlock(path.nodes[-1]), telling=path.telling)
-    cycle = path.nodes[path.loop + 1 :]
-    return Sketch(events, loop=loop, lap=lambda: [event for node in cycle for event in follower.move_to(node)])
+    cycle = range(path.loop + 1, len(path.nodes))
+    return Sketch(events, loop=loop, lap=lambda: [e for position in cycle for e in move(position)], fair=bool(path.via))
 
 
 class _Follower:
-    """Abstract states forget their values' names, so each edge is found again among the outcomes of named facts."""
+    """Each abstract state has its own names for the values, and `_values` says what they are called in the run."""
 
     def __init__(self, abstraction: Abstraction, drawn: bool) -> None:
         self._abstraction, self._system, self._unused = abstraction, abstraction.system, count(1)
-        self._facts = frozenset(self._system.encoding.initial)
         self._services = list(self._system.reduced.core.spec.services)
         nodes = system_nodes(abstraction.model) if drawn else ()
         self._places = {abstraction.states[node]: place for place, node in enumerate(nodes)}
+        self._values: dict[int, int] = {}
         self._node = self.steps = 0
 
-    def move_to(self, target: int) -> list[Event]:
-        model, system = self._abstraction.model, self._system
+    def move_to(self, target: int, via: int | None) -> list[Event]:
+        model, reduced = self._abstraction.model, self._system.reduced
         source_layer, target_layer = model.layer_of[self._node], model.layer_of[target]
+        if not (found := next(self._ways(target, via), None)):
+            raise InternalError("a path of the abstract system has a step that the spec does not")
+        number, outcome, names = found
+        values = self._values | self._new_values(outcome, names)
+        self._node, self._values = target, {new: values[old] for old, new in names.items()}
+
+        def value(code: int) -> Value:
+            return self._system.encoding.value(values.get(code, code))
+
+        arguments = list(map(value, outcome.arguments))
+        if source_layer != target_layer:
+            layer = reduced.plan.layers[target_layer]
+            bound = Bound(layer.bound, dict(zip(layer.variables, arguments, strict=True)), layer.guard, layer.blind)
+            return [bound] if source_layer < target_layer else []
+        self.steps += 1
+        action = reduced.core.actions[number]
+        calls = {
+            GroundCall(self._services[c[0]], tuple(map(value, c[1:]))): value(a) for c, a in outcome.answers.items()
+        }
+        place = self._places[self._untracked_state()] if self._places else None
+        return [Taken(action.name, dict(zip(action.parameters, arguments, strict=True)), calls, self._data(), place)]
+
+    def _ways(self, target: int, via: int | None) -> Iterator[tuple[int, Outcome, dict[int, int]]]:
+        model, states, system = self._abstraction.model, self._abstraction.states, self._system
+        source_layer, target_layer = model.layer_of[self._node], model.layer_of[target]
+        if via is not None:
+            assert isinstance(model.duties, ExploredDuties)
+            edges = islice(model.duties.edges(self._node), via, via + 1)
+            yield from ((step.action, outcome, names) for step, outcome, names in edges if step.target == target)
+            return
         if source_layer == target_layer:
             options = [(n, system.actions[n]) for n, node in model.named_steps(self._node) if node == target]
         else:
             options = [(0, jump) for layer, jump in system.jumps[source_layer] if layer == target_layer]
+        view = system.space.view(states[self._node])
         for number, action in options:
-            if found := self._try(action, self._abstraction.states[target]):
-                self._node = target
-                if source_layer == target_layer:
-                    return [self._taken(number, *found)]
-                layer = system.reduced.plan.layers[target_layer]
-                values = dict(zip(layer.variables, found[0], strict=True))
-                bound = Bound(layer.bound, values, layer.guard, layer.blind)
-                return [bound] if source_layer < target_layer else []
-        raise InternalError("a path of the abstract system has a step that the spec does not")
+            for outcome in action.outcomes(view):
+                state, names = system.space.after(view, action, outcome)
+                if state == states[target]:
+                    yield number, outcome, names
 
-    def _taken(self, number: int, arguments: Row, answers: dict[GroundCall, Value]) -> Taken:
-        self.steps += 1
-        action, encoding = self._system.reduced.core.actions[number], self._system.encoding
-        data = {encoding.decode(fact) for fact in self._facts if fact[0] in encoding.data}
-        place = self._places[self._untracked_state()] if self._places else None
-        return Taken(action.name, dict(zip(action.parameters, arguments, strict=True)), answers, data, place)
+    def _new_values(self, outcome: Outcome, names: dict[int, int]) -> dict[int, int]:
+        new = sorted({value for value in (*outcome.arguments, *outcome.answers.values()) if value >= UNSEEN})
+        if self._system.reduced.reduction != "none":
+            return {value: next(self._unused) for value in new}
+        # The run shows the recycled names. An input that is not stored needs one that neither state holds.
+        spare = (name for name in count(1) if name not in self._values and name not in names.values())
+        return {value: names[value] if value in names else next(spare) for value in new}
 
-    def _try(self, action: CompiledAction, target: State) -> tuple[Row, dict[GroundCall, Value]] | None:
-        space, encoding = self._system.space, self._system.encoding
-        kept = {fact for fact in self._facts if fact[0] in action.kept_relations}
-        for arguments, answers, deleted, added in action.outcomes(self._system.view_of(self._facts)):
-            placeholders = sorted(value for value in values_in(added) if value >= UNSEEN)
-            trial = dict(zip(placeholders, space.new_values(self._facts, iter(placeholders)), strict=False))
-            if space.state_of((kept - deleted).union(renamed(added, trial))) != target:
-                continue
-            names = dict(zip(placeholders, space.new_values(self._facts, self._unused), strict=False))
-            self._facts = frozenset((kept - deleted).union(renamed(added, names)))
-
-            def value(code: int, names: dict[int, int] = names) -> Value:
-                return encoding.value(names.get(code, code))
-
-            calls = {GroundCall(self._services[c[0]], tuple(map(value, c[1:]))): value(a) for c, a in answers.items()}
-            return tuple(map(value, arguments)), calls
-        return None
+    def _data(self) -> set[Fact]:
+        """The sliced database, without the relations that never change."""
+        facts = self._system.data(self._abstraction.states[self._node])
+        return {Fact(name, tuple([v if isinstance(v, str) else self._values[v] for v in row])) for name, row in facts}
 
     def _untracked_state(self) -> State:
         """The state of layer 0 that the current node is a copy of."""
-        marker = self._system.encoding.relation.get(layer_relation(self._abstraction.model.layer_of[self._node]))
-        return self._system.space.state_of([fact for fact in self._facts if fact[0] != marker])
+        system, state = self._system, self._abstraction.states[self._node]
+        marker = system.encoding.relation.get(layer_relation(self._abstraction.model.layer_of[self._node]))
+        return system.space.state_of([fact for fact in system.space.facts(state) if fact[0] != marker])

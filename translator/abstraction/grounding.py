@@ -5,12 +5,12 @@ from itertools import product
 
 from dcds2smv.translator.errors import LimitError
 from dcds2smv.translator.language import syntax as s
-from dcds2smv.translator.language.formulas import children, negation
+from dcds2smv.translator.language.formulas import children, negation, walk
 from dcds2smv.translator.language.logic import followed_while_dead, quantifies_over_all_values
 from dcds2smv.translator.language.printer import written_name
 from dcds2smv.translator.language.renaming import rename_apart
 from dcds2smv.translator.language.restriction import known_live
-from dcds2smv.translator.planning.tracking import connective
+from dcds2smv.translator.planning.tracking import connective, minds_fairness
 from dcds2smv.translator.propositional import formulas as p
 from dcds2smv.translator.propositional.formulas import Op
 from dcds2smv.translator.semantics.database import Database, Fact, Value
@@ -26,7 +26,12 @@ def why_not_preserved(spec: s.Spec, statement: s.Property) -> str | None:
     advice = "; --reduce symmetry or --reduce full can decide it"
     if quantifies_over_all_values(statement.formula):
         return "--reduce none does not preserve a quantifier over all values ('any')" + advice
-    recycles = any(
+    for kind, what in ((s.Did, "'did'"), (s.AtLeast, "counting in a property")):
+        if any(isinstance(node, kind) for node in walk(statement.formula)):
+            return f"--reduce none has only facts for propositions, which cannot express {what}{advice}"
+    if minds_fairness(spec, statement):
+        return "--reduce none recycles the names of values, so it cannot tell which duty a step discharges" + advice
+    recycles = any(action.inputs for action in spec.actions.values()) or any(
         service.range is None and service.kind is not s.ServiceKind.DETERMINISTIC for service in spec.services.values()
     )
     if recycles and (dead := followed_while_dead(statement.formula)):

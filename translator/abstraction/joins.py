@@ -43,7 +43,7 @@ class JoinCompiler:
     def __init__(self, catalog: Catalog) -> None:
         self._catalog = catalog
         self._encoding = catalog.encoding
-        self._namespace: dict[str, Any] = {"prod": prod}
+        self._namespace: dict[str, Any] = {"prod": prod, "at_least": _at_least}
         self._views: dict[int, None] = {}
         self._helpers: list[str] = []
         self._names: dict[str, str] = {}
@@ -161,6 +161,12 @@ class JoinCompiler:
                 return f"({self._term(left)} == {self._term(right)})"
             case s.Live(terms):
                 return f"({' and '.join(f'{self._term(term)} in {self._live()}' for term in terms)})"
+            case s.AtLeast(number, variables, body):
+                row, bound = Head(f"({self.variables(variables)})", variables), frozenset(free_variables(formula))
+                return f"at_least({number}, {self._answers('()', row, conjuncts(body), bound, [row])})"
+            case s.Member((s.Equal((term, _)), *_) as parts):
+                members = (self._term(part.terms[1]) for part in parts if isinstance(part, s.Equal))
+                return f"({self._term(term)} in {{{', '.join(members)}}})"
             case s.Not(body):
                 return f"(not {self.test(body)})"
             case s.And(parts) | s.Or(parts):
@@ -288,6 +294,15 @@ class JoinCompiler:
 
     def _in_python(self, names: Iterable[str]) -> Names:
         return frozenset(map(self._variable, sorted(names)))
+
+
+def _at_least(number: int, rows: Iterable[object]) -> bool:
+    seen = set()
+    for row in rows if number else ():
+        seen.add(row)
+        if len(seen) == number:
+            break
+    return len(seen) == number
 
 
 def _union(sets: Iterable[str]) -> str:

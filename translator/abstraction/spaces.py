@@ -1,14 +1,14 @@
 """Two ways to keep the states finite: the paper's recycled names, and one state for each isomorphism class."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterable, Iterator
-from itertools import chain, count
+from collections.abc import Collection, Iterable
+from itertools import chain, count, filterfalse
 from typing import Any, TypeAlias
 
-from dcds2smv.translator.abstraction.actions import Change, CompiledAction
+from dcds2smv.translator.abstraction.actions import Change, CompiledAction, Outcome
 from dcds2smv.translator.abstraction.encoding import UNSEEN, is_ground, values_in
 from dcds2smv.translator.abstraction.views import Catalog, Memo, Piece, View, by_relation
-from dcds2smv.translator.canonical import Code, Form, canonical_form, components, renamed
+from dcds2smv.translator.canonical import Code, Form, canonical_form, canonical_order, components, renamed
 
 # The mask of the ground facts, if that is all there is; else a tuple that starts with it.
 State: TypeAlias = int | tuple[Any, ...]
@@ -25,6 +25,18 @@ class Space(ABC):
         ground = self._catalog.encoding.mask(filter(is_ground, facts))
         loose = [fact for fact in facts if not is_ground(fact)]
         return (ground, *self._pack(loose)) if loose else ground
+
+    def after(self, view: View, action: CompiledAction, outcome: Outcome) -> tuple[State, dict[int, int]]:
+        """The state that an outcome leads to, and the names that the values have there."""
+        mask = self._catalog.encoding.mask
+        deleted, added = mask(filter(is_ground, outcome.deleted)), mask(filter(is_ground, outcome.added))
+        ground = view.ground & action.kept.mask & ~deleted | added
+        old = [fact for piece in view.pieces for facts in piece.values() for fact in facts]
+        loose = {fact for fact in old if fact[0] in action.kept_relations} - outcome.deleted
+        if not (loose := loose.union(filterfalse(is_ground, outcome.added))):
+            return ground, {}
+        packed, names = self._pack_with_names(loose, old)
+        return (ground, *packed), names
 
     def facts(self, state: State) -> list[Code]:
         """All facts of the relations that can change."""
@@ -47,8 +59,7 @@ class Space(ABC):
     def value_count(self, state: tuple[Any, ...]) -> int: ...
 
     @abstractmethod
-    def new_values(self, facts: Iterable[Code], unused: Iterator[int]) -> Iterator[int]:
-        """Names for the new values of a step from these facts. `unused` yields names never seen in the run."""
+    def _pack_with_names(self, loose: set[Code], before: list[Code]) -> tuple[Iterable[Any], dict[int, int]]: ...
 
 
 class RecyclingSpace(Space):
@@ -72,9 +83,7 @@ class RecyclingSpace(Space):
         base = view.ground & action.kept.mask
         found: dict[State, None] = {}
         for change in changes:
-            placeholders = sorted(value for value in values_in(change.added) if value >= UNSEEN)
-            names = dict(zip(placeholders, self.new_values(loose, count()), strict=False))
-            facts = (kept - change.deleted).union(renamed(change.added, names))
+            facts = (kept - change.deleted).union(renamed(change.added, _recycled(change.added, loose)))
             ground = base & change.keep | change.add
             found[(ground, *sorted(facts)) if facts else ground] = None
         return found
@@ -82,9 +91,16 @@ class RecyclingSpace(Space):
     def value_count(self, state: tuple[Any, ...]) -> int:
         return len(values_in(state[1:]))
 
-    def new_values(self, facts: Iterable[Code], unused: Iterator[int]) -> Iterator[int]:
-        held = values_in(facts)
-        yield from (name for name in count(1) if name not in held)
+    def _pack_with_names(self, loose: set[Code], before: list[Code]) -> tuple[Iterable[Any], dict[int, int]]:
+        names = {value: value for value in values_in(loose)} | _recycled(loose, before)
+        return sorted(renamed(loose, names)), names
+
+
+def _recycled(facts: Iterable[Code], before: Iterable[Code]) -> dict[int, int]:
+    if not (placeholders := sorted(value for value in values_in(facts) if value >= UNSEEN)):
+        return {}
+    held = values_in(before)
+    return dict(zip(placeholders, (name for name in count(1) if name not in held), strict=False))
 
 
 class SymmetrySpace(Space):
@@ -100,6 +116,7 @@ class SymmetrySpace(Space):
         self._sizes: list[int] = []
         self._relations: list[int] = []
         self._number_of: Memo[frozenset[Code], int] = Memo(self._intern, 1 << 15)
+        self._order_of: Memo[frozenset[Code], list[int]] = Memo(canonical_order, 1 << 15)
         self._placed: Memo[tuple[int, int], Piece] = Memo(self._place, 1 << 14)
         self._restricted: Memo[tuple[int, int], list[int]] = Memo(self._restrict)
         self._rebuilt: Memo[tuple[Any, ...], list[int]] = Memo(self._rebuild, 1 << 17)
@@ -140,8 +157,10 @@ class SymmetrySpace(Space):
     def value_count(self, state: tuple[Any, ...]) -> int:
         return sum(map(self._sizes.__getitem__, state[1:]))
 
-    def new_values(self, facts: Iterable[Code], unused: Iterator[int]) -> Iterator[int]:
-        return unused
+    def _pack_with_names(self, loose: set[Code], before: list[Code]) -> tuple[Iterable[Any], dict[int, int]]:
+        parts = sorted((self._number_of[part], self._order_of[part]) for part in map(frozenset, components(loose)))
+        names = {v: (slot << _SLOT_BITS) + i for slot, (_, order) in enumerate(parts) for i, v in enumerate(order)}
+        return [number for number, _ in parts], names
 
     def _intern(self, component: frozenset[Code]) -> int:
         form = canonical_form(component)

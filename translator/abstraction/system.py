@@ -1,15 +1,16 @@
 """A reduced spec, compiled: its actions, constraints and observations over one state space."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from dcds2smv.translator.abstraction.actions import CompiledAction, Test
 from dcds2smv.translator.abstraction.calls import Answerer
-from dcds2smv.translator.abstraction.encoding import Encoding, is_ground, values_in
+from dcds2smv.translator.abstraction.encoding import Encoding, values_in
 from dcds2smv.translator.abstraction.spaces import RecyclingSpace, State, SymmetrySpace
-from dcds2smv.translator.abstraction.views import Catalog, View
+from dcds2smv.translator.abstraction.views import Catalog
 from dcds2smv.translator.canonical import Code, renamed
 from dcds2smv.translator.language.printer import written_name
+from dcds2smv.translator.language.syntax import step_relation
 from dcds2smv.translator.limits import Limits
 from dcds2smv.translator.propositional.model import Model
 from dcds2smv.translator.reduction.core import history_relation, layer_relation
@@ -24,7 +25,7 @@ class System:
         core = reduced.core
         self.reduced = reduced
         self.encoding = Encoding(core)
-        self._catalog = catalog = Catalog(self.encoding)
+        catalog = Catalog(self.encoding)
         self._answerer = answerer = Answerer(reduced, catalog, limits.max_commitments)
         self.actions = [CompiledAction(action, catalog, answerer, is_jump=False) for action in core.actions]
         self.constraints = [Test(formula, catalog) for formula in core.constraints]
@@ -38,14 +39,6 @@ class System:
             self.observations[layer].append((1 << proposition, Test(formula, catalog)))
         self.space = (RecyclingSpace if reduced.reduction == "none" else SymmetrySpace)(catalog)
         self.initial = self.space.state_of(self.encoding.initial)
-
-    def view_of(self, facts: Iterable[Code]) -> View:
-        """A view of facts whose values have names of the caller's choosing."""
-        ground: list[Code] = []
-        loose: list[Code] = []
-        for fact in sorted(facts):
-            (ground if is_ground(fact) else loose).append(fact)
-        return self._catalog.view_of(self.encoding.mask(ground), loose)
 
     def unsure_nodes(self, states: Sequence[State], model: Model) -> list[int]:
         """The nodes at which a fresh service might answer with a dead tracked value, which was not explored."""
@@ -74,13 +67,16 @@ class System:
         if len(codes := self.space.facts(state)) > _MOST_FACTS_DESCRIBED:
             return f"{len(codes):,} facts"
         if self.reduced.reduction != "none":
-            codes = list(renamed(codes, {value: name for name, value in enumerate(sorted(values_in(codes)), 1)}))
+            codes = list(renamed(codes, self.numbering(codes)))
         database = Database(map(self.encoding.decode, codes))
-        rows = []
-        for name, relation in spec.relations.items():
+
+        def listed(name: str, arity: int) -> Iterator[str]:
             for row in database.rows(name):
                 shown = dict(zip(kept[name], map(show_value, row), strict=True))
-                rows.append(f"{name}({', '.join(shown.get(i, '_') for i in range(len(relation.columns)))})")
+                yield f"{name}({', '.join(shown.get(i, '_') for i in range(arity))})"
+
+        rows = [text for name, relation in spec.relations.items() for text in listed(name, len(relation.columns))]
+        last_step = [text for a in spec.actions.values() for text in listed(step_relation(a.name), len(a.parameters))]
         history = [
             f"{show_applied(service, row[:-1])} = {show_value(row[-1])}"
             for service in spec.services
@@ -92,8 +88,12 @@ class System:
             for row in database.rows(layer_relation(number))
             for variable, value in zip(layer.variables, row, strict=True)
         ]
-        sections = (("", rows or ["empty"]), ("remembers ", history), ("with ", tracked))
+        sections = (("", rows or ["empty"]), ("remembers ", history), ("", last_step), ("with ", tracked))
         return "; ".join(title + ", ".join(items) for title, items in sections if items)
+
+    def numbering(self, codes: Iterable[Code]) -> dict[int, int]:
+        """The numbers that a description gives to the values of a state."""
+        return {value: name for name, value in enumerate(sorted(values_in(codes)), 1)}
 
     def growing(self, state: State) -> str | None:
         """The relations or call histories that have grown most since the initial state."""

@@ -8,7 +8,8 @@ from typing import Any, TypeAlias
 from lark import Token, Transformer, v_args
 
 from dcds2smv.translator.language import syntax as s
-from dcds2smv.translator.language.formulas import children, exists
+from dcds2smv.translator.language.formulas import children, close_wildcards
+from dcds2smv.translator.language.ranges import Misspelt, Range, interval, membership
 from dcds2smv.translator.language.source import Span
 
 KEEP_ALL = "*"
@@ -33,12 +34,37 @@ class RuleStatement(s.Node):
 @dataclass(frozen=True)
 class ServiceStatement(s.Node):
     service: s.Service
-    range: tuple[s.Term, ...] | None
+    range: Range | None
+
+
+@dataclass(frozen=True)
+class Parameter(s.Node):
+    """`kind` is `any`, `fresh` or nothing."""
+
+    name: str
+    kind: str | None
+    range: Range | None
+
+
+@dataclass(frozen=True)
+class ActionStatement(s.Node):
+    action: s.Action
+    parameters: tuple[Parameter, ...]
 
 
 # An atom is an initial fact.
 Statement: TypeAlias = (
-    s.Relation | ServiceStatement | s.Atom | s.Constraint | KeyStatement | s.Action | RuleStatement | s.Property
+    s.Relation
+    | ServiceStatement
+    | s.Atom
+    | s.Constraint
+    | KeyStatement
+    | ActionStatement
+    | RuleStatement
+    | s.Property
+    | s.Definition
+    | s.Final
+    | s.Fair
 )
 
 
@@ -54,10 +80,7 @@ def _names(tokens: Iterable[Token]) -> tuple[str, ...]:
 
 
 def _close_wildcards(atom: s.Equal | s.Live) -> s.Formula:
-    """Gives each `_` its quantifier, under a name that cannot be written in a spec."""
-    names = {i: f"_'{i}" for i, term in enumerate(atom.terms) if isinstance(term, s.Wildcard)}
-    terms = tuple(s.Variable(names[i], span=t.span) if i in names else t for i, t in enumerate(atom.terms))
-    return replace(exists(names.values(), replace(atom, terms=terms)), span=atom.span)
+    return close_wildcards(atom.terms, lambda terms: replace(atom, terms=terms), atom.span)
 
 
 def _flattened(kind: type[s.And | s.Or], parts: tuple[s.Formula, ...]) -> s.Formula:
@@ -81,8 +104,36 @@ class Builder(Transformer[Token, list[Statement]]):
     def relation(self, name: Token, _: Token, columns: tuple[Token, ...], close: Token) -> s.Relation:
         return s.Relation(str(name), _names(columns), span=_span(name, close))
 
-    def range(self, *items: Any) -> tuple[s.Term, ...]:
-        return items[:-1]
+    def range(self, keyword: Token, *items: Any) -> Range:
+        return Range(items[:-1], span=_span(keyword, items[-1]))
+
+    def interval(self, keyword: Token, first: Token, last: Token) -> Range:
+        return interval(str(first), str(last), _span(first, last))
+
+    def parameters(self, *parameters: Parameter) -> tuple[Parameter, ...]:
+        return parameters
+
+    def parameter(self, first: Token, second: Token | None, within: Range | None) -> Parameter:
+        span = _span(first, within or second or first)
+        if second and first not in ("any", "fresh"):
+            hint = f"put a comma between two parameters; an input is written any {second}, or fresh {second}"
+            raise Misspelt(_span(second), f"expected ',' or ')', but found '{second}'", hint)
+        if second and within and first == "fresh":
+            message = f"the fresh input {second} is never a constant, so it cannot have a finite range"
+            raise Misspelt(span, message, "drop 'fresh', or drop the range")
+        if within:
+            membership(s.Wildcard(), within, span)
+        return Parameter(str(second or first), str(first) if second else None, within, span=span)
+
+    def define(self, keyword: Token, name: Token, *rest: Any) -> s.Definition:
+        _, parameters, close, body = rest
+        return s.Definition(str(name), _names(parameters), body, span=_span(name, close))
+
+    def final(self, keyword: Token, formula: s.Formula) -> s.Final:
+        return s.Final(formula, span=_span(keyword, formula))
+
+    def fair(self, strongly: Token | None, _: Token, *patterns: s.Atom) -> list[Statement]:
+        return [s.Fair(each.relation, each.terms, bool(strongly), span=each.span) for each in patterns]
 
     def service(self, kind: Token, name: Token, *rest: Any) -> ServiceStatement:
         _, parameters, close, answers = rest
@@ -97,13 +148,15 @@ class Builder(Transformer[Token, list[Statement]]):
         variables = tuple(s.Variable(str(column), span=_span(column)) for column in columns)
         return KeyStatement(str(name), variables, span=_span(keyword, end))
 
-    def action(self, keyword: Token, name: Token, *rest: Any) -> s.Action:
-        _, tokens, _, guard, *body, close = rest
-        parameters = _names(tokens)
+    def action(self, keyword: Token, name: Token, *rest: Any) -> ActionStatement:
+        _, declared, _, guard, *body, close = rest
+        parameters = tuple(each.name for each in declared)
         keeps = tuple(keep for item in body if isinstance(item, list) for keep in item)
         effects = tuple(item for item in body if isinstance(item, s.Effect))
         rules = (s.Rule(guard, str(name), parameters, span=guard.span),) if guard else ()
-        return s.Action(str(name), parameters, keeps, effects, rules, span=_span(keyword, close))
+        inputs = tuple(s.Input(p.name, p.kind == "fresh", span=p.span) for p in declared if p.kind and not p.range)
+        action = s.Action(str(name), parameters, keeps, effects, rules, inputs, span=_span(keyword, close))
+        return ActionStatement(action, declared, span=action.span)
 
     def rule(self, keyword: Token, guard: s.Formula, head: s.Atom) -> RuleStatement:
         return RuleStatement(guard, head, span=_span(keyword, head))
@@ -161,6 +214,21 @@ class Builder(Transformer[Token, list[Statement]]):
         span = _span(left, right)
         equal = _close_wildcards(s.Equal((left, right), span=span))
         return equal if operator.type == "EQUAL" else s.Not(equal, span=span)
+
+    def member(self, term: s.Term, within: Range) -> s.Formula:
+        span = _span(term, within)
+        return close_wildcards((term,), lambda terms: membership(terms[0], within, span), span)
+
+    def did(self, keyword: Token, atom: s.Atom) -> s.Did:
+        return s.Did(s.step_relation(atom.relation), atom.terms, span=_span(keyword, atom))
+
+    def counting(self, keyword: Token, number: Token, *rest: Any) -> s.Formula:
+        *variables, body = rest
+        if len(number) > 15:
+            raise Misspelt(_span(number), "this number is too large to count to", "no database has so many rows")
+        span, at_most = _span(keyword, body), keyword == "atmost"
+        at_least = s.AtLeast(int(number) + at_most, _names(variables), body, span=span)
+        return s.Not(at_least, span=span) if at_most else at_least
 
     def iff(self, left: s.Formula, right: s.Formula) -> s.Iff:
         return s.Iff(left, right, span=_span(left, right))

@@ -1,26 +1,30 @@
 """Assembles parsed statements into a spec, and reports all that breaks the static rules."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.builder import (
     KEEP_ALL,
+    ActionStatement,
     KeyStatement,
     RuleStatement,
     ServiceStatement,
     Statement,
 )
+from dcds2smv.translator.language.definitions import Expander
 from dcds2smv.translator.language.formula_checks import FormulaChecker
-from dcds2smv.translator.language.formulas import children, conjunction, free_variables, walk
+from dcds2smv.translator.language.formulas import children, conjunction, free_occurrences, free_variables, walk
 from dcds2smv.translator.language.parser import MAX_NESTING, too_deep
 from dcds2smv.translator.language.printer import show_term
+from dcds2smv.translator.language.ranges import membership
+from dcds2smv.translator.language.restriction import restricted_at_least
 from dcds2smv.translator.language.source import Source, Span, SpecError
-from dcds2smv.translator.language.words import counted, did_you_mean
+from dcds2smv.translator.language.words import RESERVED, counted, did_you_mean
 
-_Named = TypeVar("_Named", s.Relation, s.Service, s.Action, s.Property)
+_Named = TypeVar("_Named", s.Relation, s.Service, s.Action, s.Property, s.Definition)
 _Kind = TypeVar("_Kind")
 
 
@@ -39,15 +43,18 @@ def _pieces(statement: Statement) -> Iterator[s.Formula | s.Term]:
     match statement:
         case s.Atom():
             yield statement
-        case s.Constraint(formula) | s.Property(_, formula):
+        case s.Constraint(formula) | s.Property(_, formula) | s.Final(formula) | s.Definition(_, _, formula):
             yield formula
         case RuleStatement(guard, head):
             yield from (guard, head)
         case ServiceStatement(_, answers):
-            yield from answers or ()
-        case s.Action():
-            yield from (rule.guard for rule in statement.rules)
-            for effect in statement.effects:
+            yield from answers.members if answers else ()
+        case s.Fair(_, terms):
+            yield from terms
+        case ActionStatement(action, parameters):
+            yield from (member for each in parameters if each.range for member in each.range.members)
+            yield from (rule.guard for rule in action.rules)
+            for effect in action.effects:
                 yield from (effect.query, *effect.facts)
 
 
@@ -90,25 +97,74 @@ class _SpecChecker(FormulaChecker):
         for relation in self.relations.values():
             self.distinct(relation.span, relation.columns, "the column")
         self.services = self._by_name(map(self._service, all_of(ServiceStatement)), "service")
-        self.actions = {action.name for action in all_of(s.Action)}
+        self.actions = self._by_name((each.action for each in all_of(ActionStatement)), "action")
+        self._declared = {each.action.name: each.parameters for each in reversed(all_of(ActionStatement))}
+        self._define(all_of(s.Definition))
         initial = tuple(all_of(s.Atom))
         for fact in initial:
             self.atom(fact)
             self._constants_only(fact.terms, "an initial fact")
         constraints = [*map(self._key, all_of(KeyStatement)), *map(self._constraint, all_of(s.Constraint))]
-        actions = self._by_name(all_of(s.Action), "action")
-        rules = {name: list(action.rules) for name, action in actions.items()}
+        rules = {name: list(action.rules) for name, action in self.actions.items()}
         for rule_statement in all_of(RuleStatement):
-            if rule := self._checked_head(rule_statement, actions):
+            if rule := self._checked_head(rule_statement):
                 rules[rule.action].append(rule)
-        actions = {name: self._action(replace(action, rules=tuple(rules[name]))) for name, action in actions.items()}
-        properties = self._by_name(all_of(s.Property), "property")
-        for statement in all_of(s.Property):
+        actions = {
+            name: self._action(self._expander.action(replace(action, rules=tuple(rules[name]))))
+            for name, action in self.actions.items()
+        }
+        expanded = [replace(each, formula=self._expander.expand(each.formula)) for each in all_of(s.Property)]
+        properties = self._by_name(expanded, "property")
+        for statement in expanded:
             self.property(statement)
+        finals = tuple(map(self._final, all_of(s.Final)))
+        for pattern in all_of(s.Fair):
+            self._fair(pattern, actions)
         constants = tuple(dict.fromkeys(constant.text for constant in constants_in(statements)))
-        return s.Spec(
+        spec = s.Spec(
             self.source, self.relations, self.services, initial, tuple(constraints), actions, properties, constants
         )
+        return replace(spec, finals=finals, fairness=tuple(dict.fromkeys(all_of(s.Fair))))
+
+    def _define(self, definitions: list[s.Definition]) -> None:
+        self.definitions = self._by_name(definitions, "definition")
+        self._expander = Expander(self.source, self.definitions)
+        known = len(self.errors)
+        for name, definition in self.definitions.items():
+            if name in self.relations or name in RESERVED:
+                taken = f"there is already a relation named {name}" if name in self.relations else f"{name} is reserved"
+                self.error(definition.span, taken, "choose another name for the definition")
+            self.distinct(definition.span, definition.parameters, "the parameter")
+            self._closed(definition.body, definition.parameters, f"a parameter of {name}")
+        for definition in self.definitions.values() if len(self.errors) == known else ():
+            self.query(self._expander.expand(definition.body), "a definition", for_properties=True)
+        if len(self.errors) > known:
+            # Each use would only repeat them.
+            raise SpecError(self.errors)
+
+    def _closed(self, formula: s.Formula, parameters: Sequence[str], where: str) -> None:
+        for variable in dict.fromkeys(free_occurrences(formula)):
+            if variable.name not in parameters:
+                self.unbound(variable, where, parameters, f"; otherwise write exists {variable.name}. before it")
+
+    def _final(self, final: s.Final) -> s.Final:
+        formula = self._expander.expand(final.formula)
+        self.query(formula, "a final statement")
+        self._closed(formula, (), "bound by a quantifier")
+        return replace(final, formula=formula)
+
+    def _fair(self, pattern: s.Fair, actions: Mapping[str, s.Action]) -> None:
+        if not self.action(pattern.action, pattern.terms, pattern.span):
+            return
+        action, declared = actions[pattern.action], self._declared[pattern.action]
+        self.distinct(pattern.span, (t.name for t in pattern.terms if isinstance(t, s.Variable)), "the variable")
+        for term, parameter in zip(pattern.terms, declared, strict=True):
+            if isinstance(term, s.Call):
+                self.misplaced_call(term)
+            elif not isinstance(term, s.Wildcard) and parameter.name not in action.own_parameters:
+                how = "is" if parameter.kind or parameter.range else "gets its value from"
+                message = f"{parameter.name} {how} an input of {action.name}, so a duty cannot be about its value"
+                self.error(term.span, message, "write _ here")
 
     def _by_name(self, declarations: Iterable[_Named], what: str) -> dict[str, _Named]:
         named: dict[str, _Named] = {}
@@ -132,15 +188,15 @@ class _SpecChecker(FormulaChecker):
         service = statement.service
         if statement.range is None:
             return service
-        self._constants_only(statement.range, "a range")
+        self._constants_only(statement.range.members, "a range")
         if service.kind is s.ServiceKind.FRESH:
             message = f"the fresh service {service.name} never answers with a constant, so it cannot have a range"
             self.error(service.span, message, "make it nondeterministic, or drop the range")
-        answers = dict.fromkeys(term.text for term in statement.range if isinstance(term, s.Constant))
+        answers = dict.fromkeys(term.text for term in statement.range.members if isinstance(term, s.Constant))
         return replace(service, range=tuple(answers))
 
     def _constraint(self, constraint: s.Constraint) -> s.Constraint:
-        formula = constraint.formula
+        formula = self._expander.expand(constraint.formula)
         self.query(formula, "a constraint")
         if free := free_variables(formula):
             formula = s.Quantifier(True, free, formula, span=formula.span)
@@ -162,7 +218,7 @@ class _SpecChecker(FormulaChecker):
         body = s.Implies(s.And((s.Atom(key.relation, first), s.Atom(key.relation, second))), same)
         return s.Constraint(s.Quantifier(True, free_variables(body), body), key.relation, span=key.span)
 
-    def _checked_head(self, statement: RuleStatement, actions: dict[str, s.Action]) -> s.Rule | None:
+    def _checked_head(self, statement: RuleStatement) -> s.Rule | None:
         head = statement.head
         for term in head.terms:
             if not isinstance(term, s.Variable):
@@ -170,12 +226,9 @@ class _SpecChecker(FormulaChecker):
                 self.error(term.span, f"a rule's arguments are variables, and {show_term(term)} is not one", hint)
         arguments = tuple(term.name for term in head.terms if isinstance(term, s.Variable))
         self.distinct(head.span, arguments, "the argument")
-        if not (action := actions.get(head.relation)):
-            self.error(head.span, f"unknown action {head.relation}", did_you_mean(head.relation, actions))
+        self.action(head.relation, head.terms, head.span)
+        if not (action := self.actions.get(head.relation)):
             return None
-        if len(head.terms) != len(action.parameters):
-            expected = counted(len(action.parameters), "parameter")
-            self.error(head.span, f"{action.name} has {expected}, but is given {len(head.terms)}")
         return s.Rule(statement.guard, action.name, arguments, span=statement.span)
 
     def _action(self, action: s.Action) -> s.Action:
@@ -185,8 +238,8 @@ class _SpecChecker(FormulaChecker):
             call = f"{action.name}({', '.join(action.parameters)})"
             hint = f"add 'when ...' before its body, or write: rule ... |-> {call};"
             self.error(head, f"the action {action.name} has no rule, so it can never run", hint)
-        for rule in action.rules:
-            self._rule(rule)
+        rules = tuple(map(self._rule, action.rules))
+        action = replace(action, rules=rules, own_parameters=self._own_parameters(action))
         keeps = []
         for keep in dict.fromkeys(action.keeps):
             if keep.relation == KEEP_ALL:
@@ -198,20 +251,41 @@ class _SpecChecker(FormulaChecker):
             self._effect(action, effect)
         return action
 
+    def _own_parameters(self, action: s.Action) -> tuple[str, ...]:
+        own = [each.name for each in self._declared[action.name] if not each.kind and not each.range]
+        for rule in action.rules if len(own) < len(action.parameters) and not self.errors else ():
+            restricted = restricted_at_least(rule.guard)
+            own = [
+                p for p, name in zip(action.parameters, rule.arguments, strict=True) if p in own and name in restricted
+            ]
+        return tuple(own)
+
     def _head_of(self, action: s.Action) -> Span:
         head = re.compile(r"action\s+(\w+)").match(self.source.text, action.span.start)
         return Span(*head.span(1)) if head else action.span
 
-    def _rule(self, rule: s.Rule) -> None:
+    def _rule(self, rule: s.Rule) -> s.Rule:
+        """With the ranges of its inputs in its guard."""
+        declared = dict(zip(rule.arguments, self._declared[rule.action], strict=False))
+        inputs = {name for name, parameter in declared.items() if parameter.kind or parameter.range}
+        hints = {
+            name: f"say where its value comes from, with an atom such as R({name}), or make it an input: "
+            f"action {rule.action}({'..., ' * (len(declared) > 1)}any {parameter.name})"
+            for name, parameter in declared.items()
+        }
         if self.query(rule.guard, "a guard"):
-            self.restricted(rule.guard)
-        free = set(free_variables(rule.guard))
+            self.restricted(rule.guard, inputs, hints)
+        known = inputs.union(free_variables(rule.guard))
         for name in rule.arguments:
             if name == "_":
                 self.error(rule.span, f"_ cannot be a parameter of {rule.action}", "give the parameter a name")
-            elif name not in free:
-                hint = f"say where its value comes from, with an atom such as R({name})"
-                self.error(rule.guard.span, f"the parameter {name} of {rule.action} is not free in this guard", hint)
+            elif name not in known:
+                message = f"the parameter {name} of {rule.action} is not free in this guard"
+                self.error(rule.guard.span, message, hints.get(name))
+        ranges = [membership(s.Variable(name), p.range, p.span) for name, p in declared.items() if p.range]
+        return (
+            replace(rule, guard=replace(conjunction([*ranges, rule.guard]), span=rule.guard.span)) if ranges else rule
+        )
 
     def _effect(self, action: s.Action, effect: s.Effect) -> None:
         if self.query(effect.query, "an effect") and not isinstance(effect.query, s.Truth):

@@ -18,7 +18,7 @@ _PRESENT_ONLY = "a query speaks of the current database alone"
 def _names_at(node: s.Formula) -> list[tuple[str, Span]]:
     """The names that the node itself mentions, apart from those in its subformulas."""
     match node:
-        case s.Quantifier(_, variables):
+        case s.Quantifier(_, variables) | s.AtLeast(_, variables):
             return [(name, node.span) for name in variables]
         case s.Fixpoint(_, name):
             return [(name, node.span)]
@@ -29,7 +29,7 @@ def _names_at(node: s.Formula) -> list[tuple[str, Span]]:
 
 
 def _action_hint(name: str) -> str:
-    return f"{name} is an action, not a relation; to see that it ran, let it add a fact and test for that"
+    return f"{name} is an action, not a relation; a property says that it has just run with: did {name}(...)"
 
 
 class FormulaChecker:
@@ -37,7 +37,8 @@ class FormulaChecker:
         self.source = source
         self.relations: dict[str, s.Relation] = {}
         self.services: dict[str, s.Service] = {}
-        self.actions: Collection[str] = ()
+        self.actions: Mapping[str, s.Action] = {}
+        self.definitions: Mapping[str, s.Definition] = {}
         self.errors: list[Diagnostic] = []
 
     def error(self, span: Span, message: str, hint: str | None = None) -> None:
@@ -57,8 +58,10 @@ class FormulaChecker:
 
     def relation(self, name: str, span: Span) -> s.Relation | None:
         if name not in self.relations:
-            hint = did_you_mean(name, self.relations) or f"declare it: relation {name}(...);"
-            if name in self.services:
+            hint = did_you_mean(name, [*self.relations, *self.definitions]) or f"declare it: relation {name}(...);"
+            if name in self.definitions:
+                hint = f"{name} is a definition, which only a formula can use; change the relations that it reads"
+            elif name in self.services:
                 hint = f"{name} is a service; call it in an argument of a produced fact"
             elif name in self.actions:
                 hint = _action_hint(name)
@@ -74,6 +77,18 @@ class FormulaChecker:
                 f"it is declared as {relation.name}({', '.join(relation.columns)})",
             )
 
+    def action(self, name: str, terms: Collection[s.Term], span: Span) -> s.Action | None:
+        """The action, if it takes these arguments."""
+        if not (action := self.actions.get(name)):
+            hint = f"{name} is a relation, not an action" if name in self.relations else None
+            self.error(span, f"unknown action {name}", hint or did_you_mean(name, self.actions))
+        elif len(terms) != len(action.parameters):
+            message = f"{name} has {counted(len(action.parameters), 'parameter')}, but is given {len(terms)}"
+            self.error(span, message, f"it is declared as {name}({', '.join(action.parameters)})")
+        else:
+            return action
+        return None
+
     def unbound(self, variable: s.Variable, where: str, known: Collection[str], advice: str = "") -> None:
         name = variable.name
         hint = f"if it is a constant, quote it: '{name}'{advice}"
@@ -85,11 +100,14 @@ class FormulaChecker:
         hint = "store the answer in a relation first, and read it from there in a later step"
         self.error(call.span, f"the call of {call.service} may only be an argument of a produced fact", hint)
 
-    def query(self, formula: s.Formula, place: str) -> bool:
-        """Checks a guard, an effect's query or a constraint, and says whether it is first-order."""
+    def query(self, formula: s.Formula, place: str, *, for_properties: bool = False) -> bool:
+        """Checks a formula that must be first-order, and says whether it is."""
         self._atoms(formula)
         for node in walk(formula):
-            if isinstance(node, s.Quantifier) and node.any_value:
+            if isinstance(node, s.Did) and not for_properties:
+                hint = "keep what an action must know of the past in a relation"
+                self.error(node.span, f"'did' is for properties only, not for {place}", hint)
+            elif isinstance(node, s.Quantifier) and node.any_value and not for_properties:
                 self.error(node.span, f"'any' is for properties only, not for {place}", "drop 'any'")
             elif isinstance(node, s.Temporal | s.Fixpoint):
                 word = node.operator if isinstance(node, s.Temporal) else "nu" if node.greatest else "mu"
@@ -101,7 +119,7 @@ class FormulaChecker:
                 return False
         return True
 
-    def restricted(self, formula: s.Formula, parameters: Iterable[str] = ()) -> None:
+    def restricted(self, formula: s.Formula, parameters: Iterable[str] = (), hints: Mapping[str, str] = {}) -> None:
         try:
             safe = set(range_restricted(formula, frozenset(parameters)))
         except LimitError as error:
@@ -113,13 +131,15 @@ class FormulaChecker:
                 self.error(
                     variable.span,
                     f"{name} is not range-restricted: infinitely many values could satisfy this query",
-                    f"bind it in a positive atom or add live({name}); if it is a constant, quote it: '{name}'",
+                    hints.get(name)
+                    or f"bind it in a positive atom or add live({name}); if it is a constant, quote it: '{name}'",
                 )
 
     def property(self, statement: s.Property) -> None:
         formula = statement.formula
         reserved = RESERVED | LTL_OPERATORS if statement.linear else RESERVED
-        quantified = [name for node in walk(formula) if isinstance(node, s.Quantifier) for name in node.variables]
+        binders = (node for node in walk(formula) if isinstance(node, s.Quantifier | s.AtLeast))
+        quantified = [name for node in binders for name in node.variables]
         for atom in atoms(formula):
             if is_foreign(atom.relation, linear=statement.linear) and self._has_operand(atom, quantified):
                 self._report(foreign_operator(self.source, atom.span, atom.relation, linear=statement.linear))
@@ -138,7 +158,11 @@ class FormulaChecker:
 
     def _atoms(self, formula: s.Formula, reserved: frozenset[str] = RESERVED) -> None:
         for node in walk(formula):
-            if isinstance(node, s.Atom):
+            if isinstance(node, s.Did):
+                self.action(node.action, node.terms, node.span)
+            elif isinstance(node, s.AtLeast):
+                self._counted(node)
+            elif isinstance(node, s.Atom):
                 if self._reported_as_operator(node):
                     continue
                 self.atom(node)
@@ -146,14 +170,22 @@ class FormulaChecker:
                 if name in reserved:
                     hint = "choose another name" + f"; if it is a constant, quote it: '{name}'" * (span != node.span)
                     self.error(span, f"{name} is a reserved word in this formula", hint)
-            if isinstance(node, s.Atom | s.Equal | s.Live):
+            if isinstance(node, s.Atom | s.Equal | s.Live | s.Use):
                 for term in node.terms:
                     if isinstance(term, s.Call):
                         self.misplaced_call(term)
-            elif isinstance(node, s.Quantifier):
+            elif isinstance(node, s.Quantifier | s.AtLeast):
                 self.distinct(node.span, node.variables, "the variable")
                 if "_" in node.variables:
                     self.error(node.span, "_ cannot be quantified", "give the variable a name")
+
+    def _counted(self, counting: s.AtLeast) -> None:
+        for node in walk(counting.body):
+            if isinstance(node, s.Temporal | s.Fixpoint | s.FixpointVariable | s.Did):
+                what = "'did'" if isinstance(node, s.Did) else "a temporal formula"
+                hint = "atmost and atleast reach as far right as they can, so put them in parentheses"
+                self.error(node.span, f"only the current database can be counted, not {what}", hint)
+                return
 
     def _has_operand(self, atom: s.Atom, variables: Collection[str]) -> bool:
         """Whether the parentheses hold a formula, as in `G(R(x))` or `G(true)`, rather than a relation's terms."""

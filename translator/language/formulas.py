@@ -1,10 +1,12 @@
 """Walking, rebuilding and combining formulas."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 
+from dcds2smv.translator.language.source import Span
 from dcds2smv.translator.language.syntax import (
     And,
+    AtLeast,
     Atom,
     Call,
     Equal,
@@ -20,7 +22,9 @@ from dcds2smv.translator.language.syntax import (
     Temporal,
     Term,
     Truth,
+    Use,
     Variable,
+    Wildcard,
 )
 
 TRUE = Truth(True)
@@ -29,7 +33,7 @@ FALSE = Truth(False)
 
 def children(formula: Formula) -> tuple[Formula, ...]:
     match formula:
-        case Not() | Quantifier() | Fixpoint():
+        case Not() | Quantifier() | AtLeast() | Fixpoint():
             return (formula.body,)
         case And() | Or() | Temporal():
             return formula.parts
@@ -40,7 +44,7 @@ def children(formula: Formula) -> tuple[Formula, ...]:
 
 def map_children(formula: Formula, change: Callable[[Formula], Formula]) -> Formula:
     match formula:
-        case Not() | Quantifier() | Fixpoint():
+        case Not() | Quantifier() | AtLeast() | Fixpoint():
             return replace(formula, body=change(formula.body))
         case And() | Or() | Temporal():
             return replace(formula, parts=tuple(map(change, formula.parts)))
@@ -78,14 +82,15 @@ def variables_in(terms: Iterable[Term]) -> Iterator[Variable]:
             yield from variables_in(term.arguments)
 
 
-def free_occurrences(formula: Formula) -> Iterator[Variable]:
+def free_occurrences(formula: Formula, only_in: type = object) -> Iterator[Variable]:
     stack: list[tuple[Formula, frozenset[str]]] = [(formula, frozenset())]
     while stack:
         node, bound = stack.pop()
         if isinstance(node, Atom | Equal | Live):
-            yield from (variable for variable in variables_in(node.terms) if variable.name not in bound)
+            terms = node.terms if isinstance(node, only_in) else ()
+            yield from (variable for variable in variables_in(terms) if variable.name not in bound)
             continue
-        if isinstance(node, Quantifier):
+        if isinstance(node, Quantifier | AtLeast):
             bound = bound.union(node.variables)
         stack.extend((child, bound) for child in reversed(children(node)))
 
@@ -93,6 +98,27 @@ def free_occurrences(formula: Formula) -> Iterator[Variable]:
 def free_variables(formula: Formula) -> tuple[str, ...]:
     """In order of first occurrence."""
     return tuple(dict.fromkeys(variable.name for variable in free_occurrences(formula)))
+
+
+def substitute(formula: Formula, terms: Mapping[str, Term], rename: Callable[[str], str]) -> Formula:
+    """Puts the terms for these free variables. `rename` gives each bound one a name that captures none of them."""
+    if isinstance(formula, Quantifier | AtLeast):
+        names = {name: rename(name) for name in formula.variables}
+        inner = {**terms, **{name: Variable(new) for name, new in names.items()}}
+        return replace(formula, variables=tuple(names.values()), body=substitute(formula.body, inner, rename))
+    if isinstance(formula, Atom | Equal | Live | Use):
+        replaced = (terms.get(term.name, term) if isinstance(term, Variable) else term for term in formula.terms)
+        formula = replace(formula, terms=tuple(replaced))
+    return map_children(formula, lambda child: substitute(child, terms, rename))
+
+
+def close_wildcards(
+    terms: tuple[Term, ...], build: Callable[[tuple[Term, ...]], Formula], span: Span, tag: str = ""
+) -> Formula:
+    """Gives each `_` its quantifier, under a name that cannot be written in a spec."""
+    names = {i: f"_'{tag}{i}" for i, term in enumerate(terms) if isinstance(term, Wildcard)}
+    named = tuple(Variable(names[i], span=term.span) if i in names else term for i, term in enumerate(terms))
+    return replace(exists(names.values(), build(named)), span=span)
 
 
 def negation(formula: Formula) -> Formula:
@@ -104,7 +130,7 @@ def negation(formula: Formula) -> Formula:
 def _junction(kind: type[And | Or], neutral: Truth, parts: Iterable[Formula]) -> Formula:
     flat: list[Formula] = []
     for part in parts:
-        if isinstance(part, kind):
+        if type(part) is kind:
             flat.extend(children(part))
         elif not isinstance(part, Truth):
             flat.append(part)
@@ -129,6 +155,8 @@ def exists(variables: Iterable[str], body: Formula, *, any_value: bool = False) 
 def conjuncts(formula: Formula, positive: bool = True) -> list[Formula]:
     """Formulas whose conjunction is the formula, or its negation if not `positive`."""
     match formula, positive:
+        case Use((body,)), _:
+            return conjuncts(body, positive)
         case Not(body), _:
             return conjuncts(body, not positive)
         case (And(parts), True) | (Or(parts), False):

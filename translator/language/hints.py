@@ -6,6 +6,8 @@ from dcds2smv.translator.language.words import STATEMENT_KEYWORDS, did_you_mean
 
 NEGATION = "write 'not' as !"
 
+_COUNTING = "counting takes a number, variables and a dot: atmost 3 o. Order(o, _)"
+_RANGE = "a range lists at least one constant in braces, in {'a', 'b'}, or has two whole numbers, in 1..6"
 _CONTEXT = 200
 _HERE = "\0"
 
@@ -18,6 +20,11 @@ _SLIPS = (
     (r"@(?:and|AND)\b|&@&|@/\\", "", "write 'and' as a single &"),
     (r"@(?:or|OR)\b|\|@\||@\\/", "", "write 'or' as a single |"),
     (r"\b(?:not|NOT)\s+@|@~(?!>)", "", NEGATION),
+    (r"@", "_DEFINED_AS", "a definition reads: define Open(o) := Order(o, _) & !Paid(o);"),
+    (r"\bstrongly\s*@", "", "write: strongly fair Action(...);"),
+    (r"@weak(?:ly)?\s+fair", "", "fair alone means weakly fair"),
+    (r"\bat(?:most|least)\s+\d+\s*@|\bat(?:most|least)\s+@|\bat\s+@(?:most|least)\b", "", _COUNTING),
+    (r"\bdid\s+@\w", "", "did takes an action with its arguments, as in: did Pay(o, _)"),
     (r"=@=", "", "equality is a single ="),
     (r"@(?:<=>|⇔|⟷|iff\b)", "", "write 'if and only if' as <->"),
     (r"@(?:=>|[–—−]>|[⇒⟶]|implies\b)|=@>", "", "write 'implies' as ->, with a plain hyphen"),
@@ -30,7 +37,7 @@ _SLIPS = (
     (r"@[`´«»]", "", "quote a constant with ' or \""),
     (r";\s*@;", "", "remove the extra ';'"),
     (r"@service\b", "_RELATION", "say which kind: deterministic service, nondeterministic service or fresh service"),
-    (r"\bin\s*(?:@[(\[]|\{\s*@\})", "", "a range lists at least one constant in braces: in {'a', 'b'}"),
+    (r"\bin\s*(?:@|\{\s*@\}|\d+\s*@|\d+\s*\.\.@)", "", _RANGE),
     (r"@:", "relation", "columns have names but no types"),
     (r"\binit\s*@\{|\)\s*@[&\w]", "init", "list the facts with commas: init R('a'), S('b');"),
     (r"@", "key", "name the key's columns as the relation declares them: key R(id);"),

@@ -15,7 +15,7 @@ from dcds2smv.translator.language.formulas import (
     variables_in,
     walk,
 )
-from dcds2smv.translator.language.printer import quote
+from dcds2smv.translator.language.printer import quote, written_name
 from dcds2smv.translator.language.source import Diagnostic, Span
 from dcds2smv.translator.language.words import RESERVED
 
@@ -35,7 +35,7 @@ def lint(spec: s.Spec) -> list[Diagnostic]:
         _unused_quantified_variables(spec),
         _unused_declarations(spec),
     )
-    return sorted(islice(warnings, MAX_WARNINGS), key=lambda warning: (warning.line, warning.column))
+    return sorted(dict.fromkeys(islice(warnings, MAX_WARNINGS)), key=lambda warning: (warning.line, warning.column))
 
 
 def _queries(action: s.Action) -> list[s.Formula]:
@@ -45,6 +45,7 @@ def _queries(action: s.Action) -> list[s.Formula]:
 def _formulas(spec: s.Spec) -> Iterator[s.Formula]:
     yield from (constraint.formula for constraint in spec.constraints if not constraint.key_of)
     yield from (statement.formula for statement in spec.properties.values())
+    yield from (statement.formula for statement in spec.finals)
     for action in spec.actions.values():
         yield from _queries(action)
 
@@ -74,11 +75,13 @@ def _unused_declarations(spec: s.Spec) -> Iterator[Diagnostic]:
 def _unused_quantified_variables(spec: s.Spec) -> Iterator[Diagnostic]:
     for formula in _formulas(spec):
         for node in walk(formula):
-            if isinstance(node, s.Quantifier):
+            if isinstance(node, s.Quantifier | s.AtLeast):
                 used = set(free_variables(node.body))
                 for name in node.variables:
                     if name not in used:
-                        yield spec.source.warning(node.span, f"the variable {name} is quantified but never used")
+                        yield spec.source.warning(
+                            node.span, f"the variable {written_name(name)} is quantified but never used"
+                        )
 
 
 def _reserved_relations(spec: s.Spec) -> Iterator[Diagnostic]:
@@ -102,6 +105,7 @@ def _unquoted_constants(spec: s.Spec) -> Iterator[Diagnostic]:
         formula = constraint.formula
         if not constraint.key_of and isinstance(formula, s.Quantifier) and formula.span == formula.body.span:
             queries.append((formula.body, ()))
+    queries += [(s.Atom(pattern.action, pattern.terms), ()) for pattern in spec.fairness]
     for query, used_elsewhere in queries:
         if suspects := [variable for variable in free_occurrences(query) if variable.name in constants]:
             uses = Counter(chain(used_elsewhere, (variable.name for variable in suspects)))

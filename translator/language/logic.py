@@ -23,6 +23,27 @@ def classify(statement: s.Property) -> Logic:
     return Logic.HISTORY if followed_while_dead(statement.formula) else Logic.PERSISTENCE
 
 
+def is_about_infinite_runs(statement: s.Property) -> bool:
+    """Whether fairness can change its verdict. Every finite run extends to a fair one, so it cannot for safety."""
+    if statement.linear:
+        return not _is_safety(statement.formula, True)
+    return any(isinstance(node, s.Temporal) and node.operator in ("AF", "EG", "AU") for node in walk(statement.formula))
+
+
+def is_liveness(statement: s.Property) -> bool:
+    """Whether a loop that refutes it would no longer do so if it were unfair."""
+    return is_about_infinite_runs(statement) and not any(isinstance(n, s.Fixpoint) for n in walk(statement.formula))
+
+
+def _is_safety(formula: s.Formula, positive: bool) -> bool:
+    if isinstance(formula, s.Iff):
+        return all(node.operator == "X" for node in walk(formula) if isinstance(node, s.Temporal))
+    if isinstance(formula, s.Temporal) and formula.operator in (("F", "U") if positive else ("G", "W", "R")):
+        return False
+    flips = isinstance(formula, s.Not | s.Implies)
+    return all(_is_safety(child, positive != (flips and i == 0)) for i, child in enumerate(children(formula)))
+
+
 def quantifies_over_all_values(formula: s.Formula) -> bool:
     return any(isinstance(node, s.Quantifier) and node.any_value for node in walk(formula))
 

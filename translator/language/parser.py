@@ -7,6 +7,7 @@ from pathlib import Path
 import lark
 
 from dcds2smv.translator.language.builder import Builder, Statement
+from dcds2smv.translator.language.ranges import Misspelt
 from dcds2smv.translator.language.recovery import Progress, resumption
 from dcds2smv.translator.language.source import Diagnostic, Source, Span, SpecError
 from dcds2smv.translator.language.syntax_errors import describe_syntax_error
@@ -52,10 +53,14 @@ def parse(source: Source) -> list[Statement]:
                 if len(parser.parser_state.state_stack) > _MAX_PARSER_STACK:
                     raise SpecError([*errors, too_deep(source, Span(token.start_pos or 0, token.end_pos or 0))])
             statements: list[Statement] = parser.feed_eof(progress.last)  # type: ignore[no-untyped-call]
-        except lark.UnexpectedInput as error:
-            at_end = isinstance(error, lark.UnexpectedToken) and error.token.type == "$END"
-            position = len(source.text) if at_end else error.pos_in_stream or 0
-            errors.append(describe_syntax_error(source, position, progress, _acceptable(parser)))
+        except (lark.UnexpectedInput, Misspelt) as error:
+            if isinstance(error, Misspelt):
+                position = error.span.end
+                errors.append(source.error(error.span, error.message, error.hint))
+            else:
+                at_end = isinstance(error, lark.UnexpectedToken) and error.token.type == "$END"
+                position = len(source.text) if at_end else error.pos_in_stream or 0
+                errors.append(describe_syntax_error(source, position, progress, _acceptable(parser)))
             following = resumption(source.text, position, progress)
             if not following or following == (start, in_action):
                 break

@@ -35,6 +35,17 @@ def _applied(name: str, terms: Iterable[s.Term]) -> str:
     return f"{name}({', '.join(map(show_term, terms))})"
 
 
+def _show_range(members: list[str]) -> str:
+    first = int(members[0]) if members[0].isdecimal() and len(members[0]) < 20 else 0
+    if len(members) > 3 and members == [str(first + i) for i in range(len(members))]:
+        return f"{members[0]}..{members[-1]}"
+    return f"{{{', '.join(members)}}}"
+
+
+def show_fair(pattern: s.Fair) -> str:
+    return f"{'strongly ' * pattern.strong}fair {_applied(pattern.action, pattern.terms)};"
+
+
 def show_formula(formula: s.Formula, context: int = _BINDER) -> str:
     level, text = _show(formula)
     return f"({text})" if level < context else text
@@ -44,7 +55,7 @@ def _show(formula: s.Formula) -> tuple[int, str]:
     match formula:
         case s.Truth(value):
             return _PREFIX, str(value).lower()
-        case s.Atom(relation, terms):
+        case s.Atom(relation, terms) | s.Use(_, relation, terms):
             return _PREFIX, _applied(relation, terms)
         case s.Live(terms):
             return _PREFIX, _applied("live", terms)
@@ -52,6 +63,13 @@ def _show(formula: s.Formula) -> tuple[int, str]:
             return _UNTIL, " = ".join(map(show_term, terms))
         case s.Not(s.Equal(terms)):
             return _UNTIL, " != ".join(map(show_term, terms))
+        case s.AtLeast(count, variables, body):
+            return _BINDER, f"atleast {count} {', '.join(map(written_name, variables))}. {show_formula(body)}"
+        case s.Not(s.AtLeast(count, variables, body)) if count:
+            return _BINDER, f"atmost {count - 1} {', '.join(map(written_name, variables))}. {show_formula(body)}"
+        case s.Member(parts):
+            pairs = [part.terms for part in parts if isinstance(part, s.Equal)]
+            return _UNTIL, f"{show_term(pairs[0][0])} in {_show_range([show_term(member) for _, member in pairs])}"
         case s.Not(body):
             return _PREFIX, "!" + show_formula(body, _PREFIX)
         case s.And(parts):

@@ -7,7 +7,12 @@ from lark import Token
 
 from dcds2smv.translator.language.words import STATEMENT_KEYWORDS, closest
 
-_OPENERS = frozenset({"_RELATION", "KIND", "_INIT", "CONSTRAINT", "KEY", "ACTION", "RULE", "_PROPERTY", "_LTL"})
+_OPENERS = frozenset({"_RELATION", "KIND", "_INIT", "CONSTRAINT", "KEY", "ACTION", "RULE", "_PROPERTY", "_LTL"}) | {
+    "DEFINE",
+    "FINAL",
+    "FAIR",
+    "STRONGLY",
+}
 
 # Constants and comments are matched only to be skipped.
 _LANDMARK = re.compile(

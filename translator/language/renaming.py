@@ -26,15 +26,15 @@ def rename_apart(
     def visit(node: s.Formula, values: Mapping[str, str], fixpoints: Mapping[str, str]) -> s.Formula:
         nonlocal count
         match node:
-            case s.Atom() | s.Equal() | s.Live():
+            case s.Atom() | s.Equal() | s.Live() | s.Use():
                 terms = (
                     replace(term, name=values.get(term.name, term.name)) if isinstance(term, s.Variable) else term
                     for term in node.terms
                 )
-                return replace(node, terms=tuple(terms))
+                node = replace(node, terms=tuple(terms))
             case s.FixpointVariable(name):
                 return replace(node, name=fixpoints[name])
-            case s.Quantifier(_, variables, body):
+            case s.Quantifier(_, variables, body) | s.AtLeast(_, variables, body):
                 count += 1
                 new = {name: f"{stem(name, place)}'{count}" for place, name in enumerate(variables)}
                 return replace(node, variables=tuple(new.values()), body=visit(body, {**values, **new}, fixpoints))

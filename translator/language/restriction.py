@@ -8,6 +8,7 @@ from dcds2smv.translator.language.syntax import (
     And,
     Atom,
     Constant,
+    Did,
     Equal,
     Fixpoint,
     Formula,
@@ -36,14 +37,24 @@ def range_restricted(formula: Formula, known: Names = frozenset()) -> Names:
     return found
 
 
+def restricted_at_least(formula: Formula) -> Names:
+    """Like `range_restricted`, but where that is too hard to tell, it leaves variables out."""
+    return _Confinement(constants_count=True).of(formula, True, frozenset())
+
+
 def known_live(formula: Formula, positive: bool = True, known: Names = frozenset()) -> Names:
     """`known` and the variables that are live wherever the formula is true (false, if not `positive`)."""
     return _Confinement(constants_count=False).of(formula, positive, known)
 
 
+def known_present(formula: Formula, positive: bool) -> Names:
+    """Like `known_live`, but being an argument of the last step counts too."""
+    return _Confinement(constants_count=False, steps_count=True).of(formula, positive, frozenset())
+
+
 class _Confinement:
-    def __init__(self, constants_count: bool) -> None:
-        self._constants_count = constants_count
+    def __init__(self, constants_count: bool, steps_count: bool = False) -> None:
+        self._constants_count, self._steps_count = constants_count, steps_count or constants_count
         # Without it, nested conjunctions and `<->` would take exponential time.
         self._memo: dict[tuple[int, bool, Names], Names] = {}
         self._free: dict[int, Names] = {}
@@ -75,6 +86,8 @@ class _Confinement:
 
     def _compute(self, formula: Formula, positive: bool, known: Names) -> Names:
         match formula:
+            case Did() if not self._steps_count:
+                return known
             case Atom(_, terms) | Live(terms) if positive:
                 return frozenset(variable.name for variable in variables_in(terms))
             case Equal(terms) if positive and any(

@@ -52,6 +52,19 @@ class Atom(Node):
 
 
 @dataclass(frozen=True)
+class Did(Atom):
+    """An atom of the relation that holds the arguments of the last step. It makes no value live."""
+
+    @property
+    def action(self) -> str:
+        return self.relation.removeprefix(step_relation(""))
+
+
+def step_relation(action: str) -> str:
+    return f"did {action}"
+
+
+@dataclass(frozen=True)
 class Equal(Node):
     terms: tuple[Term, ...]
 
@@ -77,6 +90,19 @@ class Or(Node):
 
 
 @dataclass(frozen=True)
+class Member(Or):
+    """`x in RANGE`: one equality for each member. It differs from any other disjunction only in print."""
+
+
+@dataclass(frozen=True)
+class Use(And):
+    """The use of a definition: the one part is its expansion, and the name and terms are for print."""
+
+    name: str
+    terms: tuple[Term, ...]
+
+
+@dataclass(frozen=True)
 class Implies(Node):
     left: Formula
     right: Formula
@@ -96,6 +122,15 @@ class Quantifier(Node):
     variables: tuple[str, ...]
     body: Formula
     any_value: bool = False
+
+
+@dataclass(frozen=True)
+class AtLeast(Node):
+    """So many tuples of live values satisfy the first-order body. `atmost n` is the negation of `atleast n + 1`."""
+
+    count: int
+    variables: tuple[str, ...]
+    body: Formula
 
 
 @dataclass(frozen=True)
@@ -120,7 +155,7 @@ class FixpointVariable(Node):
 
 Formula: TypeAlias = (
     Truth | Atom | Equal | Live | Not | And | Or | Implies | Iff | Quantifier
-    | Temporal | Fixpoint | FixpointVariable
+    | AtLeast | Temporal | Fixpoint | FixpointVariable
 )  # fmt: skip
 
 
@@ -178,14 +213,32 @@ class Rule(Node):
 
 
 @dataclass(frozen=True)
+class Input(Node):
+    """A parameter that no guard need restrict."""
+
+    name: str
+    fresh: bool = False
+
+
+@dataclass(frozen=True)
 class Action(Node):
-    """In a checked spec `keep *` is spelled out, and `rules` holds all rules, `when` included."""
+    """In a checked spec `keep *` is spelled out, and `rules` holds all rules, `when` included.
+
+    An input from a finite range is then a plain parameter, whose range is part of each guard.
+    `own_parameters` are those that are no inputs and do not depend on any, so that a duty can be about them.
+    """
 
     name: str
     parameters: tuple[str, ...]
     keeps: tuple[Keep, ...]
     effects: tuple[Effect, ...]
     rules: tuple[Rule, ...]
+    inputs: tuple[Input, ...] = ()
+    own_parameters: tuple[str, ...] = ()
+
+    def inputs_of(self, rule: Rule) -> tuple[str, ...]:
+        """The rule's names for the inputs."""
+        return tuple(rule.arguments[self.parameters.index(each.name)] for each in self.inputs)
 
     @cached_property
     def kept(self) -> frozenset[str]:
@@ -197,6 +250,27 @@ class Property(Node):
     name: str
     formula: Formula
     linear: bool = False
+
+
+@dataclass(frozen=True)
+class Definition(Node):
+    name: str
+    parameters: tuple[str, ...]
+    body: Formula
+
+
+@dataclass(frozen=True)
+class Final(Node):
+    formula: Formula
+
+
+@dataclass(frozen=True)
+class Fair(Node):
+    """One pattern of a `fair` statement. It sets a duty for each choice of values for its variables."""
+
+    action: str
+    terms: tuple[Term, ...]
+    strong: bool
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -212,6 +286,8 @@ class Spec:
     properties: Mapping[str, Property]
     constants: tuple[str, ...]
     warnings: tuple[Diagnostic, ...] = ()
+    finals: tuple[Final, ...] = ()
+    fairness: tuple[Fair, ...] = ()
 
     def __repr__(self) -> str:
         return f"<Spec {self.source.name}: {len(self.actions)} actions, {len(self.properties)} properties>"

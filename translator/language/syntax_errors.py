@@ -27,16 +27,19 @@ _PHRASES = (
     ("_COLON", "':'", ""),
     ("_DOT", "'.'", ""),
     ("_SEMICOLON", "';'", ""),
-    ("_IN", "'in'", ""),
+    ("FAIR", "'fair'", ""),
+    ("_DEFINED_AS", "':='", ""),
+    ("_DOTS", "'..'", ""),
     ("_WHEN", "'when'", ""),
     ("_OPEN_BRACE", "'{'", ""),
     ("CLOSE_BRACE", "'}'", ""),
     ("_LEADS_TO", "'~>'", ""),
     ("_MAPS_TO", "'|->'", ""),
     ("STAR", "'*'", ""),
-    ("_AND", "an operator such as '&'", "EQUAL"),
+    ("_AND", "an operator such as '&'", "EQUAL IN"),
     ("_UNTIL", "'U'", ""),
     ("EQUAL", "'='", ""),
+    ("IN", "'in'", ""),
 )  # fmt: skip
 
 

@@ -5,7 +5,7 @@ from itertools import islice
 
 STATEMENT_KEYWORDS = (
     "relation", "deterministic", "nondeterministic", "fresh", "init", "constraint", "key", "action", "rule",
-    "property", "ltl",
+    "property", "ltl", "define", "final", "fair", "strongly",
 )  # fmt: skip
 CTL_OPERATORS = frozenset({"AG", "AF", "AX", "EG", "EF", "EX"})
 LTL_OPERATORS = frozenset("GFXU")

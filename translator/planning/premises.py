@@ -7,6 +7,7 @@ from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.formulas import TRUE, conjunction, conjuncts, exists, free_variables, walk
 from dcds2smv.translator.language.renaming import rename_apart
 from dcds2smv.translator.planning.blocks import necessary
+from dcds2smv.translator.planning.steps import mentions_steps, with_ranges
 
 
 class Premise(NamedTuple):
@@ -21,9 +22,16 @@ class Premise(NamedTuple):
     is_range: bool = False
 
 
-def premises_of(statement: s.Property) -> Iterator[Premise]:
-    for node in walk(rename_apart(statement.formula)):
+def premises_of(spec: s.Spec, statement: s.Property) -> Iterator[Premise]:
+    for node in walk(rename_apart(with_ranges(spec, statement.formula))):
         if isinstance(node, s.Implies) and (condition := _sometime(node.left)) != TRUE:
+            # No state of the model stands for the repetition of a deadlock, where a negated did may first be true.
+            if (
+                statement.linear
+                and mentions_steps(condition)
+                and not any(isinstance(x, s.Did) for x in conjuncts(condition))
+            ):
+                continue
             yield Premise(statement.name, node.left, exists(free_variables(condition), condition, any_value=True))
 
 

@@ -14,11 +14,12 @@ from dcds2smv.translator.language.formulas import (
     is_temporal,
     walk,
 )
-from dcds2smv.translator.language.logic import followed_while_dead
+from dcds2smv.translator.language.logic import followed_while_dead, is_about_infinite_runs
 from dcds2smv.translator.language.printer import as_written, show_formula, written_name
 from dcds2smv.translator.language.renaming import canonical, rename_apart
 from dcds2smv.translator.language.source import Span
 from dcds2smv.translator.planning.blocks import Block, block_of, leading_forall, linear_conjuncts, pull_quantifiers
+from dcds2smv.translator.planning.steps import DEADLOCK, lowered
 from dcds2smv.translator.propositional import formulas as p
 from dcds2smv.translator.propositional.formulas import Goal, Op
 
@@ -51,17 +52,22 @@ class Observation(NamedTuple):
 
 @dataclass(frozen=True)
 class Plan:
-    """What an exploration must track and observe for some properties. `drops` are (from, to) pairs of layers."""
+    """What an exploration must track and observe for some properties. `drops` are (from, to) pairs of layers.
+
+    `deadlock` is the proposition that is true where there is no step, if one is needed. `fair` says that a goal is.
+    """
 
     goals: tuple[Goal, ...] = ()
     layers: tuple[Layer, ...] = (Layer(),)
     drops: tuple[tuple[int, int], ...] = ()
     propositions: tuple[str, ...] = ()
     observations: tuple[Observation, ...] = ()
+    deadlock: int | None = None
+    fair: bool = False
 
 
 def plan_for(spec: s.Spec, properties: Iterable[s.Property]) -> Plan:
-    planner = _Planner()
+    planner = _Planner(spec)
     goals = tuple(goal_of(spec, statement, planner.property(statement)) for statement in properties)
     return Plan(
         goals,
@@ -69,6 +75,8 @@ def plan_for(spec: s.Spec, properties: Iterable[s.Property]) -> Plan:
         tuple(planner.drops),
         tuple(map(show_formula, planner.propositions)),
         tuple(planner.observations.values()),
+        planner.propositions.get(DEADLOCK),
+        any(goal.fair for goal in goals),
     )
 
 
@@ -77,11 +85,16 @@ def shape_of(spec: s.Spec, statement: s.Property, *, expanded: bool) -> Goal:
 
     An `expanded` quantifier repeats all beneath it, so it hides a fixpoint's variable as a jump does.
     """
-    return goal_of(spec, statement, _Planner(always_jump=expanded).property(statement))
+    return goal_of(spec, statement, _Planner(spec, always_jump=expanded).property(statement))
 
 
 def goal_of(spec: s.Spec, statement: s.Property, formula: p.Formula) -> Goal:
-    return Goal(statement.name, formula, statement.linear, tuple(as_written(spec, statement.formula)))
+    source = tuple(as_written(spec, statement.formula))
+    return Goal(statement.name, formula, statement.linear, source, minds_fairness(spec, statement))
+
+
+def minds_fairness(spec: s.Spec, statement: s.Property) -> bool:
+    return bool(spec.fairness) and is_about_infinite_runs(statement)
 
 
 def connective(formula: s.Formula, parts: list[p.Formula]) -> p.Formula:
@@ -108,8 +121,9 @@ def connective(formula: s.Formula, parts: list[p.Formula]) -> p.Formula:
 
 
 class _Planner:
-    def __init__(self, always_jump: bool = False) -> None:
-        self._always_jump = always_jump
+    def __init__(self, spec: s.Spec, always_jump: bool = False) -> None:
+        self._spec, self._always_jump = spec, always_jump
+        self._linear_time = False
         self.layers = [Layer()]
         self.drops: dict[tuple[int, int], None] = {}
         self.propositions: dict[s.Formula, int] = {}
@@ -120,8 +134,9 @@ class _Planner:
 
     def property(self, statement: s.Property) -> p.Formula:
         self._name, self._written = statement.name, {}
-        self._followed_dead = followed_while_dead(statement.formula)
-        formula = rename_apart(statement.formula)
+        formula = lowered(self._spec, statement)
+        self._followed_dead, self._linear_time = followed_while_dead(formula), statement.linear
+        formula = rename_apart(formula)
         if statement.linear:
             return p.all_of(map(self._linear, linear_conjuncts(formula)))
         return self._translate(formula, 0, {})
@@ -134,7 +149,7 @@ class _Planner:
         else:
             block, always = Block((), TRUE, formula), False
         # A witness quotes each operator as it was before the quantifiers beneath it were pulled out.
-        self._written = {node.span: node for node in walk(formula) if isinstance(node, s.Temporal)}
+        self._written = {node.span: node for node in walk(formula) if isinstance(node, s.Temporal) and node != DEADLOCK}
         pulled: list[str] = []
         rest = pull_quantifiers(block.rest, pulled)
         if not block.variables and not pulled:
@@ -150,6 +165,8 @@ class _Planner:
         if not isinstance(formula, s.Not | s.Truth) and not is_temporal(formula):
             return self._proposition(formula, layer)
         match formula:
+            case s.Temporal("AX") if self._linear_time:
+                return p.Formula(Op.PROPOSITION, index=self.propositions.setdefault(DEADLOCK, len(self.propositions)))
             case s.Quantifier():
                 return self._quantifier(formula, layer, fixpoints)
             case s.FixpointVariable(name) if fixpoints[name] != layer:
@@ -165,7 +182,9 @@ class _Planner:
         translated = [self._translate(child, layer, fixpoints) for child in children(formula)]
         if isinstance(formula, s.Temporal):
             formula = self._written.get(formula.span, formula)
-        return connective(formula, translated)
+        result = connective(formula, translated)
+        is_fair = self._spec.fairness and isinstance(formula, s.Temporal) and result.op in p.FAIR_OPERATORS
+        return replace(result, index=layer, fair=True) if is_fair else result
 
     def _quantifier(self, quantifier: s.Quantifier, layer: int, fixpoints: Mapping[str, int]) -> p.Formula:
         block = block_of(quantifier)

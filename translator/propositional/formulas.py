@@ -22,6 +22,7 @@ class Formula:
 
     `index` is the number of a PROPOSITION, or the layer that a jump enters. `name` is a fixpoint's variable.
     An INSTANCE means the same as its part, and records the `binding` that a quantifier was expanded with.
+    A `fair` AF, EG or AU speaks of fair runs only, and its `index` is the layer that it stands in.
     `source` is the piece of the property that the node stands for, where a witness should quote it.
     """
 
@@ -31,19 +32,21 @@ class Formula:
     name: str = ""
     binding: tuple[tuple[str, Value], ...] = ()
     source: s.Formula | Fact | None = None
+    fair: bool = False
 
 
 @dataclass(frozen=True)
 class Goal:
     """A property to check at node 0.
 
-    The formula of a `linear` goal is a conjunction of `linear_parts`.
+    The formula of a `linear` goal is a conjunction of `linear_parts`. Only a `fair` goal depends on fairness.
     """
 
     name: str
     formula: Formula
     linear: bool
     source: tuple[str, ...]
+    fair: bool = False
 
 
 TRUE = Formula(Op.TRUE)
@@ -101,10 +104,12 @@ def subformulas(*roots: Formula) -> Iterator[Formula]:
 
 
 def written_size(formula: Formula, iff_copies: int = 1) -> int:
-    """The number of operators once shared subformulas are written out, and each side of `<->` so many times."""
+    """The operators once shared subformulas are written out, and those of `<->` or a fair AU so many times."""
     sizes: dict[Formula, int] = {}
     for each in subformulas(formula):
-        sizes[each] = 1 + sum(sizes[part] for part in each.parts) * (iff_copies if each.op is Op.IFF else 1)
+        sizes[each] = 1 + sum(sizes[part] for part in each.parts) * (
+            iff_copies if each.op is Op.IFF or (each.fair and each.op is Op.AU) else 1
+        )
     return sizes[formula]
 
 
@@ -112,6 +117,16 @@ def linear_parts(formula: Formula) -> tuple[Formula, ...]:
     """Each is a path formula, perhaps under an EVERY_JUMP, and that perhaps under an AG."""
     jumping = formula.op is Op.AND and any(part.op in (Op.AG, Op.EVERY_JUMP) for part in formula.parts)
     return formula.parts if jumping else (formula,)
+
+
+def without_fair_until(formula: Formula) -> Formula:
+    """A fair `A[a U b]` says that no run drops a before b, and that each fair one reaches b."""
+    if formula.op is not Op.AU:
+        return formula
+    waiting, goal = formula.parts
+    dropped = apply(Op.EU, negate(goal), all_of([negate(waiting), negate(goal)]))
+    reached = Formula(Op.AF, (goal,), formula.index, fair=True)
+    return Formula(Op.AND, (negate(dropped), reached), source=formula.source)
 
 
 def as_fixpoint(formula: Formula, name: str) -> Formula:
@@ -132,4 +147,6 @@ def as_fixpoint(formula: Formula, name: str) -> Formula:
 
 
 LTL_OPERATORS = frozenset({Op.X, Op.F, Op.G, Op.U, Op.W, Op.R})
+CONNECTIVES = frozenset({Op.TRUE, Op.FALSE, Op.PROPOSITION, Op.NOT, Op.AND, Op.OR, Op.IMPLIES, Op.IFF, Op.INSTANCE})
+FAIR_OPERATORS = frozenset({Op.AF, Op.EG, Op.AU})
 CTL_FIXPOINTS = frozenset({Op.EF, Op.AF, Op.EG, Op.AG, Op.EU, Op.AU})

@@ -1,12 +1,21 @@
 """The propositional model that every reduction yields and every back end reads."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
 from dcds2smv.translator.language import syntax as s
+from dcds2smv.translator.propositional.duties import Duties
+from dcds2smv.translator.propositional.formulas import Formula
 from dcds2smv.translator.semantics.database import Fact, Value
+
+
+class Justice(NamedTuple):
+    """A fair run meets the condition again and again, or ends."""
+
+    condition: Formula
+    meaning: str
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -21,6 +30,8 @@ class Model:
     `parents[n]` is the node from which n was first reached.
     Bit p of `labels[n]` is the truth of proposition p. Nodes from `expanded` on have labels, but may have more
     steps and jumps than are listed: a limit stopped the exploration. The `unsure` nodes may have more steps too.
+
+    The fair runs are told by `duties`, or in a model for an external checker by `justice`.
     """
 
     expanded: int
@@ -36,6 +47,8 @@ class Model:
     layers: Sequence[str]
     describe: Callable[[int], str]
     unsure: frozenset[int] = frozenset()
+    duties: Duties | None = None
+    justice: tuple[Justice, ...] = ()
 
     @property
     def size(self) -> int:
@@ -107,9 +120,13 @@ class Path:
     """Nodes joined by steps and jumps. If `loop` is set, the last node is also `nodes[loop]`.
 
     One that is not `telling` shows nothing by itself, but its remarks say which part of the property is to blame.
+
+    On a fair loop it matters which of several steps between two nodes is taken. `via` then has, for each position,
+    the number of the step to it among the model's `duties.steps`.
     """
 
     nodes: tuple[int, ...]
     loop: int | None = None
     remarks: tuple[Claim | Choice, ...] = ()
     telling: bool = True
+    via: Mapping[int, int] = field(default_factory=dict, hash=False)

@@ -1,22 +1,25 @@
 """The uniform shape in which slicing, sort inference and the explorer see a spec and its properties.
 
-The call history and the tracked values are kept in relations of their own, which `live` does not see. A jump
-between layers is an action. Every quantifier ranges over all values, and says `live` where no atom implies it.
+The call history, the last step and the tracked values are kept in relations of their own, which `live` does not
+see. A jump between layers is an action. Every quantifier ranges over all values, and says `live` where no atom
+implies it.
 """
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeAlias
 
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.formulas import (
     TRUE,
+    atoms,
     calls,
     conjunction,
     exists,
     free_variables,
     map_children,
     negation,
+    variables_in,
 )
 from dcds2smv.translator.language.renaming import rename_apart
 from dcds2smv.translator.language.restriction import known_live
@@ -36,6 +39,7 @@ class Core:
     """`columns` gives, for each relation that is present, the positions of its columns in the spec as written.
 
     `revivable` lists the columns of tracked values that a fresh service may bring back once they are dead.
+    `fairness` has the patterns, if a property minds them. Their terms run parallel to the action's parameters.
     `sightings` are closed formulas of which it only matters whether some reachable state satisfies them.
     """
 
@@ -48,6 +52,24 @@ class Core:
     observations: tuple[Observation, ...]
     sightings: tuple[s.Formula, ...]
     revivable: tuple[Column, ...]
+    fairness: tuple[s.Fair, ...] = ()
+
+    @property
+    def step_relations(self) -> list[str]:
+        return [name for name in map(s.step_relation, self.spec.actions) if name in self.columns]
+
+    @property
+    def duties_read_liveness(self) -> bool:
+        """A strong duty lasts while its values are live, in whatever column."""
+        return any(each.strong and any(variables_in(each.terms)) for each in self.fairness)
+
+    def without_bookkeeping(self) -> "Core":
+        """The system itself: no layers, no last step and nothing to observe."""
+        actions = tuple(
+            replace(action, effects=tuple(e for e in action.effects if e.facts[0].relation not in self.step_relations))
+            for action in self.actions
+        )
+        return replace(self, actions=actions, jumps=(), observations=(), sightings=(), fairness=())
 
     def all_actions(self) -> list[s.Action]:
         return [*self.actions, *(jump.action for jump in self.jumps)]
@@ -67,7 +89,7 @@ def layer_relation(layer: int) -> str:
     return f"layer {layer}"
 
 
-def build_core(spec: s.Spec, plan: Plan, sightings: Iterable[s.Formula] = ()) -> Core:
+def build_core(spec: s.Spec, plan: Plan, sightings: Sequence[s.Formula] = ()) -> Core:
     arities = {name: len(relation.columns) for name, relation in spec.relations.items()}
     for service in spec.services.values():
         if service.kind is s.ServiceKind.DETERMINISTIC:
@@ -75,6 +97,8 @@ def build_core(spec: s.Spec, plan: Plan, sightings: Iterable[s.Formula] = ()) ->
     layers = list(enumerate(plan.layers))[1:]
     arities |= {layer_relation(number): len(layer.variables) for number, layer in layers}
     bookkeeping = tuple(s.Keep(name) for name in arities if name not in spec.relations)
+    read = [*sightings, *(layer.guard for layer in plan.layers), *(seen.formula for seen in plan.observations)]
+    arities |= {atom.relation: len(atom.terms) for each in read for atom in atoms(each) if isinstance(atom, s.Did)}
 
     def tracked(layer: int) -> s.Formula:
         return _marker(plan, layer) if layer else TRUE
@@ -95,7 +119,10 @@ def build_core(spec: s.Spec, plan: Plan, sightings: Iterable[s.Formula] = ()) ->
         {name: tuple(range(arity)) for name, arity in arities.items()},
         spec.initial,
         tuple(_explicit(rename_apart(constraint.formula)) for constraint in spec.constraints),
-        tuple(_action(spec, action, bookkeeping) for action in spec.actions.values()),
+        tuple(
+            _action(spec, action, bookkeeping, s.step_relation(action.name) in arities)
+            for action in spec.actions.values()
+        ),
         (
             *(jump(layer.parent, number, layer.guard) for number, layer in layers),
             *(jump(source, target, TRUE) for source, target in plan.drops),
@@ -108,6 +135,7 @@ def build_core(spec: s.Spec, plan: Plan, sightings: Iterable[s.Formula] = ()) ->
             for position, name in enumerate(layer.variables)
             if name in layer.followed_dead
         ),
+        spec.fairness if plan.fair else (),
     )
 
 
@@ -117,6 +145,12 @@ def _marker(plan: Plan, layer: int) -> s.Atom:
 
 def _explicit(formula: s.Formula) -> s.Formula:
     """Lets each quantifier range over all values, with the same meaning."""
+    if isinstance(formula, s.Use):
+        return _explicit(formula.parts[0])
+    if isinstance(formula, s.AtLeast):
+        counted = _explicit(formula.body)
+        unguarded = [name for name in formula.variables if name not in known_live(counted)]
+        return replace(formula, body=conjunction([*(s.Live((s.Variable(name),)) for name in unguarded), counted]))
     if not isinstance(formula, s.Quantifier):
         return map_children(formula, _explicit)
     body = _explicit(formula.body)
@@ -126,8 +160,9 @@ def _explicit(formula: s.Formula) -> s.Formula:
     return replace(formula, body=body, any_value=True)
 
 
-def _action(spec: s.Spec, action: s.Action, bookkeeping: tuple[s.Keep, ...]) -> s.Action:
-    effects = []
+def _action(spec: s.Spec, action: s.Action, bookkeeping: tuple[s.Keep, ...], is_recorded: bool) -> s.Action:
+    step = s.Did(s.step_relation(action.name), tuple(map(s.Variable, action.parameters)))
+    effects = [s.Effect(TRUE, (step,))] * is_recorded
     for effect in action.effects:
         remembered = (
             s.Atom(history_relation(call.service), (*call.arguments, call))

@@ -35,14 +35,14 @@ class Reduced:
 
     def system_key(self) -> Hashable:
         """Equal for two sets of properties that need the same layer 0, and so can share an exploration."""
-        system = self._system_relations()
+        system = [*self._system_relations(), *self.core.step_relations]
         open_sorts = (
             (
                 tuple(column for column in sort.columns if column[0] in system),
-                sort.constants if any(_may_answer_any_constant(service) for service in sort.services) else (),
+                sort.constants if sort.gets_any_values else (),
             )
             for sort in self.sorts
-            if any(service.range is None for service in sort.services)
+            if sort.gets_any_values or sort.gets_fresh_values
         )
         return tuple((name, self.core.columns.get(name)) for name in system), tuple(open_sorts)
 
@@ -66,6 +66,7 @@ class Reduced:
         for sort in self.sorts:
             members = [self._column_name(column) for column in sort.columns if column[0] in self.core.spec.relations]
             members += [f"{service.name}()" for service in sort.services]
+            members += [f"the input {each.name} of {action}" for action, each in sort.inputs]
             constants = [*map(quote, sort.constants[:8]), *["..."] * (len(sort.constants) > 8)]
             if members:
                 lines.append(f"sort: {', '.join(members)}" + (f"; constants {', '.join(constants)}" * bool(constants)))
@@ -87,14 +88,16 @@ def reduce_spec(
     spec: s.Spec, properties: Sequence[s.Property], reduction: Reduction, *, allow_unsure: bool = False
 ) -> Reduced:
     plan = Plan() if reduction == "none" else plan_for(spec, properties)
-    premises = tuple(premise for statement in properties for premise in premises_of(statement))
-    whole = build_core(spec, plan, (premise.possible for premise in premises))
+    premises = tuple(premise for statement in properties for premise in premises_of(spec, statement))
+    whole = build_core(spec, plan, [premise.possible for premise in premises])
     why_whole = f"--reduce {reduction} does not slice"
     if reduction == "full":
         core = slice_core(whole, keep_all=False)
         sorts = infer_sorts(core)
         unsure = _revivable_columns(core, sorts)
-        if sees_liveness(core):
+        if core.duties_read_liveness:
+            why_whole = "a strong duty lasts while its value is live in any column"
+        elif sees_liveness(core):
             why_whole = "'live', or a quantifier without a guarding atom, sees every column"
         elif allow_unsure or not unsure:
             return Reduced(
@@ -118,11 +121,7 @@ def group_by_slice(spec: s.Spec, properties: Sequence[s.Property], reduction: Re
     return [group for _, group in sorted(groups.values(), key=lambda each: each[0])]
 
 
-def _may_answer_any_constant(service: s.Service) -> bool:
-    return service.range is None and service.kind is not s.ServiceKind.FRESH
-
-
 def _revivable_columns(core: Core, sorts: Sequence[Sort]) -> tuple[Column, ...]:
     """The tracked values that a fresh service could bring back once dead, unless any column at all holds them."""
-    with_fresh = (sort for sort in sorts if any(service.kind is s.ServiceKind.FRESH for service in sort.services))
+    with_fresh = (sort for sort in sorts if sort.gets_fresh_values)
     return tuple(column for sort in with_fresh for column in sort.columns if column in core.revivable)

@@ -12,7 +12,7 @@ from dcds2smv.translator.reduction.core import Core, history_relation, layer_rel
 def slice_core(core: Core, *, keep_all: bool) -> Core:
     """With `keep_all` no column goes, but unread variables and parameters still do."""
     slicer = _Slicer(core)
-    if keep_all:
+    if keep_all or core.duties_read_liveness:
         slicer.need_all(core.columns)
     slicer.need_all(layer_relation(jump.target) for jump in core.jumps if jump.target)
     while True:
@@ -36,12 +36,20 @@ class _Slicer:
         core = self._core
         changing = changing_relations(core)
         constraints = (formula for formula in core.constraints if can_refuse(formula, changing))
+        actions = tuple(map(self._action, core.actions))
+        parameters = {action.name: action.parameters for action in actions}
+
+        def pattern(whole: s.Fair) -> s.Fair:
+            terms = dict(zip(core.spec.actions[whole.action].parameters, whole.terms, strict=True))
+            return replace(whole, terms=tuple(terms[name] for name in parameters[whole.action]))
+
         return replace(
             core,
+            fairness=tuple(map(pattern, core.fairness)),
             constraints=tuple(map(self._query, constraints)),
             observations=tuple(seen._replace(formula=self._query(seen.formula)) for seen in core.observations),
             sightings=tuple(map(self._query, core.sightings)),
-            actions=tuple(map(self._action, core.actions)),
+            actions=actions,
             jumps=tuple(jump._replace(action=self._action(jump.action)) for jump in core.jumps),
             columns={name: tuple(sorted(self.needed[name])) for name in core.columns if name in self.needed},
         )
@@ -58,6 +66,12 @@ class _Slicer:
                 query = self._query(effect.query, {*action.parameters, *_variables(facts)})
                 effects.append(replace(effect, query=query, facts=facts))
         used = {name for effect in effects for name in (*free_variables(effect.query), *_variables(effect.facts))}
+        # A parameter stays if it tells duties apart, and an input if a guard asks about it.
+        for terms in (pattern.terms for pattern in self._core.fairness if pattern.action == action.name):
+            used.update(name for name, term in zip(action.parameters, terms, strict=True) if term != s.Wildcard())
+        for rule in action.rules if action.inputs else ():
+            asked = zip(action.inputs, action.inputs_of(rule), strict=True)
+            used.update(each.name for each, name in asked if name in free_variables(rule.guard))
         positions = [i for i, name in enumerate(action.parameters) if name in used]
         rules = []
         for rule in action.rules:
@@ -65,7 +79,8 @@ class _Slicer:
             rules.append(replace(rule, guard=self._query(rule.guard, arguments), arguments=arguments))
         parameters = tuple(action.parameters[i] for i in positions)
         keeps = tuple(keep for keep in action.keeps if keep.relation in self.needed)
-        return replace(action, parameters=parameters, keeps=keeps, effects=tuple(effects), rules=tuple(rules))
+        inputs = tuple(each for each in action.inputs if each.name in used)
+        return s.Action(action.name, parameters, keeps, tuple(effects), tuple(rules), inputs, span=action.span)
 
     def facts(self, facts: Iterable[s.Atom]) -> list[s.Atom]:
         return [self._project(fact) for fact in facts if fact.relation in self.needed]
@@ -87,7 +102,7 @@ class _Slicer:
     def _project(self, atom: s.Atom) -> s.Atom:
         if len(positions := self.needed[atom.relation]) == len(atom.terms):
             return atom
-        return s.Atom(atom.relation, tuple(atom.terms[i] for i in sorted(positions)))
+        return type(atom)(atom.relation, tuple(atom.terms[i] for i in sorted(positions)))
 
     def _project_all(self, formula: s.Formula) -> s.Formula:
         return self._project(formula) if isinstance(formula, s.Atom) else map_children(formula, self._project_all)

@@ -10,22 +10,37 @@ from dcds2smv.translator.reduction.core import Column, Core
 
 @dataclass(frozen=True)
 class Sort:
-    """Columns (by position in the sliced relation), the services that answer into them, and the constants met."""
+    """Columns (by position in the sliced relation), the services that answer into them, and the constants met.
+
+    `inputs` are those of this sort, each with the name of its action.
+    """
 
     columns: tuple[Column, ...]
     services: tuple[s.Service, ...]
     constants: tuple[str, ...]
+    inputs: tuple[tuple[str, s.Input], ...]
+
+    @property
+    def gets_fresh_values(self) -> bool:
+        return any(each.kind is s.ServiceKind.FRESH for each in self.services) or any(i.fresh for _, i in self.inputs)
+
+    @property
+    def gets_any_values(self) -> bool:
+        """Whether a step may bring in a value that is present, a constant or a new one, as it likes."""
+        services = (each.range is None and each.kind is not s.ServiceKind.FRESH for each in self.services)
+        return any(services) or not all(each.fresh for _, each in self.inputs)
 
 
 def one_sort(core: Core) -> tuple[Sort, ...]:
-    return (Sort(tuple(_columns(core)), tuple(_called_services(core)), core.spec.constants),)
+    inputs = tuple((action.name, each) for action in core.actions for each in action.inputs)
+    return (Sort(tuple(_columns(core)), tuple(_called_services(core)), core.spec.constants, inputs),)
 
 
 def sees_liveness(core: Core) -> bool:
     guards = (rule.guard for action in core.all_actions() for rule in action.rules)
     queries = (effect.query for action in core.actions for effect in action.effects)
     formulas = (*core.closed_formulas(), *guards, *queries)
-    return any(isinstance(node, s.Live) for formula in formulas for node in walk(formula))
+    return core.duties_read_liveness or any(isinstance(node, s.Live) for each in formulas for node in walk(each))
 
 
 def infer_sorts(core: Core) -> tuple[Sort, ...]:
@@ -46,12 +61,21 @@ def infer_sorts(core: Core) -> tuple[Sort, ...]:
             for formula in (effect.query, *effect.facts):
                 unifier.formula(formula, ("effect", number, position))
 
+        for terms in (pattern.terms for pattern in core.fairness if pattern.action == action.name):
+            named = zip(action.parameters, terms, strict=True)
+            unifier.meetings += [((("action", number), name), t.text) for name, t in named if isinstance(t, s.Constant)]
+
     services = _called_services(core)
     for service in services:
         unifier.meetings += [(("answer", service.name), text) for text in service.range or ()]
     columns: dict[Hashable, list[Column]] = {}
     for column in _columns(core):
         columns.setdefault(unifier.find(column), []).append(column)
+    inputs: dict[Hashable, list[tuple[str, s.Input]]] = {}
+    for number, action in enumerate(core.actions):
+        for each in action.inputs:
+            inputs.setdefault(root := unifier.find((("action", number), each.name)), []).append((action.name, each))
+            columns.setdefault(root, [])
     constants: dict[Hashable, set[str]] = {root: set() for root in columns}
     for place, text in unifier.meetings:
         constants.setdefault(unifier.find(place), set()).add(text)
@@ -61,6 +85,7 @@ def infer_sorts(core: Core) -> tuple[Sort, ...]:
             tuple(members),
             tuple(service for service in services if unifier.find(("answer", service.name)) == root),
             tuple(sorted(constants[root], key=order.__getitem__)),
+            tuple(inputs.get(root, ())),
         )
         for root, members in columns.items()
     )

@@ -1,6 +1,6 @@
 """One step of a spec, exactly as the language reference defines it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from math import inf
 from typing import NamedTuple
@@ -55,14 +55,36 @@ def enabled_moves(spec: s.Spec, state: State) -> list[Move]:
     return [move for action in spec.actions.values() for move in moves_of(spec, state, action)]
 
 
-def moves_of(spec: s.Spec, state: State, action: s.Action) -> list[Move]:
+def moves_of(spec: s.Spec, state: State, action: s.Action, first_new: int | None = None) -> list[Move]:
+    """An input takes each value that makes a difference. Those that the state lacks count up from `first_new`."""
     queries = Queries(state.database, spec.constants)
-    arguments = {
-        tuple(answer[name] for name in rule.arguments)
-        for rule in action.rules
-        for answer in queries.answers(rule.guard, free_variables(rule.guard), {}, distinct_on=rule.arguments)
-    }
+    arguments = set()
+    for inputs in input_choices(spec, state, action.inputs, first_new):
+        for rule in action.rules:
+            given = dict(zip(action.inputs_of(rule), inputs, strict=True))
+            others = [name for name in free_variables(rule.guard) if name not in given]
+            for answer in queries.answers(rule.guard, others, given, distinct_on=rule.arguments):
+                arguments.add(tuple(answer[name] for name in rule.arguments))
     return [Move(action.name, row) for row in sorted(arguments, key=row_order)]
+
+
+def input_choices(spec: s.Spec, state: State, inputs: Sequence[s.Input], first_new: int | None) -> Iterator[Row]:
+    """Up to a renaming of the new values. New ones come first."""
+    numbers = sorted(value for value in state.values() if isinstance(value, int)) if inputs else []
+    start = first_new or 1 + max(numbers, default=0)
+
+    def extended(chosen: Row, new: int) -> Iterator[Row]:
+        if len(chosen) == len(inputs):
+            yield chosen
+            return
+        options: list[Value] = [*range(new, start - 1, -1), *numbers, *spec.constants]
+        if inputs[len(chosen)].fresh:
+            taken = {value for value, each in zip(chosen, inputs, strict=False) if each.fresh}
+            options = [value for value in range(new, start - 1, -1) if value not in taken]
+        for value in options:
+            yield from extended((*chosen, value), new + (value == new))
+
+    return extended((), start)
 
 
 def move_with(spec: s.Spec, state: State, action: s.Action, given: Binding) -> Move | None:
@@ -94,9 +116,10 @@ def step(spec: s.Spec, state: State, move: Move, answers: Mapping[GroundCall, Va
     queries = Queries(state.database, spec.constants)
     if not move_with(spec, state, action, dict(zip(action.parameters, move.arguments, strict=True))):
         raise Refused(f"no rule allows {move}")
+    check_inputs(spec, state, move)
     if set(answers) != set(calls_of(spec, state, move)):
         raise Refused(f"the answers are not those of the calls of {move}")
-    check_answers(spec, state, answers)
+    check_answers(spec, state, answers, move.arguments)
 
     deleted = {
         Fact(atom.relation, row)
@@ -121,10 +144,23 @@ def step(spec: s.Spec, state: State, move: Move, answers: Mapping[GroundCall, Va
     return State(database, state.history | learned)
 
 
-def check_answers(spec: s.Spec, state: State, answers: Mapping[GroundCall, Value]) -> None:
+def check_inputs(spec: s.Spec, state: State, move: Move) -> None:
+    """Raises `Refused` unless each fresh input is new."""
+    action = spec.actions[move.action]
+    fresh = [each.name for each in action.inputs if each.fresh]
+    taken = {*state.values(), *spec.constants} if fresh else set()
+    for name in fresh:
+        if (value := move.arguments[action.parameters.index(name)]) in taken:
+            raise Refused(
+                f"the input {name} of {action.name} is fresh, and {show_value(value)} is a constant or in use"
+            )
+        taken.add(value)
+
+
+def check_answers(spec: s.Spec, state: State, answers: Mapping[GroundCall, Value], arguments: Row = ()) -> None:
     """Raises `Refused` unless each answer is one that its kind of service may give."""
     remembered = dict(state.history)
-    taken = state.values() if answers else set()
+    taken = state.values().union(arguments) if answers else set()
     for call, answer in answers.items():
         service = spec.services[call.service]
         if service.range is not None and answer not in service.range:

@@ -10,7 +10,7 @@ from dcds2smv.translator.errors import LimitError
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.formulas import conjuncts, disjuncts
 from dcds2smv.translator.language.restriction import Names
-from dcds2smv.translator.semantics.database import Database, Row, Value
+from dcds2smv.translator.semantics.database import Database, Fact, Row, Value
 from dcds2smv.translator.semantics.join_order import Stage, join_order
 
 Binding: TypeAlias = Mapping[str, Value]
@@ -42,8 +42,11 @@ class _Loop:
 class Queries:
     """Raises `TooMuchWork` once all its queries together have taken more than `max_work` elementary steps."""
 
-    def __init__(self, database: Database, constants: Sequence[str], max_work: float = inf) -> None:
+    def __init__(
+        self, database: Database, constants: Sequence[str], max_work: float = inf, last_step: Fact | None = None
+    ) -> None:
         self._database = database
+        self._steps = Database([last_step] if last_step else [])
         self._constants = constants
         self._work_left = max_work
         # Each entry holds its formula, so that no other can take its id.
@@ -77,7 +80,18 @@ class Queries:
                 return self.holds(left, binding) == self.holds(right, binding)
             case s.Quantifier(universal):
                 return (self.deciding(formula, binding) is None) == universal
+            case s.AtLeast(count):
+                return sum(1 for _ in self.counted(formula, binding)) == count
         raise ValueError(f"not a first-order formula: {formula}")
+
+    def counted(self, counting: s.AtLeast, binding: Binding) -> Iterator[Row]:
+        """Distinct tuples that satisfy the body, and no more than it takes."""
+        names, seen = counting.variables, set[Row]()
+        answers = self.answers(counting.body, names, without(binding, names), live_only=True, distinct_on=names)
+        while len(seen) < counting.count and (answer := next(answers, None)) is not None:
+            if (row := tuple(answer[name] for name in names)) not in seen:
+                seen.add(row)
+                yield row
 
     def deciding(self, quantifier: s.Quantifier, binding: Binding) -> Binding | None:
         """An example of an `exists`, or a counterexample of a `forall`."""
@@ -179,7 +193,7 @@ class Queries:
 
     def _all_values(self, binding: Binding, unseen: int) -> Iterable[Value]:
         """All that a formula can tell apart, with enough unseen values to stand for the rest."""
-        known = dict.fromkeys([*self._database.live, *self._constants, *binding.values()])
+        known = dict.fromkeys([*self._database.live, *self._steps.live, *self._constants, *binding.values()])
         last = max((value for value in known if isinstance(value, int)), default=0)
         return [*known, *range(last + 1, last + 1 + unseen)]
 
@@ -214,7 +228,9 @@ class Queries:
     def matching_rows(self, atom: s.Atom, binding: Binding) -> Sequence[Row]:
         """The rows that agree with the atom's constants and bound variables."""
         known = {i: value for i, term in enumerate(atom.terms) if (value := value_of(term, binding)) is not None}
-        return self._database.rows(atom.relation, tuple(known), tuple(known.values()))
+        return (self._steps if isinstance(atom, s.Did) else self._database).rows(
+            atom.relation, tuple(known), tuple(known.values())
+        )
 
 
 def _distinct(bindings: Iterable[Binding]) -> list[Binding]:

@@ -20,9 +20,9 @@ class Moment:
     notes: list[str] = field(default_factory=list)
 
 
-def steps_of(moments: list[Moment], *, renumber: bool) -> tuple[Step, ...]:
-    """With `renumber`, values are numbered in the order in which a reader meets them."""
-    numbers: dict[int, int] = {}
+def steps_of(moments: list[Moment], *, renumber: bool, numbers: dict[int, int] | None = None) -> tuple[Step, ...]:
+    """With `renumber`, values are numbered in the order in which a reader meets them. `numbers` is told how."""
+    numbers = {} if numbers is None else numbers
 
     def shown(values: Iterable[Value]) -> Row:
         return tuple(numbers.setdefault(v, len(numbers) + 1) if renumber and isinstance(v, int) else v for v in values)

@@ -1,9 +1,12 @@
 """Names the values and the parts that make a first-order formula true or false."""
 
 from collections.abc import Iterator
+from itertools import islice
 
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.semantics.queries import Binding, Queries
+
+_TUPLES_NAMED = 8
 
 
 def deciding_values(queries: Queries, formula: s.Formula, truth: bool, binding: Binding) -> Iterator[Binding]:
@@ -14,6 +17,11 @@ def deciding_values(queries: Queries, formula: s.Formula, truth: bool, binding: 
             assert example is not None
             yield {name: example[name] for name in variables}
             yield from deciding_values(queries, body, truth, example)
+        case s.AtLeast(_, variables) if truth:
+            for row in islice(queries.counted(formula, binding), _TUPLES_NAMED):
+                yield dict(zip(variables, row, strict=True))
+        case s.Use():
+            return
         case s.Not(body):
             yield from deciding_values(queries, body, not truth, binding)
         case s.Implies(left, right):
@@ -38,7 +46,7 @@ def findings(queries: Queries, formula: s.Formula, truth: bool, binding: Binding
                 assert example is not None
                 formula, binding = body, example
                 continue
-            case s.And(parts), False:
+            case s.And(parts), False if not isinstance(formula, s.Use):
                 formula, worth_saying = next(part for part in parts if not queries.holds(part, binding)), True
                 continue
         if worth_saying:

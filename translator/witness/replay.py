@@ -5,6 +5,7 @@ from itertools import count
 from math import inf
 from typing import NamedTuple
 
+from dcds2smv.translator.deadlines import OutOfTime, within
 from dcds2smv.translator.errors import InternalError
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.formulas import TRUE, free_variables, is_temporal
@@ -16,6 +17,7 @@ from dcds2smv.translator.semantics import interpreter
 from dcds2smv.translator.semantics.database import Fact, Value, show_value
 from dcds2smv.translator.semantics.interpreter import GroundCall
 from dcds2smv.translator.semantics.queries import Binding, Queries, TooMuchWork
+from dcds2smv.translator.witness.fairness import fairness_hints, require_fair
 from dcds2smv.translator.witness.loops import drifting, isomorphic
 from dcds2smv.translator.witness.moments import Moment, steps_of
 from dcds2smv.translator.witness.reasons import deciding_values, findings
@@ -27,6 +29,8 @@ _EXTRA_ROUNDS = 3
 # The rows by which the data outside the slice may outgrow the initial database, and the work on each in one step.
 _SPARE_ROWS = 3000
 _WORK_PER_ROW = 60
+# A hint is not worth a wait.
+_ADVICE_SECONDS = 1.0
 
 
 class Replayed(NamedTuple):
@@ -41,20 +45,24 @@ class Replayed(NamedTuple):
     notes: tuple[str, ...] = ()
 
 
-def replay(reduced: Reduced, sketch: Sketch) -> Replayed:
-    """Raises `InternalError` unless the spec has this run, and what is stated on the way is true."""
+def replay(reduced: Reduced, sketch: Sketch, *, advise: bool = False) -> Replayed:
+    """Raises `InternalError` unless the spec has this run, and what is stated on the way is true.
+
+    With `advise`, the notes say which fairness would rule its loop out.
+    """
     dropped = reduced.dropped()
+    replayer = _Replayer(reduced, reduced.core.spec, capped=bool(dropped))
     try:
-        witness, places = _Replayer(reduced, reduced.core.spec, capped=bool(dropped)).run(sketch)
+        witness, places = replayer.run(sketch)
     except TooMuchWork:
         note = (
             f"there is no full witness: the data that cannot affect the verdict ({', '.join(dropped)}) grows too "
             "large to show, so these steps leave it out"
         )
         return Replayed(None, _Replayer(reduced, outline(reduced.core), capped=False).run(sketch)[0], notes=(note,))
-    return (
-        Replayed(witness, None, places) if sketch.telling else Replayed(None, notes=tuple(_remarks(witness.steps[0])))
-    )
+    if not sketch.telling:
+        return Replayed(None, notes=tuple(_remarks(witness.steps[0])))
+    return Replayed(witness, None, places, replayer.advice(witness.loop) if advise and witness.loop is not None else ())
 
 
 def _remarks(first: Step) -> Iterator[str]:
@@ -73,14 +81,25 @@ class _Replayer:
         self._blind: dict[str, Value] = {}
         self._chosen_ahead: set[Value] = set()
         self._moments = [Moment(interpreter.initial_state(spec))]
+        self._numbers: dict[int, int] = {}
         self._places: list[int | None] = [0]
 
     def run(self, sketch: Sketch) -> tuple[Witness, tuple[int, ...]]:
         self._follow(sketch.events)
+        if sketch.fair and sketch.loop is not None:
+            require_fair(self._spec, self._moments[sketch.loop :])
         loop, drift = (None, ()) if sketch.loop is None else self._close_loop(sketch.loop, sketch)
-        steps = steps_of(self._moments, renumber=self._reduced.reduction != "none")
+        steps = steps_of(self._moments, renumber=self._reduced.reduction != "none", numbers=self._numbers)
         places = tuple(place for place in self._places[: len(steps)] if place is not None)
         return Witness(steps, loop, sketch.stuck, drift), places
+
+    def advice(self, loop: int) -> tuple[str, ...]:
+        try:
+            return tuple(
+                within(_ADVICE_SECONDS, lambda: fairness_hints(self._spec, self._moments, loop, self._numbers), "")
+            )
+        except OutOfTime:
+            return ()
 
     def _follow(self, events: Iterable[Event]) -> None:
         for event in events:
@@ -97,7 +116,8 @@ class _Replayer:
     def _step(self, taken: Taken) -> None:
         spec, state = self._spec, self._moments[-1].state
         action = spec.actions[taken.action]
-        if not (move := interpreter.move_with(spec, state, action, taken.arguments)):
+        inputs = {each.name: next(self._unused) for each in action.inputs}
+        if not (move := interpreter.move_with(spec, state, action, {**inputs, **taken.arguments})):
             raise InternalError(f"a witness does not replay: no rule allows {action.name}")
         rows = self._spare_rows + 2 * len(taken.data)
         calls = interpreter.calls_of(spec, state, move, max_work=_WORK_PER_ROW * rows)
@@ -125,7 +145,9 @@ class _Replayer:
         return answers[0] if answers else next(self._unused)
 
     def _queries(self) -> Queries:
-        return Queries(self._moments[-1].state.database, self._spec.constants)
+        state, move = self._moments[-1].state, self._moments[-1].move
+        step = Fact(s.step_relation(move.action), move.arguments) if move else None
+        return Queries(state.database, self._spec.constants, last_step=step)
 
     def _bind(self, bound: Bound) -> None:
         outer = {name: value for name, value in self._scope.items() if name not in bound.variables}
@@ -163,7 +185,9 @@ class _Replayer:
     def _record(self, bindings: Iterable[Binding]) -> None:
         """An `any` variable may have taken a made-up value, whose number the run must not use for another."""
         moment = self._moments[-1]
-        names: dict[Value, Value] = {value: value for value in self._scope.values()}
+        names: dict[Value, Value] = {
+            value: value for value in (*self._scope.values(), *(moment.move.arguments if moment.move else ()))
+        }
         for binding in bindings:
             for variable, value in binding.items():
                 if isinstance(value, int) and value not in names and value not in moment.state.database.live:

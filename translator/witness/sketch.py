@@ -59,6 +59,7 @@ class Sketch:
     """If `loop` is set, the state after the last step repeats that after so many steps, and `lap` goes round again.
 
     A run that is not `telling` shows nothing by itself, but still states which part of the property is to blame.
+    If it is `fair`, one round of its loop does every duty that it begins with.
     """
 
     events: Sequence[Event]
@@ -66,3 +67,4 @@ class Sketch:
     loop: int | None = None
     lap: Callable[[], Sequence[Event]] = tuple
     telling: bool = True
+    fair: bool = False

@@ -1,0 +1,35 @@
+"""Tells the intended ends of a spec from its real deadlocks."""
+
+from dcds2smv.engines.protocol import Decided, Engine
+from dcds2smv.translator.deadlines import within
+from dcds2smv.translator.errors import LimitError
+from dcds2smv.translator.language import syntax as s
+from dcds2smv.translator.language.formulas import TRUE, disjunction
+from dcds2smv.translator.limits import Clock
+from dcds2smv.translator.reduction.reduce import Reduction, reduce_spec
+from dcds2smv.translator.witness.sketch import Taken
+
+# A warning may take this long, and twice as long as everything before it.
+_SECONDS = 3.0
+
+
+def intended_end(spec: s.Spec) -> s.Formula:
+    return disjunction(each.formula for each in spec.finals)
+
+
+def unintended_deadlock(spec: s.Spec, reduction: Reduction, engine: Engine, clock: Clock) -> tuple[str, ...] | None:
+    """The actions that lead to one, if one is found.
+
+    This is a search of its own, since `final` may read data that no property does, and must not change a verdict.
+    """
+    question = s.Property("", s.Temporal("AG", (disjunction([s.Temporal("EX", (TRUE,)), intended_end(spec)]),)))
+    if engine.refusal(spec, question, reduction):
+        reduction = "full"
+    try:
+        findings = engine.decide(reduce_spec(spec, [question], reduction))
+        found = within(_SECONDS + 2 * clock.elapsed(), lambda: next(findings), "")
+    except LimitError:
+        return None
+    if isinstance(found, Decided) and not found.holds:
+        return tuple(event.action for event in (found.run.events if found.run else ()) if isinstance(event, Taken))
+    return None

@@ -1,0 +1,92 @@
+"""Works out what each step does to the duties of fairness, for just the nodes that a checker asks about."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from dcds2smv.translator.abstraction.actions import Outcome
+from dcds2smv.translator.abstraction.encoding import values_in
+from dcds2smv.translator.abstraction.spaces import State
+from dcds2smv.translator.abstraction.system import System
+from dcds2smv.translator.canonical import Code
+from dcds2smv.translator.language import syntax as s
+from dcds2smv.translator.language.printer import show_term
+from dcds2smv.translator.propositional.duties import Duty, DutyStep
+from dcds2smv.translator.semantics.database import show_value
+
+
+class Edge(NamedTuple):
+    """A `DutyStep` with what a witness needs. `names` has every value that the target holds."""
+
+    step: DutyStep
+    outcome: Outcome
+    names: dict[int, int]
+
+
+class ExploredDuties:
+    def __init__(self, system: System, states: Sequence[State], offsets: Sequence[int], targets: Sequence[int]) -> None:
+        self._system, self._states, self._offsets, self._targets = system, states, offsets, targets
+        self._patterns = system.reduced.core.fairness
+        self.strong = [pattern.strong for pattern in self._patterns]
+        self._known: dict[int, tuple[frozenset[Duty], list[DutyStep]]] = {}
+        self._discharged: dict[tuple[int, Code], frozenset[Duty]] = {}
+        self._live: dict[int, set[int]] = {}
+
+    def enabled(self, node: int) -> frozenset[Duty]:
+        return self._of(node)[0]
+
+    def steps(self, node: int) -> Sequence[DutyStep]:
+        return self._of(node)[1]
+
+    def describe(self, duty: Duty, node: int) -> str:
+        system, pattern = self._system, self._patterns[duty[0]]
+        numbers, values = system.numbering(system.space.facts(self._states[node])), iter(duty[1:])
+
+        def shown(term: s.Term) -> str:
+            if not isinstance(term, s.Variable):
+                return show_term(term)
+            value = next(values)
+            return show_value(system.encoding.value(numbers.get(value, value)))
+
+        return f"{pattern.action}({', '.join(map(shown, system.reduced.core.spec.fairness[duty[0]].terms))})"
+
+    def _of(self, node: int) -> tuple[frozenset[Duty], list[DutyStep]]:
+        if node not in self._known:
+            steps = [edge.step for edge in self.edges(node)]
+            self._known[node] = frozenset[Duty]().union(*(step.discharges for step in steps)), steps
+        return self._known[node]
+
+    def edges(self, node: int) -> Iterator[Edge]:
+        """In the order of `steps`."""
+        space, states = self._system.space, self._states
+        nodes = {states[target]: target for target in self._targets[self._offsets[node] : self._offsets[node + 1]]}
+        view, seen = space.view(states[node]), set()
+        for number, action in enumerate(self._system.actions):
+            for outcome in action.outcomes(view):
+                state, names = space.after(view, action, outcome)
+                if (target := nodes.get(state)) is None:
+                    continue
+                staying = {old: names[old] for old in self._live_at(node) if names.get(old) in self._live_at(target)}
+                step = DutyStep(number, target, self._discharged_by(number, outcome.arguments), staying)
+                if (key := (*step[:3], *staying.items())) not in seen:
+                    seen.add(key)
+                    yield Edge(step, outcome, names)
+
+    def _live_at(self, node: int) -> set[int]:
+        if isinstance(state := self._states[node], int):
+            return set()
+        if node not in self._live:
+            view = self._system.space.view(state)
+            self._live[node] = values_in(fact for relation in self._system.encoding.data for fact in view[relation])
+        return self._live[node]
+
+    def _discharged_by(self, action: int, arguments: Code) -> frozenset[Duty]:
+        if (action, arguments) not in self._discharged:
+            name, constant = self._system.actions[action].name, self._system.encoding.constant
+            duties = []
+            for number, pattern in enumerate(self._patterns):
+                if pattern.action == name:
+                    pairs = list(zip(pattern.terms, arguments, strict=True))
+                    if all(constant[term.text] == value for term, value in pairs if isinstance(term, s.Constant)):
+                        duties.append((number, *(value for term, value in pairs if isinstance(term, s.Variable))))
+            self._discharged[action, arguments] = frozenset(duties)
+        return self._discharged[action, arguments]

@@ -1,0 +1,38 @@
+"""Ranges, as they are written after `in`."""
+
+from dataclasses import dataclass
+
+from dcds2smv.translator.language import syntax as s
+from dcds2smv.translator.language.source import Span
+
+MOST_MEMBERS = 10_000
+
+
+@dataclass(frozen=True)
+class Range(s.Node):
+    members: tuple[s.Term, ...]
+
+
+class Misspelt(Exception):
+    """Something that the grammar lets pass, so that it can be refused with a better message."""
+
+    def __init__(self, span: Span, message: str, hint: str) -> None:
+        super().__init__(message)
+        self.span, self.message, self.hint = span, message, hint
+
+
+def interval(first: str, last: str, span: Span) -> Range:
+    if max(len(first), len(last)) > 100 or int(last) - int(first) >= MOST_MEMBERS:
+        hint = "each member is a constant that is tried on its own; use fewer"
+        raise Misspelt(span, f"a range has at most {MOST_MEMBERS:,} members", hint)
+    if int(last) < int(first):
+        raise Misspelt(span, "this range is empty", f"write the smaller bound first: {last}..{first}")
+    return Range(tuple(s.Constant(str(n), span=span) for n in range(int(first), int(last) + 1)), span=span)
+
+
+def membership(term: s.Term, within: Range, span: Span) -> s.Formula:
+    for member in within.members:
+        if not isinstance(member, s.Constant):
+            hint = f"quote it: '{member.name}'" if isinstance(member, s.Variable) else "list constants"
+            raise Misspelt(member.span, "a range has constants only", hint)
+    return s.Member(tuple(s.Equal((term, member), span=span) for member in dict.fromkeys(within.members)), span=span)

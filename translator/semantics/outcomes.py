@@ -1,0 +1,81 @@
+"""Searches for answers with which a move is not refused."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from itertools import chain, islice
+from typing import TypeAlias
+
+from dcds2smv.translator.errors import LimitError
+from dcds2smv.translator.language.syntax import ServiceKind, Spec
+from dcds2smv.translator.semantics import interpreter
+from dcds2smv.translator.semantics.database import Value
+from dcds2smv.translator.semantics.interpreter import GroundCall, Move, Refused, State
+
+Answers: TypeAlias = Mapping[GroundCall, Value]
+
+
+class Outcomes:
+    """The outcomes of one move. New values are numbered above `used`, and above those of the state and the move."""
+
+    def __init__(self, spec: Spec, state: State, move: Move, used: int = 0) -> None:
+        self._spec, self._state, self._move = spec, state, move
+        self._present = {value for value in chain(state.values(), move.arguments) if isinstance(value, int)}
+        self._used = max([used, *self._present])
+        self.calls = interpreter.calls_of(spec, state, move)
+
+    def new_value(self, answers: Answers) -> int:
+        return 1 + max([self._used, *(value for value in answers.values() if isinstance(value, int))])
+
+    def forced(self) -> dict[GroundCall, Value]:
+        """The answers that leave no choice. A fresh call gets a new value, which is as good as a forgotten one."""
+        remembered = dict(self._state.history)
+        forced: dict[GroundCall, Value] = {}
+        new = self.new_value({})
+        for call in self.calls:
+            service = self._spec.services[call.service]
+            if call in remembered:
+                forced[call] = remembered[call]
+            elif service.kind is ServiceKind.FRESH:
+                forced[call], new = new, new + 1
+            elif service.range is not None and len(set(service.range)) == 1:
+                forced[call] = service.range[0]
+        return forced
+
+    def choices(self, call: GroundCall, answers: Answers) -> Sequence[Value]:
+        """Every answer that makes a difference to the next state, a new value first."""
+        if (listed := self._spec.services[call.service].range) is not None:
+            return listed
+        in_use = self._present.union(value for value in answers.values() if isinstance(value, int))
+        return [self.new_value(answers), *sorted(in_use), *self._spec.constants]
+
+    def accepted(self, given: Answers, tries: int) -> Answers | None:
+        """Completes the answers so that no constraint refuses the step. None means that there is no way to."""
+        candidates = self._completions({**self.forced(), **given})
+        for answers in islice(candidates, tries):
+            with suppress(Refused):
+                interpreter.step(self._spec, self._state, self._move, answers)
+                return answers
+        if next(candidates, None) is not None:
+            raise LimitError(
+                f"constraints refuse the first {tries:,} ways to answer the calls of {self._move}, so this may or may "
+                "not be a deadlock; raise --max-commitments"
+            )
+        return None
+
+    def _completions(self, given: Answers) -> Iterator[Answers]:
+        """Nested loops, one for each open call. They are kept on a list, since there may be thousands."""
+        open_calls = [call for call in self.calls if call not in given]
+        answers = dict(given)
+        loops: list[Iterator[Value]] = []
+        while True:
+            if len(loops) < len(open_calls):
+                loops.append(iter(self.choices(open_calls[len(loops)], answers)))
+            else:
+                yield dict(answers)
+            while loops and (value := next(loops[-1], None)) is None:
+                loops.pop()
+                answers.pop(open_calls[len(loops)], None)
+            if not loops:
+                return
+            assert value is not None
+            answers[open_calls[len(loops) - 1]] = value
