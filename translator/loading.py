@@ -5,13 +5,14 @@ from dataclasses import replace
 from pathlib import Path
 
 from dcds2smv.translator.errors import LimitError
-from dcds2smv.translator.language.checks import assemble, constants_in
+from dcds2smv.translator.language.checks import assemble
 from dcds2smv.translator.language.decoding import MAX_SPEC_BYTES, decode, normalize, read_file
 from dcds2smv.translator.language.formulas import atoms
 from dcds2smv.translator.language.lints import lint, look_alike_constants
 from dcds2smv.translator.language.parser import parse
 from dcds2smv.translator.language.source import Diagnostic, Source, SpecError
-from dcds2smv.translator.language.syntax import Constraint, Spec
+from dcds2smv.translator.language.statements import constants_in
+from dcds2smv.translator.language.syntax import Constraint, Definition, Spec
 from dcds2smv.translator.semantics.interpreter import initial_state, violation
 from dcds2smv.translator.semantics.queries import Queries
 
@@ -35,7 +36,8 @@ def _load(source: Source, warnings: Sequence[Diagnostic]) -> Spec:
     errors += _broken_constraints(spec)
     if errors:
         raise SpecError(errors)
-    return replace(spec, warnings=(*warnings, *lint(spec)))
+    definitions = [each for each in statements if isinstance(each, Definition)]
+    return replace(spec, warnings=(*warnings, *lint(spec, definitions)))
 
 
 def _is_intact_key(spec: Spec, constraint: Constraint) -> bool:

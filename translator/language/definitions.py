@@ -1,13 +1,13 @@
 """Expands definitions, so that no later pass needs to know of them."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from itertools import count
 
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.formulas import close_wildcards, map_children, substitute, walk
 from dcds2smv.translator.language.parser import MAX_NESTING, too_deep
-from dcds2smv.translator.language.source import Source, SpecError
+from dcds2smv.translator.language.source import Source, Span, SpecError
 from dcds2smv.translator.language.words import counted
 
 # Each definition may use the one before it twice.
@@ -15,10 +15,12 @@ _MOST_NODES = 200_000
 
 
 class Expander:
-    """Raises `SpecError` for a use that cannot be expanded."""
+    """Reports a use with the wrong arguments to `error`, and raises `SpecError` for one that would never end."""
 
-    def __init__(self, source: Source, definitions: Mapping[str, s.Definition]) -> None:
-        self._source, self._definitions = source, definitions
+    def __init__(
+        self, source: Source, definitions: Mapping[str, s.Definition], error: Callable[[Span, str, str], None]
+    ) -> None:
+        self._source, self._definitions, self._error = source, definitions, error
         self._sizes = {name: sum(1 for _ in walk(each.body)) for name, each in definitions.items()}
         self._serial = count(1)
         self._nodes = 0
@@ -31,6 +33,12 @@ class Expander:
             raise SpecError([too_deep(self._source, within[0].span)])
         if type(formula) is not s.Atom or not (definition := self._definitions.get(formula.relation)):
             return map_children(formula, lambda child: self._expand(child, within, depth + 1))
+        if len(formula.terms) != len(definition.parameters):
+            name, parameters = definition.name, definition.parameters
+            message = f"{name} has {counted(len(parameters), 'parameter')}, but is given {len(formula.terms)}"
+            self._error(formula.span, message, f"it is defined as {name}({', '.join(parameters)})")
+            # It restricts its variables, so that no second error follows from this one.
+            return s.Live(formula.terms, span=formula.span)
         self._require_expandable(formula, definition, within)
 
         def use(terms: tuple[s.Term, ...]) -> s.Formula:
@@ -47,10 +55,7 @@ class Expander:
     def _require_expandable(self, atom: s.Atom, definition: s.Definition, within: tuple[s.Atom, ...]) -> None:
         name, names, span = definition.name, [each.relation for each in within], atom.span
         self._nodes += self._sizes[name]
-        if len(atom.terms) != len(definition.parameters):
-            message = f"{name} has {counted(len(definition.parameters), 'parameter')}, but is given {len(atom.terms)}"
-            hint = f"it is defined as {name}({', '.join(definition.parameters)})"
-        elif name in names:
+        if name in names:
             message = f"the definition of {name} uses itself: {' uses '.join([*names[names.index(name) :], name])}"
             hint = "a definition is only shorthand; for recursion, keep the result in a relation"
         elif self._nodes > _MOST_NODES:

@@ -1,6 +1,6 @@
 """The static rules for one formula or fact, given the declarations."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 
 from dcds2smv.translator.errors import LimitError
 from dcds2smv.translator.language import syntax as s
@@ -28,6 +28,17 @@ def _names_at(node: s.Formula) -> list[tuple[str, Span]]:
     return []
 
 
+def _with_uses(formula: s.Formula) -> Iterator[tuple[s.Formula, Span, str]]:
+    """Each subformula, the place to blame for it, and words that name the definition which brought it there."""
+    stack = [formula]
+    while stack:
+        if isinstance(node := stack.pop(), s.Use):
+            yield from ((inner, node.span, f", and {node.name} uses it") for inner in walk(node))
+        else:
+            yield node, node.span, ""
+            stack.extend(reversed(children(node)))
+
+
 def _action_hint(name: str) -> str:
     return f"{name} is an action, not a relation; a property says that it has just run with: did {name}(...)"
 
@@ -53,7 +64,7 @@ class FormulaChecker:
         seen = set()
         for name in names:
             if name in seen:
-                self.error(span, f"{what} {name} is listed twice")
+                self.error(span, f"{what} {name} is listed twice", "rename or remove one")
             seen.add(name)
 
     def relation(self, name: str, span: Span) -> s.Relation | None:
@@ -81,7 +92,8 @@ class FormulaChecker:
         """The action, if it takes these arguments."""
         if not (action := self.actions.get(name)):
             hint = f"{name} is a relation, not an action" if name in self.relations else None
-            self.error(span, f"unknown action {name}", hint or did_you_mean(name, self.actions))
+            declare = f"declare it: action {name}(...) when ... {{ ... }}"
+            self.error(span, f"unknown action {name}", hint or did_you_mean(name, self.actions) or declare)
         elif len(terms) != len(action.parameters):
             message = f"{name} has {counted(len(action.parameters), 'parameter')}, but is given {len(terms)}"
             self.error(span, message, f"it is declared as {name}({', '.join(action.parameters)})")
@@ -103,12 +115,12 @@ class FormulaChecker:
     def query(self, formula: s.Formula, place: str, *, for_properties: bool = False) -> bool:
         """Checks a formula that must be first-order, and says whether it is."""
         self._atoms(formula)
-        for node in walk(formula):
+        for node, span, through in _with_uses(formula):
             if isinstance(node, s.Did) and not for_properties:
                 hint = "keep what an action must know of the past in a relation"
-                self.error(node.span, f"'did' is for properties only, not for {place}", hint)
+                self.error(span, f"'did' is for properties only, not for {place}{through}", hint)
             elif isinstance(node, s.Quantifier) and node.any_value and not for_properties:
-                self.error(node.span, f"'any' is for properties only, not for {place}", "drop 'any'")
+                self.error(span, f"'any' is for properties only, not for {place}{through}", "drop 'any'")
             elif isinstance(node, s.Temporal | s.Fixpoint):
                 word = node.operator if isinstance(node, s.Temporal) else "nu" if node.greatest else "mu"
                 word = f"{word[0]}[... U ...]" if word.endswith("U") else word
@@ -180,11 +192,13 @@ class FormulaChecker:
                     self.error(node.span, "_ cannot be quantified", "give the variable a name")
 
     def _counted(self, counting: s.AtLeast) -> None:
-        for node in walk(counting.body):
+        for node, span, through in _with_uses(counting.body):
             if isinstance(node, s.Temporal | s.Fixpoint | s.FixpointVariable | s.Did):
                 what = "'did'" if isinstance(node, s.Did) else "a temporal formula"
                 hint = "atmost and atleast reach as far right as they can, so put them in parentheses"
-                self.error(node.span, f"only the current database can be counted, not {what}", hint)
+                if isinstance(node, s.Did):
+                    hint = f"a state has one last step, so use exists; or else {hint}"
+                self.error(span, f"only the current database can be counted, not {what}{through}", hint)
                 return
 
     def _has_operand(self, atom: s.Atom, variables: Collection[str]) -> bool:
@@ -199,6 +213,10 @@ class FormulaChecker:
 
     def _reported_as_operator(self, atom: s.Atom) -> bool:
         """Before a parenthesis, an operator that does not belong there parses as the name of a relation."""
+        match atom:
+            case s.Atom("did", [s.Call(name)]) if name in self.actions:
+                self.error(atom.span, "did takes no parentheses of its own", f"write: did {name}(...)")
+                return True
         if not any(isinstance(term, s.Call) and term.service in self.relations for term in atom.terms):
             return False
         if atom.relation in ("not", "NOT"):
@@ -214,6 +232,8 @@ class FormulaChecker:
         hint = did_you_mean(node.name, [*binders, "true", "false"])
         if relation := self.relations.get(node.name):
             hint = f"write {node.name}({', '.join('_' * len(relation.columns))})"
+        elif definition := self.definitions.get(node.name):
+            hint = f"write {node.name}({', '.join('_' * len(definition.parameters))})"
         elif node.name in self.actions:
             hint = _action_hint(node.name)
         self.error(node.span, f"{node.name} is neither an atom nor a variable bound by mu or nu", hint)

@@ -8,6 +8,8 @@ NEGATION = "write 'not' as !"
 
 _COUNTING = "counting takes a number, variables and a dot: atmost 3 o. Order(o, _)"
 _RANGE = "a range lists at least one constant in braces, in {'a', 'b'}, or has two whole numbers, in 1..6"
+_INPUT = "an input is declared in the action's head, as any x, fresh x, x in {'a', 'b'} or x in 1..6"
+_PATTERNS = "list actions with commas, and give each parameter a variable or _: fair Solve(t, _), Close(_);"
 _CONTEXT = 200
 _HERE = "\0"
 
@@ -23,7 +25,16 @@ _SLIPS = (
     (r"@", "_DEFINED_AS", "a definition reads: define Open(o) := Order(o, _) & !Paid(o);"),
     (r"\bstrongly\s*@", "", "write: strongly fair Action(...);"),
     (r"@weak(?:ly)?\s+fair", "", "fair alone means weakly fair"),
-    (r"\bat(?:most|least)\s+\d+\s*@|\bat(?:most|least)\s+@|\bat\s+@(?:most|least)\b", "", _COUNTING),
+    (r"@(?i:fairness|justice|compassion)\b", "_RELATION", "write fair Action(...); or strongly fair Action(...);"),
+    (r"@", "fair", _PATTERNS),
+    (r"\bat(?:most|least)\s+(?:\d+\s*(?:\w+\s*)?)?@", "", _COUNTING),
+    (r"\bat\s+@(?:most|least)\b|\bat_(?:most|least)\s+@", "", _COUNTING),
+    (r"\bexactly\s+@\d", "", "write both bounds: (atleast 2 x. R(x)) & (atmost 2 x. R(x))"),
+    (r"@not\s+in\b|@∉", "", "write 'not in' as !(x in ...)"),
+    (r"@∈", "IN", "write ∈ as in"),
+    (r"\bin\s*(?:@|\{\s*@\}|\{?\s*\d+\s*@(?:\.\.|…)|\d+\s*@|\d+\s*\.\.\s*@)", "", _RANGE),
+    (r"\baction\s+\w+\s*\([^()]*(?:@:|\b(?:any|fresh)\s+(?:any|fresh)\s+@\w)", "", _INPUT),
+    (r"[(,]\s*(?:any|fresh)\s+@\w", "rule", _INPUT),
     (r"\bdid\s+@\w", "", "did takes an action with its arguments, as in: did Pay(o, _)"),
     (r"=@=", "", "equality is a single ="),
     (r"@(?:<=>|⇔|⟷|iff\b)", "", "write 'if and only if' as <->"),
@@ -37,7 +48,7 @@ _SLIPS = (
     (r"@[`´«»]", "", "quote a constant with ' or \""),
     (r";\s*@;", "", "remove the extra ';'"),
     (r"@service\b", "_RELATION", "say which kind: deterministic service, nondeterministic service or fresh service"),
-    (r"\bin\s*(?:@|\{\s*@\}|\d+\s*@|\d+\s*\.\.@)", "", _RANGE),
+    (r"\bdefine\s+\w+\s*\([^()]*@['\"\d]", "", "a definition's parameters are names; pass the constant where it is used"),
     (r"@:", "relation", "columns have names but no types"),
     (r"\binit\s*@\{|\)\s*@[&\w]", "init", "list the facts with commas: init R('a'), S('b');"),
     (r"@", "key", "name the key's columns as the relation declares them: key R(id);"),

@@ -2,13 +2,14 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain, islice
 
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.formulas import (
     atoms,
     calls,
+    children,
     conjuncts,
     free_occurrences,
     free_variables,
@@ -16,6 +17,7 @@ from dcds2smv.translator.language.formulas import (
     walk,
 )
 from dcds2smv.translator.language.printer import quote, written_name
+from dcds2smv.translator.language.restriction import restricted_at_least
 from dcds2smv.translator.language.source import Diagnostic, Span
 from dcds2smv.translator.language.words import RESERVED
 
@@ -24,7 +26,7 @@ MAX_WARNINGS = 100
 _PLAIN_PUNCTUATION = str.maketrans("‘’“”–—−", "''\"\"---", "\u200b\ufeff\xad")
 
 
-def lint(spec: s.Spec) -> list[Diagnostic]:
+def lint(spec: s.Spec, definitions: Sequence[s.Definition] = ()) -> list[Diagnostic]:
     keepers = {name: action for action in reversed(list(spec.actions.values())) for name in action.kept}
     warnings = chain(
         _reserved_relations(spec),
@@ -34,6 +36,9 @@ def lint(spec: s.Spec) -> list[Diagnostic]:
         *(_reused_guard_variables(spec, action) for action in spec.actions.values()),
         _unused_quantified_variables(spec),
         _unused_declarations(spec),
+        _unused_in_definitions(spec, definitions),
+        _overreaching_counts(spec),
+        *(_known_fresh_inputs(spec, action) for action in spec.actions.values()),
     )
     return sorted(dict.fromkeys(islice(warnings, MAX_WARNINGS)), key=lambda warning: (warning.line, warning.column))
 
@@ -70,6 +75,43 @@ def _unused_declarations(spec: s.Spec) -> Iterator[Diagnostic]:
     for name, service in spec.services.items():
         if name not in called:
             yield spec.source.warning(service.span, f"the service {name} is declared but never used")
+
+
+def _unused_in_definitions(spec: s.Spec, definitions: Sequence[s.Definition]) -> Iterator[Diagnostic]:
+    formulas = _formulas(spec) if definitions else ()
+    used = {node.name for formula in formulas for node in walk(formula) if isinstance(node, s.Use)}
+    for definition in definitions:
+        if definition.name not in used:
+            yield spec.source.warning(definition.span, f"{definition.name} is defined but never used")
+        free = set(free_variables(definition.body))
+        for name in definition.parameters:
+            if name not in free:
+                yield spec.source.warning(definition.span, f"the parameter {name} of {definition.name} is never used")
+
+
+def _overreaching_counts(spec: s.Spec) -> Iterator[Diagnostic]:
+    """`atmost 2 x. R(x) & Open()` also holds whenever `Open()` does not."""
+    for node in (node for formula in _formulas(spec) for node in walk(formula) if isinstance(node, s.AtLeast)):
+        if type(node.body) not in (s.And, s.Or, s.Implies, s.Iff):
+            continue
+        first, *_, last = children(node.body)
+        in_parentheses = node.body.span.start != first.span.start
+        if not in_parentheses and set(node.variables).isdisjoint(free_variables(last)):
+            names = ", ".join(map(written_name, node.variables))
+            yield spec.source.warning(
+                last.span,
+                f"this is part of what is counted, although it does not mention {names}",
+                "a count reaches as far right as it can; put parentheses around it, or around all that it counts",
+            )
+
+
+def _known_fresh_inputs(spec: s.Spec, action: s.Action) -> Iterator[Diagnostic]:
+    for rule in action.rules if action.inputs else ():
+        restricted = restricted_at_least(rule.guard)
+        for each, name in zip(action.inputs, action.inputs_of(rule), strict=True):
+            if each.fresh and name in restricted:
+                message = f"this guard never holds: it needs {name} to be live or a constant, but {name} is fresh"
+                yield spec.source.warning(rule.guard.span, message, f"drop 'fresh' before {each.name}")
 
 
 def _unused_quantified_variables(spec: s.Spec) -> Iterator[Diagnostic]:

@@ -1,5 +1,6 @@
 """Parses source text into statements, going on after an error to find the next."""
 
+import re
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -21,6 +22,9 @@ _MAX_PARSER_STACK = 10_000
 
 # Puts the parser back between the braces of an action, to look for errors in the remaining effects.
 _ACTION_HEAD = (("ACTION", "action"), ("NAME", "_"), ("OPEN", "("), ("CLOSE", ")"), ("_OPEN_BRACE", "{"))
+
+# After `mu did.`, the text `did U (a)` is that variable and an until. Anywhere else, it is a step of the action U.
+_UNTIL = re.compile(r"(?:\s|(?:#|//)[^\n]*+)++U\b")
 
 
 @cache
@@ -48,6 +52,8 @@ def parse(source: Source) -> list[Statement]:
             progress.take(token)
         try:
             for token in parser.lexer_thread.lex(parser.parser_state):  # type: ignore[no-untyped-call]
+                if token.type == "DID" and progress.binds_did and _UNTIL.match(source.text, token.end_pos or 0):
+                    token.type = "NAME"
                 parser.feed_token(token)
                 progress.take(token)
                 if len(parser.parser_state.state_stack) > _MAX_PARSER_STACK:
@@ -55,7 +61,7 @@ def parse(source: Source) -> list[Statement]:
             statements: list[Statement] = parser.feed_eof(progress.last)  # type: ignore[no-untyped-call]
         except (lark.UnexpectedInput, Misspelt) as error:
             if isinstance(error, Misspelt):
-                position = error.span.end
+                position = max(error.span.end, (progress.last and progress.last.end_pos) or 0)
                 errors.append(source.error(error.span, error.message, error.hint))
             else:
                 at_end = isinstance(error, lark.UnexpectedToken) and error.token.type == "$END"

@@ -25,6 +25,9 @@ def interval(first: str, last: str, span: Span) -> Range:
     if max(len(first), len(last)) > 100 or int(last) - int(first) >= MOST_MEMBERS:
         hint = "each member is a constant that is tried on its own; use fewer"
         raise Misspelt(span, f"a range has at most {MOST_MEMBERS:,} members", hint)
+    if any(bound != str(int(bound)) for bound in (first, last)):
+        hint = f"write {int(first)}..{int(last)}, or list the constants in braces"
+        raise Misspelt(span, "a bound cannot start with 0, since 01 and 1 are different constants", hint)
     if int(last) < int(first):
         raise Misspelt(span, "this range is empty", f"write the smaller bound first: {last}..{first}")
     return Range(tuple(s.Constant(str(n), span=span) for n in range(int(first), int(last) + 1)), span=span)

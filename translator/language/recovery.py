@@ -14,11 +14,13 @@ _OPENERS = frozenset({"_RELATION", "KIND", "_INIT", "CONSTRAINT", "KEY", "ACTION
     "STRONGLY",
 }
 
-# Constants and comments are matched only to be skipped.
+# Constants, comments and ranges are matched only to be skipped.
 _LANDMARK = re.compile(
-    r"""'[^'\n]*'|"[^"\n]*"|(?:#|//)[^\n]*|(?P<mark>[;{]|}(?:\s*;)?)|^[ \t]*+(?P<word>\w++)[ \t]++(?=[\w!¬∀∃])""",
+    r"""'[^'\n]*'|"[^"\n]*"|(?:#|//)[^\n]*|\bin\s*+\{[^{};]*+\}"""
+    r"""|(?P<mark>[;{]|}(?:\s*;)?)|^[ \t]*+(?P<word>\w++)[ \t]++(?=[\w!¬∀∃])""",
     re.MULTILINE,
 )
+_REST_OF_RANGE = re.compile(r"[^{};]*+\}")
 _MAX_GUESSES = 1_000
 
 
@@ -29,12 +31,18 @@ class Progress:
     statement: str = ""
     start: int = 0
     in_braces: bool = False
+    in_range: bool = False
+    binds_did: bool = False
     last: Token | None = None
 
     def take(self, token: Token) -> None:
-        self.last, kind = token, token.type
+        before, self.last, kind = self.last and self.last.type, token, token.type
         if kind in _OPENERS:
-            self.statement, self.start = str(token), token.start_pos or 0
+            self.statement, self.start, self.binds_did = str(token), token.start_pos or 0, False
+        elif before == "BINDER":
+            self.binds_did |= token == "did"
+        elif self.in_range or (before == "IN" and kind == "_OPEN_BRACE"):
+            self.in_range = kind != "CLOSE_BRACE"
         elif kind == "_OPEN_BRACE":
             self.in_braces = True
         elif kind == "CLOSE_BRACE" or (kind == "_SEMICOLON" and not self.in_braces):
@@ -44,6 +52,8 @@ class Progress:
 def resumption(text: str, position: int, progress: Progress) -> tuple[int, bool] | None:
     """The next offset at which a statement or an effect starts, and whether it is an effect."""
     in_action, in_braces = progress.statement == "action", progress.in_braces
+    if progress.in_range and (rest := _REST_OF_RANGE.match(text, position)):
+        position = rest.end()
     line_start = text.rfind("\n", 0, position) + 1
     # A statement that lacks its end fails at the first word of the next, or in an action at the second.
     lead = text[line_start:position].split(maxsplit=1)

@@ -14,10 +14,11 @@ __all__ = ["STATEMENT_KEYWORDS", "describe_syntax_error", "did_you_mean", "eithe
 
 # What to call a terminal, and the other terminals that the phrase covers.
 _PHRASES = (
-    ("_RELATION", "a statement (relation, service, init, action, property and so on)", "_SEMICOLON"),
-    ("_KEEP", "an effect (add, del, keep or a query)", "TRUTH NAME STRING OPEN ADD"),
-    ("TRUTH", "a formula", "NAME STRING OPEN"),
-    ("STRING", "a constant", ""),
+    ("_RELATION", "a statement (relation, service, init, action, property and so on)", "_SEMICOLON FAIR"),
+    ("_KEEP", "an effect (add, del, keep or a query)", "TRUTH NAME STRING NUMBER OPEN ADD"),
+    ("TRUTH", "a formula", "NAME STRING NUMBER OPEN"),
+    ("STRING", "a constant", "NUMBER"),
+    ("NUMBER", "a whole number", ""),
     ("NAME", "a name", ""),
     ("_SERVICE", "'service'", ""),
     ("OPEN", "'('", ""),

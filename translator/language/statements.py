@@ -1,0 +1,63 @@
+"""Walks over all that a parsed statement holds."""
+
+from collections.abc import Iterable, Iterator
+
+from dcds2smv.translator.language import syntax as s
+from dcds2smv.translator.language.builder import (
+    ActionStatement,
+    RuleStatement,
+    ServiceStatement,
+    Statement,
+)
+from dcds2smv.translator.language.formulas import children
+from dcds2smv.translator.language.parser import MAX_NESTING, too_deep
+from dcds2smv.translator.language.source import Source, SpecError
+
+
+def _pieces(statement: Statement) -> Iterator[s.Formula | s.Term]:
+    match statement:
+        case s.Atom():
+            yield statement
+        case s.Constraint(formula) | s.Property(_, formula) | s.Final(formula) | s.Definition(_, _, formula):
+            yield formula
+        case RuleStatement(guard, head):
+            yield from (guard, head)
+        case ServiceStatement(_, answers):
+            yield from answers.members if answers else ()
+        case s.Fair(_, terms):
+            yield from terms
+        case ActionStatement(action, parameters):
+            yield from (member for each in parameters if each.range for member in each.range.members)
+            yield from (rule.guard for rule in action.rules)
+            for effect in action.effects:
+                yield from (effect.query, *effect.facts)
+
+
+def _inside(node: s.Formula | s.Term) -> tuple[s.Formula | s.Term, ...]:
+    match node:
+        case s.Atom(_, terms) | s.Equal(terms) | s.Live(terms) | s.Call(_, terms):
+            return terms
+        case s.Variable() | s.Constant() | s.Wildcard():
+            return ()
+    return children(node)
+
+
+def check_nesting(source: Source, statement: Statement) -> None:
+    if isinstance(statement, s.Atom) and not any(isinstance(term, s.Call) for term in statement.terms):
+        return  # Initial facts come by the hundred thousand.
+    level = list(_pieces(statement))
+    # An atom and its terms are two more levels of the tree, but no nesting to the reader.
+    for _ in range(MAX_NESTING + 2):
+        if not (level := [inner for node in level for inner in _inside(node)]):
+            return
+    raise SpecError([too_deep(source, level[0].span)])
+
+
+def constants_in(statements: Iterable[Statement]) -> Iterator[s.Constant]:
+    for statement in statements:
+        stack = list(_pieces(statement))[::-1]
+        while stack:
+            if isinstance(node := stack.pop(), s.Constant):
+                yield node
+            else:
+                stack.extend(reversed(_inside(node)))
