@@ -6,17 +6,20 @@ from typing import NamedTuple
 from dcds2smv.reports.drawing import dot_string
 from dcds2smv.templates import render
 from dcds2smv.translator.boundedness import analysis
+from dcds2smv.translator.boundedness.advice import Advice
 from dcds2smv.translator.boundedness.analysis import Boundedness
 from dcds2smv.translator.boundedness.graphs import STEP, Edge, Graph, Place
 from dcds2smv.translator.boundedness.obstacles import Obstacle
+from dcds2smv.translator.language.printer import show_formula, show_service
 from dcds2smv.translator.language.source import printable
 from dcds2smv.translator.language.syntax import Spec
 
 _MEANINGS = {
-    analysis.WEAK_ACYCLICITY: "Services bring only boundedly many values into a run.",
+    analysis.WEAK_ACYCLICITY: "Services and inputs bring only boundedly many values into a run.",
     analysis.GR_ACYCLICITY: "No cycle that generates values feeds a cycle that keeps them.",
     analysis.GR_PLUS_ACYCLICITY: "Wherever new values are kept, the old ones are dropped before they can pile up.",
     analysis.ROW_COUNTING: "Where new values are kept, a key limits the rows or each new row uses up an old one.",
+    analysis.CAPACITIES: "Where new values are kept, a count in a constraint or a guard limits them.",
 }
 _EXCERPT_WIDTH = 110
 _NAMES_IN_LABEL = 3
@@ -36,11 +39,30 @@ def boundedness_text(spec: Spec, result: Boundedness) -> str:
         if edges:
             lines += ["", title, *(line for edge in edges for line in _edge_lines(spec, edge))]
     lines += ["", "The spec may still be bounded: the criteria are sufficient, not necessary."]
-    return "\n".join(lines)
+    return "\n".join([*lines, *(_advice_lines(spec, result.advice) if result.advice else ())])
+
+
+def _advice_lines(spec: Spec, advice: Advice) -> Iterator[str]:
+    yield from ("", "To get a certificate:")
+    for service in advice.services:
+        line = spec.source.line_of(service.span.start)
+        yield f"  If {service.name} need not repeat its answers, replace its declaration on line {line} with"
+        yield f"    {show_service(service)}"
+    if advice.constraints:
+        yield "  Add a capacity, with a number that suits you. A step that would exceed it is then left out."
+        yield from (f"    {line}" for line in _added_lines(advice))
+
+
+def _added_lines(advice: Advice) -> list[str]:
+    return [f"constraint {show_formula(formula)};" for formula in advice.constraints]
 
 
 def _subject(place: Place) -> str:
     return f"the {place}" if place.kind == "history" else place.name
+
+
+def _makers(edge: Edge) -> list[str]:
+    return [f"input {edge.input}"] * bool(edge.input) + [f"{edge.service}()"] * bool(edge.service)
 
 
 def _edge_lines(spec: Spec, edge: Edge) -> Iterator[str]:
@@ -49,7 +71,7 @@ def _edge_lines(spec: Spec, edge: Edge) -> Iterator[str]:
     elif edge.source.kind == "history":
         yield f"  every call of {edge.source.name} is remembered, because the service is deterministic"
     elif edge.source == STEP:
-        yield f"  {edge.service}() -> {edge.target}, in {edge.action}"
+        yield f"  {' -> '.join(_makers(edge))} -> {edge.target}, in {edge.action}"
     else:
         yield f"  {edge.source} -> {f'{edge.service}() -> ' if edge.special else ''}{edge.target}, in {edge.action}"
     text = printable(spec.source.line_text(edge.line).replace("\t", " ").strip())
@@ -66,9 +88,15 @@ def boundedness_json(result: Boundedness) -> dict[str, object]:
         "certified": result.certified,
         "criterion": result.criterion,
         "obstacle": obstacle,
+        "advice": result.advice and _advice_json(result.advice),
         "dependency": _graph_json(result.dependency),
         "dataflow": _graph_json(result.dataflow),
     }
+
+
+def _advice_json(advice: Advice) -> dict[str, object]:
+    replaced = [{"service": service.name, "with": show_service(service)} for service in advice.services]
+    return {"add": _added_lines(advice), "replace": replaced}
 
 
 def _roles(obstacle: Obstacle) -> dict[str, tuple[Edge, ...]]:
@@ -87,6 +115,7 @@ def _edge_json(edge: Edge) -> dict[str, object]:
         "line": edge.line,
         "special": edge.special,
         "service": edge.service,
+        "input": edge.input,
     }
 
 
@@ -124,7 +153,11 @@ def _arrows(graph: Graph, roles: Mapping[Edge, str]) -> Iterator[_Arrow]:
     parallel: dict[tuple[int, int, bool, str], dict[str, None]] = {}
     for edge in graph.edges:
         role = roles.get(edge, "")
-        name = edge.action + (f": {edge.service}()" if edge.special else "") + (f", line {edge.line}" if role else "")
+        name = (
+            edge.action
+            + (f": {', '.join(_makers(edge))}" if edge.special else "")
+            + (f", line {edge.line}" if role else "")
+        )
         names = parallel.setdefault((number[edge.source], number[edge.target], edge.special, role), {})
         names["remembered" if edge.source.kind == "history" else name] = None
     for key, names in parallel.items():

@@ -35,6 +35,19 @@ class Write:
                 known -= {p for p, argument in zip(parameters, rule.arguments, strict=True) if argument not in allowed}
         return self.origins.confined(columns, frozenset(known))
 
+    def input_among(self, variables: Iterable[str], columns: Container[Place]) -> str | None:
+        """An input that may give one of the variables a value which is in none of the columns, and no constant."""
+        if self.keeps or not self.action.inputs:
+            return None
+        confined = self.confined(columns, over_run=True)
+        tied = {peer for name in variables if name not in confined for peer in self.origins.peers(name)}
+        for rule, guard in self.guards:
+            parameters = dict(zip(rule.arguments, self.action.parameters, strict=True))
+            arguments = [argument for argument, parameter in parameters.items() if parameter in tied]
+            tied.update(parameters[peer] for name in arguments for peer in guard.peers(name) if peer in parameters)
+        inputs = [each.name for each in self.action.inputs]
+        return min(inputs, key=lambda name: (name not in tied, name in confined)) if tied else None
+
     def sources(self, variable: str) -> list[Place]:
         found = self.origins.sources(variable)
         peers = self.origins.peers(variable)
@@ -50,17 +63,19 @@ class Flow:
     """What a write puts into one column, or into a call history.
 
     The value is one of the `variables`, or the answer of `service` to them. With neither it is a constant.
+    `input` names an input that may make one of the variables new.
     """
 
     write: Write
     target: Place
     variables: tuple[str, ...]
     service: s.Service | None = None
+    input: str | None = None
 
     @property
     def invents(self) -> bool:
-        """Whether the same arguments can give ever new values."""
-        return self.service is not None and self.service.kind is not s.ServiceKind.DETERMINISTIC
+        """Whether the same database can give ever new values."""
+        return bool(self.input or (self.service and self.service.kind is not s.ServiceKind.DETERMINISTIC))
 
     @cached_property
     def sources(self) -> tuple[Place, ...]:
@@ -71,7 +86,14 @@ class Flow:
 
     def edge(self, source: Place) -> Edge:
         service = self.service.name if self.service else None
-        return Edge(source, self.target, self.write.action.name, self.write.line, service)
+        return Edge(
+            source,
+            self.target,
+            self.write.action.name,
+            self.write.line,
+            service,
+            self.input if source == STEP else None,
+        )
 
 
 class Flows:
@@ -82,6 +104,7 @@ class Flows:
             for name, relation in spec.relations.items()
         }
         self.columns = [column for row in self.columns_of.values() for column in row]
+        self._every_column = frozenset(self.columns)
         self.footprints = {name: Footprint(action) for name, action in spec.actions.items()}
         self.writes_to: dict[str, list[Write]] = {name: [] for name in spec.relations}
         self.into: dict[Place, list[Flow]] = {column: [] for column in self.columns}
@@ -116,16 +139,22 @@ class Flows:
     def _add(self, write: Write, term: s.Term, column: Place) -> None:
         variables = tuple(dict.fromkeys(variable.name for variable in variables_in([term])))
         service = self.spec.services[term.service] if isinstance(term, s.Call) else None
+        new = write.input_among(variables, self._every_column)
         if service is None or service.range is None:
-            self.into[column].append(Flow(write, column, variables, service))
+            self.into[column].append(Flow(write, column, variables, service, new))
         if service and service.kind is s.ServiceKind.DETERMINISTIC and variables:
-            self.remembered.append(Flow(write, Place("history", service.name), variables))
+            self.remembered.append(Flow(write, Place("history", service.name), variables, input=new))
 
-    def loop(self, flow: Flow) -> Edge:
-        """The edge that says that a call history is never cleared, or that the flow's action can run again."""
+    def rows_with(self, column: Place, term: s.Term) -> s.Atom:
+        """The pattern of the rows that have the term in the column."""
+        return s.Atom(
+            column.name, tuple(term if each == column else s.Wildcard() for each in self.columns_of[column.name])
+        )
+
+    def loop(self, flow: Flow, place: Place) -> Edge:
+        """The edge that says that the flow's action can run again, or that a call history is never cleared."""
         action = flow.write.action
-        remembers = flow.target.kind == "history"
-        place, span = (flow.target, self.spec.services[flow.target.name].span) if remembers else (STEP, action.span)
+        span = action.span if place == STEP else self.spec.services[place.name].span
         return Edge(place, place, action.name, self.spec.source.line_of(span.start))
 
     def graph(self) -> Graph:
@@ -133,9 +162,9 @@ class Flows:
         for flow in [*(flow for column in self.columns for flow in self.into[column]), *self.remembered]:
             edges += map(flow.edge, flow.sources)
             if flow.invents:
-                edges += [self.loop(flow), flow.edge(STEP)]
-            elif flow.target.kind == "history" and flow.sources:
-                edges.append(self.loop(flow))
+                edges += [self.loop(flow, STEP), flow.edge(STEP)]
+            if flow.target.kind == "history" and (flow.sources or flow.invents):
+                edges.append(self.loop(flow, flow.target))
         return Graph.of(self.columns, edges)
 
 

@@ -26,23 +26,24 @@ class Place(NamedTuple):
         return Place("relation", self.name) if self.kind == "column" else self
 
 
-# A nondeterministic service needs no new argument to give a new answer: another step is enough.
+# An input or a nondeterministic service needs no new argument to give a new value: another step is enough.
 STEP = Place("step")
 
 
 @dataclass(frozen=True)
 class Edge:
-    """A copy of a value, or, with a `service`, a call that may answer with a new one."""
+    """A copy of a value, or a way to get a new one: the call of a `service`, an `input`, or a call on an input."""
 
     source: Place
     target: Place
     action: str
     line: int
     service: str | None = None
+    input: str | None = None
 
     @property
     def special(self) -> bool:
-        return self.service is not None
+        return self.service is not None or self.input is not None
 
     def widened(self) -> "Edge":
         """The edge of the dataflow graph that this edge of the dependency graph belongs to."""

@@ -42,9 +42,12 @@ class Explainer:
 
     def history(self, call: Flow) -> Obstacle:
         """Why the arguments of a deterministic call may be ever new."""
+        keeps = (self._flows.loop(call, call.target),)
+        if call.invents:
+            return Obstacle((self._flows.loop(call, STEP),), (call.edge(STEP),), keeps)
         sources = [source for source in call.sources if source in self._unsettled]
         generates, carries, end = self._supply(sources, self._flows.spec.actions)
-        return Obstacle(generates, (*carries, call.edge(end)), (self._flows.loop(call),))
+        return Obstacle(generates, (*carries, call.edge(end)), keeps)
 
     def database(self, bounded: set[Place]) -> Obstacle:
         """Why the first columns beyond the `bounded` ones may fill up."""
@@ -82,7 +85,7 @@ class Explainer:
         (source, call), end = path[0], path[-1][1].target
         edges = tuple(map(_edge, path))
         if source == STEP:
-            return (self._flows.loop(call),), edges, end
+            return (self._flows.loop(call, STEP),), edges, end
         back = [] if source == call.target else _found(_path([source], self._links, lambda k: k[0] == call.target))
         cycle = (edges[0], *map(_edge, back))
         last_on_cycle = max(i for i, edge in enumerate(edges) if any(edge.target == e.target for e in cycle))

@@ -48,10 +48,10 @@ def covers(pattern: s.Atom, atom: s.Atom) -> bool:
 
 
 class Footprint:
-    """`cases` has one list of patterns for each way to enable the action; each pattern then matches a fact."""
+    """`guards` are the ways to enable the action. `cases` has for each a list of patterns that then match a fact."""
 
     def __init__(self, action: s.Action) -> None:
-        guards = [(rule, case) for rule in action.rules for case in disjuncts(rename_apart(rule.guard))]
+        self.guards = guards = [(rule, case) for rule in action.rules for case in disjuncts(rename_apart(rule.guard))]
         self.cases = [
             [pattern_of(a, dict(zip(rule.arguments, action.parameters, strict=True))) for a in required_atoms(case)]
             for rule, case in guards

@@ -3,22 +3,29 @@
 Each rule is sound for any group of columns or relations. The components only say which groups to try.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Set
 
+from dcds2smv.translator.boundedness.capacities import Capacities
 from dcds2smv.translator.boundedness.digraph import components
 from dcds2smv.translator.boundedness.exhaustion import lasting_writes
 from dcds2smv.translator.boundedness.flows import Flow, Flows, Write, arcs
 from dcds2smv.translator.boundedness.graphs import Place
+from dcds2smv.translator.boundedness.keys import declared_keys
 from dcds2smv.translator.boundedness.rows import carriers, conserved, is_single_row
 from dcds2smv.translator.boundedness.settling import settled_columns
-from dcds2smv.translator.language.formulas import atoms
 
 
 def bounded_columns(
-    flows: Flows, writes: set[Write], settled: set[Place], *, flushing: bool, counting: bool
+    flows: Flows,
+    writes: set[Write],
+    settled: set[Place],
+    *,
+    flushing: bool,
+    counting: bool,
+    capacities: Capacities | None,
 ) -> set[Place]:
     """The columns that stay small in runs with only these writes, given that the `settled` ones do."""
-    return _Search(flows, writes, settled, flushing, counting).run()
+    return _Search(flows, writes, settled, flushing, counting, capacities).run()
 
 
 def open_flows(flows: Flows, writes: set[Write], good: set[Place], *, over_run: bool) -> dict[Place, list[Flow]]:
@@ -31,17 +38,29 @@ def open_flows(flows: Flows, writes: set[Write], good: set[Place], *, over_run: 
 
 
 class _Search:
-    def __init__(self, flows: Flows, writes: set[Write], settled: set[Place], flushing: bool, counting: bool) -> None:
+    def __init__(
+        self,
+        flows: Flows,
+        writes: set[Write],
+        settled: set[Place],
+        flushing: bool,
+        counting: bool,
+        capacities: Capacities | None,
+    ) -> None:
         self._flows = flows
         self._writes = writes
         self._bounded = set(settled)
         self._flushing = flushing
         self._counting = counting
+        self._capacities = capacities
+        self._small: dict[tuple[str, int], Set[Place]] = {}
         self._lasting: dict[frozenset[str], set[Write]] = {}
 
     def run(self) -> set[Place]:
         while True:
             size = len(self._bounded)
+            if self._capacities:
+                self._bounded = self._capacities.small_with(self._bounded)
             # Values that circulate through parameters may have to be one group, or may do better apart.
             for over_run in (False, True):
                 into = open_flows(self._flows, self._writes, self._bounded, over_run=over_run)
@@ -63,13 +82,22 @@ class _Search:
         None if they are also filled from a column that is not known to be bounded.
         """
         entering = (flow for column in columns for flow in self._flows.into[column] if flow.write in self._writes)
-        recalls = [flow for flow in entering if not flow.is_confined(self._bounded, over_run=False)]
+        recalls = [flow for flow in entering if not flow.is_confined(self._small_for(flow), over_run=False)]
         if not recalls:
             return frozenset()
         allowed = self._bounded.union(columns)
         if not all(flow.is_confined(allowed, over_run=False) for flow in recalls):
             return None
         return frozenset((flow.write.action.name for flow in recalls) if self._flushing else self._flows.spec.actions)
+
+    def _small_for(self, flow: Flow) -> Set[Place]:
+        """The columns that are small whenever the flow's action runs."""
+        if not self._capacities:
+            return self._bounded
+        # The bounded columns only get more, so their number tells them apart.
+        if (key := (flow.write.action.name, len(self._bounded))) not in self._small:
+            self._small[key] = self._capacities.small_before(key[0], self._bounded)
+        return self._small[key]
 
     def _between_flushes(self, actions: frozenset[str]) -> set[Write]:
         if actions not in self._lasting:
@@ -121,10 +149,6 @@ class _Search:
             yield from ((p.relation, write.fact.relation) for c in footprint.cases for p in c if footprint.drops(p))
 
     def _use_keys(self) -> None:
-        for constraint in self._flows.spec.constraints:
-            # A key compares two rows, which share their variables in the key's columns.
-            if constraint.key_of and len(rows := list(atoms(constraint.formula))) == 2:
-                columns = self._flows.columns_of[constraint.key_of]
-                key = (c for c, a, b in zip(columns, rows[0].terms, rows[1].terms, strict=True) if a == b)
-                if self._bounded.issuperset(key):
-                    self._bounded.update(columns)
+        for relation, key in declared_keys(self._flows):
+            if self._bounded.issuperset(key):
+                self._bounded.update(self._flows.columns_of[relation])

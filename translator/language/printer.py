@@ -42,6 +42,11 @@ def _show_range(members: list[str]) -> str:
     return f"{{{', '.join(members)}}}"
 
 
+def show_service(service: s.Service) -> str:
+    answers = f" in {_show_range(list(map(quote, service.range)))}" if service.range else ""
+    return f"{service.kind.value} service {service.name}({', '.join(service.parameters)}){answers};"
+
+
 def show_fair(pattern: s.Fair) -> str:
     return f"{'strongly ' * pattern.strong}fair {_applied(pattern.action, pattern.terms)};"
 

@@ -1,12 +1,14 @@
 """Checks that know nothing of how the analysis works: a search for growing states, and the shape of a refusal."""
 
 import random
+import re
 from itertools import count, pairwise
 
 import pytest
 
+from dcds2smv.reports.boundedness import boundedness_json
 from dcds2smv.translator.language.syntax import ServiceKind, Spec
-from dcds2smv.translator.semantics.interpreter import Refused, State, calls_of, enabled_moves, initial_state, step
+from dcds2smv.translator.semantics.interpreter import Refused, State, calls_of, initial_state, moves_of, step
 
 
 @pytest.fixture
@@ -28,6 +30,20 @@ def check_obstacle():
     return check
 
 
+@pytest.fixture
+def advised():
+    """The text of a spec after doing as the JSON advises."""
+
+    def follow(text, result):
+        advice = boundedness_json(result)["advice"]
+        for change in advice["replace"]:
+            text, done = re.subn(rf"\bdeterministic service {change['service']}\(.*?;", change["with"], text)
+            assert done == 1
+        return "\n".join([text, *advice["add"]])
+
+    return follow
+
+
 def size(state: State) -> int:
     return sum(isinstance(value, int) for value in state.values())
 
@@ -35,7 +51,7 @@ def size(state: State) -> int:
 def largest_state(spec: Spec, bound: int, width: int = 5) -> int:
     """The most non-constant values in a state that a beam search finds. It stops at the first past the bound.
 
-    Services give new values wherever they may. The search goes on for as long as it keeps finding larger states.
+    Services and inputs give new values wherever they may. The search goes on while it keeps finding larger states.
     """
     rng = random.Random(0)
     unseen = count(1)
@@ -43,10 +59,8 @@ def largest_state(spec: Spec, bound: int, width: int = 5) -> int:
     while beam and patience and record <= bound:
         found = {}
         for state in beam:
-            moves = enabled_moves(spec, state)
-            for action in spec.actions:
-                choices = [move for move in moves if move.action == action]
-                for move in rng.sample(choices, min(2, len(choices))):
+            for action in spec.actions.values():
+                for move in _some_moves(spec, state, action, rng, unseen):
                     answers = {call: _answer(spec, state, call, rng, unseen) for call in calls_of(spec, state, move)}
                     try:
                         successor = step(spec, state, move, answers)
@@ -60,6 +74,17 @@ def largest_state(spec: Spec, bound: int, width: int = 5) -> int:
         best = size(beam[0]) if beam else 0
         record, patience = max(record, best), 12 if best > record else patience - 1
     return record
+
+
+def _some_moves(spec, state, action, rng, unseen):
+    """Two at random, and one with the most new inputs."""
+    if not action.inputs:
+        moves = moves_of(spec, state, action)
+        return rng.sample(moves, min(2, len(moves)))
+    new = [next(unseen) for _ in action.inputs]
+    moves = moves_of(spec, state, action, new[0])
+    rng.shuffle(moves)
+    return moves[:2] + sorted(moves[2:], key=lambda move: len(set(new).intersection(move.arguments)))[-1:]
 
 
 def _answer(spec, state, call, rng, unseen):

@@ -8,6 +8,7 @@ import random
 from collections import Counter
 
 from dcds2smv.translator.boundedness.analysis import (
+    CAPACITIES,
     GR_ACYCLICITY,
     GR_PLUS_ACYCLICITY,
     ROW_COUNTING,
@@ -156,6 +157,86 @@ class _Writer:
         head = f"{name}({', '.join(parameters)})"
         rules = [f"rule {' & '.join(guard)} |-> {head};" for guard in guards]
         return "\n".join([f"action {head} {{ {' '.join(effects)} }}", *rules])
+
+
+class _CountingWriter(_Writer):
+    """Adds inputs and counts, and actions that make, mark, update and remove rows, each with its likely slips."""
+
+    def spec(self) -> str:
+        rng = self.rng
+        if rng.random() < 0.3:
+            text = super().spec()
+        else:
+            self.relations = ["A", "B", "C"]
+            text = f"relation A(x), B(x), C(x, y), Flag(), Mode(m);\n{SERVICES}init Flag(), Mode('a'), A('a');\n"
+        self.host = rng.choice(self.relations)
+        jobs = [
+            self.make,
+            *rng.choices([self.make, self.mark, self.remove, self.remove, self.update], k=rng.randint(0, 3)),
+        ]
+        for i, job in enumerate(jobs):
+            parameters, guard, effects = job()
+            kept = "*" if "del" in effects or rng.random() < 0.9 else rng.choice(self.relations)
+            text += f"action Job{i}({parameters}) when {guard} {{ keep {kept}; {effects} }}\n"
+        return text + "".join(f"constraint {self.count('u')};\n" for _ in range(rng.choice([0, 1, 1, 2])))
+
+    def row(self, relation: str, first: str, *seconds: str) -> str:
+        row = [first, self.rng.choice(seconds)][: ARITIES[relation]]
+        return f"{relation}({', '.join(row[:: self.rng.choice([1] * 9 + [-1])])})"
+
+    def count(self, free: str) -> str:
+        rows = self.row(self.host, "z", "_", "_", "_", "w", "w", "z", "'a'")
+        other = self.row(self.rng.choice(self.relations), "z", "_", "w")
+        body = self.rng.choice([rows] * 5 + [f"{rows} | {other}", f"{rows} & {other}", f"C({free}, z)", "live(z)"])
+        return f"(atmost {self.rng.choice([2, 3])} z{', w' * ('w' in body)}. {body})"
+
+    def make(self) -> tuple[str, str, str]:
+        rng = self.rng
+        first = rng.choice(["fresh p", "fresh p", "any p", "any p", "p in {'a', 'b'}"])
+        guards = [
+            "true",
+            self.count("p"),
+            self.count("p"),
+            f"{self.count('p')} | {self.control()}",
+            "!C(p, _)",
+            "p = q",
+        ]
+        new = rng.choice(["p"] * 8 + ["id()", "n0()", "d1(p)", "judge(q)"])
+        relations = [self.host, *rng.sample(self.relations, rng.choice([0, 0, 1]))]
+        facts = ", ".join(self.row(relation, new, "q", "q", "n0()", "'a'") for relation in relations)
+        return f"{first}, any q", rng.choice(guards), f"add {facts};"
+
+    def mark(self) -> tuple[str, str, str]:
+        source, target = self.rng.choice([self.host, *self.relations]), self.rng.choice(self.relations)
+        return "p, fresh q", self.row(source, "p", "_"), f"add {self.row(target, 'p', 'p', 'q')};"
+
+    def remove(self) -> tuple[str, str, str]:
+        facts = [self.row(name, "p", "_", "_", "'a'") for name in self.relations if self.rng.random() < 0.85]
+        effects = "".join(f"{self.rng.choice([''] * 9 + ['Mode(1) ~> '])}del {fact}; " for fact in facts)
+        moved = f"add {self.row(self.rng.choice(self.relations), 'p', 'p')};" * (self.rng.random() < 0.25)
+        return "p", self.row(self.host, "p", "_"), effects + moved
+
+    def update(self) -> tuple[str, str, str]:
+        old = self.rng.choice(["C(p, q)", "C(p, q)", "C(p, _)", "C(q, p)"])
+        new = self.rng.choice(["C(p, r)", "C(p, r)", "C(r, q)", "C(p, r), C(p, id())"])
+        return "p, q, any r", "C(p, q)", f"del {old}; add {new};"
+
+
+def test_certified_specs_with_inputs_and_counts_do_not_grow(grows, check_obstacle, advised):
+    seen = Counter()
+    for seed in range(int(os.environ.get("DCDS2SMV_BOUNDEDNESS_SPECS", "60"))):
+        text = _CountingWriter(random.Random(seed)).spec()
+        result = analyze_boundedness(spec := load_text(text))
+        seen[result.criterion] += 1
+        if result.certified:
+            assert not grows(spec, 40), f"seed {seed}, {result.criterion}:\n{text}"
+            continue
+        check_obstacle(result)
+        assert analyze_boundedness(load_text(advised(text, result))).certified, f"seed {seed}:\n{text}"
+        if seed % 10 == 0:
+            seen["control grows" if grows(spec) else "control does not grow"] += 1
+    print(dict(seen))
+    assert seen[CAPACITIES] >= 5 and seen["control grows"]
 
 
 def test_certified_specs_do_not_grow(grows):
