@@ -10,7 +10,7 @@ from typing import TypeVar
 import click
 
 from dcds2smv.commands import console
-from dcds2smv.commands.replies import NotUnderstood, read_move, read_value
+from dcds2smv.commands.replies import NotUnderstood, no_rule_allows, read_move, read_value
 from dcds2smv.reports.breaches import breach_lines
 from dcds2smv.reports.text import fact_lines, step_lines, witness_lines
 from dcds2smv.translator.errors import LimitError
@@ -18,8 +18,10 @@ from dcds2smv.translator.language.decoding import normalize
 from dcds2smv.translator.language.source import printable
 from dcds2smv.translator.limits import Clock
 from dcds2smv.translator.semantics.database import Value, row_order, show_value
-from dcds2smv.translator.semantics.interpreter import GroundCall, Move, Refused, check_answers
-from dcds2smv.translator.simulation.session import QUICK_TRIES, Answers, Simulation
+from dcds2smv.translator.semantics.interpreter import GroundCall, Move, Refused, check_answers, check_inputs
+from dcds2smv.translator.semantics.outcomes import Answers
+from dcds2smv.translator.simulation.offers import Offer
+from dcds2smv.translator.simulation.session import QUICK_TRIES, Simulation
 
 _Result = TypeVar("_Result")
 
@@ -33,7 +35,8 @@ To take a step, type its number, its action, or the action with arguments: Pack(
   show   shows the database and the actions again
   run    shows the run so far
   quit   ends, and so does the end of the input
-A service's answer is a constant ('open'), a value of this run (#2), or new. Enter takes the one in brackets."""
+A ? in the list is an input: give it as an argument, or wait to be asked. A fresh one gets a new value.
+An input or an answer is a constant ('open'), a value of this run (#2), or new. Enter takes the one in brackets."""
 
 
 class _Cancelled(Exception):
@@ -51,13 +54,13 @@ class Dialogue:
         if isinstance(sys.stdin, io.TextIOWrapper):
             sys.stdin.reconfigure(errors="replace")
         self._say("Type an action or its number, or one of: undo, show, run, help, quit.")
-        moves = self._timed(self._show_state)
+        offers = self._timed(self._show_state)
         with suppress(EOFError):
             while True:
                 try:
-                    if self._obey(self._ask("> "), moves):
-                        moves = []
-                        moves = self._timed(self._show_state)
+                    if self._obey(self._ask("> "), offers):
+                        offers = []
+                        offers = self._timed(self._show_state)
                 except _Cancelled:
                     self._say("The step is not taken.")
                 except (NotUnderstood, Refused, LimitError) as error:
@@ -67,7 +70,7 @@ class Dialogue:
         """The time that someone takes to think is not the tool's, so each piece of work has the whole timeout."""
         return Clock(self._simulation.limits.timeout).run(work)
 
-    def _obey(self, reply: str, moves: Sequence[Move]) -> bool:
+    def _obey(self, reply: str, offers: Sequence[Offer]) -> bool:
         """Returns whether to show the state again."""
         simulation = self._simulation
         # An action may be named like a command, and then has its brackets or its number.
@@ -86,49 +89,76 @@ class Dialogue:
         elif reply in ("show", "s"):
             return True
         elif reply:
-            move = read_move(reply, simulation.spec, moves, simulation.new_value({}))
+            move = self._ask_inputs(self._timed(partial(read_move, reply, simulation.spec, simulation.menu(), offers)))
             self._timed(partial(simulation.take, move, self._ask_answers(move)))
             self._say(*step_lines(simulation.length, simulation.last_step(), console.style))
             return True
         return False
 
-    def _show_state(self) -> list[Move]:
-        state, moves = self._simulation.state, self._simulation.moves()
+    def _show_state(self) -> list[Offer]:
+        state, offers = self._simulation.state, self._simulation.menu().offers()
         self._say("")
         self._section("Database:", list(fact_lines(state.database)) or ["(empty)"])
         history = sorted(state.history, key=lambda pair: (pair[0].service, row_order(pair[0].arguments)))
         self._section("Call history:", _first([f"{call} = {show_value(answer)}" for call, answer in history]))
         for line in breach_lines(self._simulation.breaches(), console.style):
             self._say(line)
-        self._section("Actions:", _first([f"{number}) {move}" for number, move in enumerate(moves, 1)]))
+        self._section("Actions:", _first([f"{number}) {offer}" for number, offer in enumerate(offers, 1)]))
         if self._simulation.is_known_stuck():
-            why = "constraints refuse every outcome of these actions" if moves else "no rule allows any action"
-            self._say(console.style(f"This is a deadlock: {why}.", "note"))
-        return moves
+            why = "constraints refuse every outcome of these actions" if offers else "no rule allows any action"
+            what = "an intended end" if self._simulation.is_final() else "a deadlock"
+            self._say(console.style(f"This is {what}: {why}.", "note"))
+        return offers
+
+    def _ask_inputs(self, offer: Offer) -> Move:
+        spec, menu = self._simulation.spec, self._simulation.menu()
+        action, offer = spec.actions[offer.action], menu.with_fresh(offer)
+
+        def check(so_far: Offer, position: int, value: Value) -> None:
+            if not self._timed(partial(menu.allows, chosen := so_far.given(position, value))):
+                raise no_rule_allows(str(chosen), spec, action)
+
+        while (position := menu.next_open(offer)) is not None:
+            listed = self._timed(partial(menu.listed, offer, position)) or []
+            value = listed[0] if listed else None
+            if value is None or len(listed) > 1:
+                step = self._quickly(partial(self._simulation.accepted_step, offer, QUICK_TRIES))
+                default = (step[0] if step else self._timed(partial(next, menu.moves(offer)))).arguments[position]
+                name, new = action.parameters[position], menu.new_value(offer)
+                value = self._ask_value(name, listed, default, new, partial(check, offer, position))
+            offer = offer.given(position, value)
+        check_inputs(spec, self._simulation.state, offer.move())
+        return offer.move()
 
     def _ask_answers(self, move: Move) -> Answers:
-        calls = self._timed(partial(self._simulation.calls, move))
-        answers = self._simulation.forced_answers(calls)
+        spec, outcomes = self._simulation.spec, self._timed(partial(self._simulation.outcomes, move))
+
+        def check(call: GroundCall, value: Value) -> None:
+            check_answers(spec, self._simulation.state, {call: value})
+
+        answers = outcomes.forced()
         suggested: Answers | None = None
-        for call in calls:
+        for call in outcomes.calls:
             if call not in answers:
                 if suggested is None or not answers.items() <= suggested.items():
-                    suggested = self._suggestion(move, answers)
-                default = suggested[call] if suggested else self._simulation.choices(call, answers)[0]
-                answers[call] = self._ask_answer(call, answers, default)
+                    suggested = self._quickly(partial(outcomes.accepted, answers, QUICK_TRIES))
+                default = suggested[call] if suggested else outcomes.choices(call, answers)[0]
+                listed, new = spec.services[call.service].range or (), outcomes.new_value(answers)
+                answers[call] = self._ask_value(str(call), listed, default, new, partial(check, call))
         return answers
 
-    def _suggestion(self, move: Move, answers: Answers) -> Answers | None:
+    def _quickly(self, suggest: Callable[[], _Result | None]) -> _Result | None:
         try:
-            return self._timed(partial(self._simulation.accepted_answers, move, answers, QUICK_TRIES))
+            return self._timed(suggest)
         except LimitError:
             return None
 
-    def _ask_answer(self, call: GroundCall, answers: Answers, default: Value) -> Value:
-        spec, new = self._simulation.spec, self._simulation.new_value(answers)
-        listed = spec.services[call.service].range or ()
+    def _ask_value(
+        self, name: str, listed: Sequence[Value], default: Value, new: int, check: Callable[[Value], None]
+    ) -> Value:
+        """`check` raises `Refused` for a value that will not do."""
         offer = ", ".join(_first(list(map(show_value, listed)))) or "a constant, #n or new"
-        while reply := self._ask(f"{call} = ({offer}) [{'new' if default == new else show_value(default)}] "):
+        while reply := self._ask(f"{name} = ({offer}) [{'new' if default == new else show_value(default)}] "):
             if reply in listed:
                 return reply
             if reply in _QUIT:
@@ -139,8 +169,7 @@ class Dialogue:
                 self._say(_HELP_TEXT)
                 continue
             try:
-                value = new if reply == "new" else read_value(reply, spec, new)
-                check_answers(spec, self._simulation.state, {call: value})
+                check(value := new if reply == "new" else read_value(reply, self._simulation.spec, new))
             except (NotUnderstood, Refused) as error:
                 self._complain(error)
             else:

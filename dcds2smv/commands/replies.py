@@ -1,14 +1,15 @@
 """Reads the moves and values that people type into the simulator."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from dcds2smv.translator.errors import Error
 from dcds2smv.translator.language.printer import quote, show_formula
-from dcds2smv.translator.language.syntax import Spec
+from dcds2smv.translator.language.syntax import Action, Spec
 from dcds2smv.translator.language.words import counted, did_you_mean
 from dcds2smv.translator.semantics.database import Value
-from dcds2smv.translator.semantics.interpreter import Move, Refused
+from dcds2smv.translator.semantics.interpreter import Refused
+from dcds2smv.translator.simulation.offers import OPEN, Menu, Offer
 
 _QUOTED = r"""'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+\""""
 _ARGUMENT = re.compile(rf"{_QUOTED}|[^,\s]+")
@@ -32,30 +33,51 @@ def read_value(text: str, spec: Spec, new_value: int) -> Value:
     return constant
 
 
-def read_move(text: str, spec: Spec, moves: Sequence[Move], new_value: int) -> Move:
-    """A number from the list of moves, or an action, whose arguments may be left out if there is no choice."""
+def _read_arguments(text: str, spec: Spec, new_value: int) -> Iterator[Value | None]:
+    for word in _ARGUMENT.findall(text):
+        if word == OPEN and word not in spec.constants:
+            yield None
+            continue
+        value = new_value if word == "new" and word not in spec.constants else read_value(word, spec, new_value)
+        new_value += value == new_value
+        yield value
+
+
+def read_move(text: str, spec: Spec, menu: Menu, offers: Sequence[Offer]) -> Offer:
+    """A number from the list of offers, or an action, whose arguments may be left out if there is no choice."""
     if re.fullmatch("[0-9]{1,9}", text):
-        if not 1 <= int(text) <= len(moves):
+        if not 1 <= int(text) <= len(offers):
             raise NotUnderstood(f"the list has no number {text}")
-        return moves[int(text) - 1]
+        return offers[int(text) - 1]
     written = _MOVE.fullmatch(text)
     if not written or written[1] not in spec.actions:
         hint = did_you_mean(written[1] if written else text, spec.actions) or "type a number from the list, or help"
         raise NotUnderstood(f"that is no action or command; {hint}")
     action = spec.actions[written[1]]
-    fitting, wanted = [move for move in moves if move.action == action.name], action.name
+    fitting, wanted = [offer for offer in offers if offer.action == action.name], action.name
     if written[2] is not None:
-        arguments = tuple(read_value(each, spec, new_value) for each in _ARGUMENT.findall(written[2]))
+        arguments = tuple(_read_arguments(written[2], spec, menu.new_value(Offer(action.name, ()))))
         if len(arguments) != len(action.parameters):
             raise NotUnderstood(f"{action.name} takes {counted(len(action.parameters), 'argument')}")
-        fitting = [move for move in fitting if move.arguments == arguments]
-        wanted = str(Move(action.name, arguments))
+        typed = Offer(action.name, arguments)
+        fitting = [both for offer in fitting if (both := _merged(offer, typed)) and menu.allows(both)]
+        wanted = str(typed)
     if not fitting:
-        guards = (
-            f"line {spec.source.line_of(rule.guard.span.start)} needs {show_formula(rule.guard)}"
-            for rule in action.rules
-        )
-        raise Refused(f"no rule allows {wanted}: {'; '.join(guards)}")
+        raise no_rule_allows(wanted, spec, action)
     if len(fitting) > 1:
         raise NotUnderstood(f"{action.name} can run in {len(fitting):,} ways; give its arguments, as in {fitting[0]}")
     return fitting[0]
+
+
+def _merged(first: Offer, second: Offer) -> Offer | None:
+    pairs = list(zip(first.arguments, second.arguments, strict=True))
+    if any(None not in pair and pair[0] != pair[1] for pair in pairs):
+        return None
+    return Offer(first.action, tuple(b if a is None else a for a, b in pairs))
+
+
+def no_rule_allows(wanted: str, spec: Spec, action: Action) -> Refused:
+    guards = (
+        f"line {spec.source.line_of(rule.guard.span.start)} needs {show_formula(rule.guard)}" for rule in action.rules
+    )
+    return Refused(f"no rule allows {wanted}: {'; '.join(guards)}")

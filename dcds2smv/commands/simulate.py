@@ -72,19 +72,21 @@ def simulate(
         except LimitError as error:
             reason = str(error)
     length = counted(simulation.length, "step")
+    final = stuck and simulation.is_final()
     if as_json:
         broken = [breach_json(each, step) for step, found in simulation.breaches_by_step.items() for each in found]
-        run = witness_json(simulation.witness(stuck=stuck)) | {"broken": broken}
+        run = witness_json(simulation.witness(stuck=stuck)) | {"broken": broken, "final": final}
         console.print_json(run | ({"reason": reason} if reason else {}))
     elif not reason:
-        click.echo(f"Deadlock after {length}: no action can run." if stuck else f"The run has {length}.")
+        end = "Intended end" if final else "Deadlock"
+        click.echo(f"{end} after {length}: no action can run." if stuck else f"The run has {length}.")
     if reason:
         click.echo(f"dcds2smv: stopped after {length}: {printable(reason)}", err=True)
         sys.exit(3)
 
 
 def _walk(simulation: Simulation, seed: int, steps: int, *, quiet: bool) -> bool:
-    """Prints each step as it is taken, and returns whether the run ends in a deadlock."""
+    """Prints each step as it is taken, and returns whether the run ends in a deadlock, intended or not."""
     walk = RandomWalk(simulation, seed)
     while True:
         if not quiet:

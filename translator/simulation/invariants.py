@@ -1,4 +1,4 @@
-"""The parts of properties that one database can break, and the values that break them."""
+"""The parts of properties that one state can break, and the values that break them."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.formulas import children, conjuncts, is_temporal
 from dcds2smv.translator.language.printer import written_name
+from dcds2smv.translator.planning.steps import with_ranges
 from dcds2smv.translator.semantics.database import Fact, Value
 from dcds2smv.translator.semantics.queries import Binding, Queries
 
@@ -33,16 +34,21 @@ def invariants(formula: s.Formula, positive: bool = True, *, always: bool = Fals
 
 
 class Watch:
-    def __init__(self, properties: Iterable[s.Property]) -> None:
-        self._demands = {each.name: list(invariants(each.formula)) for each in properties}
+    def __init__(self, spec: s.Spec, properties: Iterable[s.Property]) -> None:
+        # Each is there as it was written, and as it is evaluated.
+        self._demands = {
+            each.name: [(part, with_ranges(spec, part)) for part in invariants(each.formula)] for each in properties
+        }
 
     def breaches(self, queries: Queries) -> Iterator[Breach]:
         """One for each broken property."""
         for name, demands in self._demands.items():
-            if (false := next((each for each in demands if not queries.holds(each, {})), None)) is not None:
-                values: list[tuple[str, Value]] = []
-                facts = tuple(dict.fromkeys(_causes(queries, false, False, {}, values)))
-                yield Breach(name, false, tuple(values), facts)
+            for written, formula in demands:
+                if not queries.holds(formula, {}):
+                    values: list[tuple[str, Value]] = []
+                    facts = tuple(dict.fromkeys(_causes(queries, formula, False, {}, values)))
+                    yield Breach(name, written, tuple(values), facts)
+                    break
 
 
 def _causes(
@@ -59,6 +65,9 @@ def _causes(
             assert example is not None
             values += [(written_name(name), example[name]) for name in variables if written_name(name) != "_"]
             yield from _causes(queries, body, truth, example, values)
+        case s.AtLeast(_, variables, body) if truth:
+            for row in queries.counted(formula, binding):
+                yield from _causes(queries, body, True, {**binding, **dict(zip(variables, row, strict=True))}, [])
         case s.And() | s.Or() | s.Implies() | s.Iff():
             one_is_enough = not isinstance(formula, s.Iff) and isinstance(formula, s.And) != truth
             for position, part in enumerate(children(formula)):

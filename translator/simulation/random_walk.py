@@ -1,15 +1,23 @@
 """Extends a simulation at random."""
 
+from collections.abc import Sequence
 from contextlib import suppress
+from functools import partial
 from itertools import groupby
 from random import Random
+from typing import TypeAlias
 
 from dcds2smv.translator.errors import LimitError
 from dcds2smv.translator.semantics.database import Value
 from dcds2smv.translator.semantics.interpreter import GroundCall, Move, Refused
-from dcds2smv.translator.simulation.session import Answers, Simulation
+from dcds2smv.translator.semantics.outcomes import Answers
+from dcds2smv.translator.simulation.offers import Offer
+from dcds2smv.translator.simulation.session import Simulation
 
 _GUESSES = 20
+
+# A service, or an action and the position of its input.
+_Source: TypeAlias = str | tuple[str, int]
 
 
 class RandomWalk:
@@ -18,53 +26,69 @@ class RandomWalk:
     def __init__(self, simulation: Simulation, seed: int) -> None:
         self._simulation = simulation
         self._random = Random(seed)
-        self._answered: dict[str, list[Value]] = {}
+        self._given: dict[_Source, list[Value]] = {}
 
     def advance(self) -> bool:
         """Takes one step. False means a deadlock; a `LimitError` means that nothing is known."""
-        moves = self._shuffled_moves()
-        return any(map(self._take_by_guessing, moves)) or self._take_by_search(moves)
+        offers = self._shuffled_offers()
+        return any(map(self._take_by_guessing, offers)) or self._take_by_search(offers)
 
-    def _shuffled_moves(self) -> list[Move]:
+    def _shuffled_offers(self) -> list[Offer]:
         """Each action is as likely to come first, however many arguments it has."""
-        groups = [list(moves) for _, moves in groupby(self._simulation.moves(), lambda move: move.action)]
+        groups = [list(offers) for _, offers in groupby(self._simulation.menu().offers(), lambda offer: offer.action)]
         self._random.shuffle(groups)
         for group in groups:
             self._random.shuffle(group)
-        return [move for group in groups for move in group]
+        return [offer for group in groups for offer in group]
 
-    def _take_by_guessing(self, move: Move) -> bool:
-        calls = self._simulation.calls(move)
-        forced = self._simulation.forced_answers(calls)
-        for _ in range(_GUESSES if len(forced) < len(calls) else 1):
-            answers = dict(forced)
-            for call in calls:
-                if call not in forced:
-                    answers[call] = self._guess(call, answers)
+    def _take_by_guessing(self, offer: Offer) -> bool:
+        offer = self._simulation.menu().with_fresh(offer)
+        for _ in range(_GUESSES):
+            outcomes = self._simulation.outcomes(move := self._guess_move(offer))
+            answers = outcomes.forced()
+            open_calls = [call for call in outcomes.calls if call not in answers]
+            for call in open_calls:
+                answers[call] = self._guess_answer(call, outcomes.choices(call, answers))
             with suppress(Refused):
                 self._take(move, answers)
                 return True
+            if not open_calls and None not in offer.arguments:
+                break
         return False
 
-    def _guess(self, call: GroundCall, answers: Answers) -> Value:
-        choices = self._simulation.choices(call, answers)
+    def _guess_move(self, offer: Offer) -> Move:
+        menu = self._simulation.menu()
+        while (position := menu.next_open(offer)) is not None:
+            if listed := menu.listed(offer, position):
+                offer = offer.given(position, self._random.choice(listed))
+                continue
+            candidates = menu.candidates(offer)
+            guess = self._guess((offer.action, position), candidates)
+            self._random.shuffle(candidates)
+            offer = next(filter(menu.allows, map(partial(offer.given, position), [guess, *candidates])))
+        return offer.move()
+
+    def _guess_answer(self, call: GroundCall, choices: Sequence[Value]) -> Value:
         if self._simulation.spec.services[call.service].range is not None:
             return self._random.choice(choices)
-        # Data bugs come from coincidences, and the most telling one is an answer that the service has given before.
+        return self._guess(call.service, choices)
+
+    def _guess(self, source: _Source, choices: Sequence[Value]) -> Value:
+        # Data bugs come from coincidences, and the most telling one is a value that the source has given before.
         new, existing = choices[:1], choices[1:]
-        pool = self._random.choice([new, new, self._answered.get(call.service, []), existing])
+        pool = self._random.choice([new, new, self._given.get(source, []), existing])
         return self._random.choice(pool or new)
 
-    def _take_by_search(self, moves: list[Move]) -> bool:
+    def _take_by_search(self, offers: list[Offer]) -> bool:
         undecided = None
-        for move in moves:
+        for offer in offers:
             try:
-                answers = self._simulation.accepted_answers(move, {}, self._simulation.limits.max_commitments)
+                step = self._simulation.accepted_step(offer, self._simulation.limits.max_commitments)
             except LimitError as error:
                 undecided = error
                 continue
-            if answers is not None:
-                self._take(move, answers)
+            if step:
+                self._take(*step)
                 return True
         if undecided:
             raise undecided
@@ -72,5 +96,7 @@ class RandomWalk:
 
     def _take(self, move: Move, answers: Answers) -> None:
         self._simulation.take(move, answers)
+        for position, argument in enumerate(move.arguments):
+            self._given.setdefault((move.action, position), []).append(argument)
         for call, answer in answers.items():
-            self._answered.setdefault(call.service, []).append(answer)
+            self._given.setdefault(call.service, []).append(answer)
