@@ -11,7 +11,18 @@ from dcds2smv.translator.language.words import RESERVED, STATEMENT_KEYWORDS
 # A generated spec may hold megabytes of facts. Of a longer stretch only the two ends are shown.
 _LONGEST_STRETCH = 12_000
 _END_SHOWN = 2_000
-_KEYWORDS = "|".join(sorted({*STATEMENT_KEYWORDS, *RESERVED, "service", "when", "in", "add", "del", "keep"}))
+# These are common names too, so each is a keyword only before what it takes.
+_BEFORE = {
+    "did": r"\s+\w+\s*\(",
+    "define": r"\s+\w+\s*\(",
+    "fair": r"\s+\w+\s*\(",
+    "strongly": r"\s+fair\b",
+    "final": r"\s*[!¬∀∃]|\s+[\w('\"]",
+    "atmost": r"\s+[0-9]",
+    "atleast": r"\s+[0-9]",
+}
+_WORDS = {*STATEMENT_KEYWORDS, *RESERVED, *_BEFORE, "service", "when", "in", "add", "del", "keep"}
+_KEYWORDS = "|".join(f"{word}(?={_BEFORE.get(word, '')})" for word in sorted(_WORDS))
 _COMMENT = r"(?:#|//)[^\n]*"
 CONSTANT = r"""'(?:[^'\\\n]|\\.)*+'|"(?:[^"\\\n]|\\.)*+\""""
 _TOKEN = re.compile(rf"(?P<comment>{_COMMENT})|(?P<constant>{CONSTANT})|(?P<keyword>\b(?:{_KEYWORDS})\b)")
