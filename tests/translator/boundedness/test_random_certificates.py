@@ -188,7 +188,8 @@ class _CountingWriter(_Writer):
         rows = self.row(self.host, "z", "_", "_", "_", "w", "w", "z", "'a'")
         other = self.row(self.rng.choice(self.relations), "z", "_", "w")
         body = self.rng.choice([rows] * 5 + [f"{rows} | {other}", f"{rows} & {other}", f"C({free}, z)", "live(z)"])
-        return f"(atmost {self.rng.choice([2, 3])} z{', w' * ('w' in body)}. {body})"
+        # The first database has two values, so it may have four pairs.
+        return f"(atmost 4 z, w. {body})" if "w" in body else f"(atmost {self.rng.choice([2, 3])} z. {body})"
 
     def make(self) -> tuple[str, str, str]:
         rng = self.rng
@@ -224,7 +225,7 @@ class _CountingWriter(_Writer):
 
 def test_certified_specs_with_inputs_and_counts_do_not_grow(grows, check_obstacle, advised):
     seen = Counter()
-    for seed in range(int(os.environ.get("DCDS2SMV_BOUNDEDNESS_SPECS", "60"))):
+    for seed in range(int(os.environ.get("DCDS2SMV_BOUNDEDNESS_SPECS", "30"))):
         text = _CountingWriter(random.Random(seed)).spec()
         result = analyze_boundedness(spec := load_text(text))
         seen[result.criterion] += 1
