@@ -3,6 +3,7 @@
 import pytest
 
 import dcds2smv
+from dcds2smv.translator.language.printer import show_formula
 from support.corpus import ROOT, expected_count, expected_verdicts, is_unbounded
 from support.replay import assert_shows_verdict
 
@@ -44,7 +45,11 @@ def test_sizes(path):
 
 @each_of(FIXED)
 def test_a_fix_changes_the_process_and_not_the_properties(path):
+    def properties(spec):
+        # As text, since the variables inside a definition are numbered by its earlier uses.
+        return [(each.name, each.linear, show_formula(each.formula)) for each in spec.properties.values()]
+
     buggy = path.with_stem(path.stem.removesuffix("_fixed"))
-    assert dcds2smv.load(buggy).properties == dcds2smv.load(path).properties
+    assert properties(dcds2smv.load(buggy)) == properties(dcds2smv.load(path))
     assert "fails" in {each.verdict for each in expected_verdicts(buggy).values()}
     assert {each.verdict for each in expected_verdicts(path).values()} == {"holds"}

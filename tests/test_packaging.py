@@ -43,7 +43,7 @@ def assert_works(requirement, checkout):
     output = call(
         command, "check", "orders.dcds", "--backend", backend, "--html", "r.html", cwd=folder / "work", status=1
     )
-    assert "ChangeAddress(#1)" in output
+    assert "ChangeAddress(#1, #3)" in output
     assert "ChangeAddress" in (folder / "work" / "r.html").read_text(encoding="utf-8")
 
 

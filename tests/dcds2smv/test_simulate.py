@@ -15,7 +15,9 @@ from support.corpus import ROOT, VALID_CASES
 from support.replay import assert_real_run
 
 EXAMPLES = ROOT / "examples"
-ORDERS, DOUBLING = EXAMPLES / "orders.dcds", EXAMPLES / "doubling.dcds"
+# This shop gets its values from services, whose answers `simulate` asks for.
+ORDERS = ROOT / "tests" / "released" / "1" / "orders.dcds"
+DOUBLING = EXAMPLES / "doubling.dcds"
 
 # One answer in 4^5 is accepted, and it is the last that a search comes to.
 NEEDLE = """
