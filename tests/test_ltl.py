@@ -62,6 +62,9 @@ def few_automaton_states(monkeypatch):
         "G (G F {a} -> F {b})",
         "G (F {a} & F {b})",
         "G ({a} -> F {b})",
+        "G F ({b} & X {a})",
+        "(G F {a} -> G F ({a} & X {b}))",
+        "(F G ({b} -> X !{a}) -> G F X {b})",
     ],
 )
 def test_a_dozen_premises_need_no_large_automaton(premise, joint):

@@ -9,11 +9,13 @@ from dcds2smv.backends.builtin.terms import Kind, Term, Terms, temporal_subterms
 class Move(NamedTuple):
     """What is owed from the next state on, and which eventualities among that were put off.
 
-    Both are sets of terms, with one bit for each. A pair, once owed, is owed for ever.
+    Both are sets of terms, with one bit for each. A pair, once owed, is owed for ever. `before` is what the pairs
+    need to know of the label that was read.
     """
 
     owed: int
     postponed: int
+    before: int = 0
 
 
 _NOTHING = Move(0, 0)
@@ -30,6 +32,7 @@ class Automaton:
         self._options: dict[tuple[Term, int], list[Move]] = {}
         self._moves: dict[tuple[int, int], list[Move]] = {}
         self.relevant = sum(1 << term.proposition for term in terms.all if term.kind is Kind.PROPOSITION)
+        self._recalled = terms.recalled()
         temporal = temporal_subterms(root)
         lasting = [term for term in temporal if term.kind in (Kind.UNTIL, Kind.RELEASE, Kind.PAIR)]
         delayed = [term.parts[0] for term in temporal if term.kind is Kind.NEXT]
@@ -53,7 +56,8 @@ class Automaton:
         """The ways to meet the obligations in a state with this label."""
         key = (owed, label & self.relevant)
         if key not in self._moves:
-            self._moves[key] = _all(self._ways(term, key[1]) for term in self.members(owed))
+            moves = _all(self._ways(term, key[1]) for term in self.members(owed))
+            self._moves[key] = [Move(move.owed, move.postponed, label & self._recalled) for move in moves]
         return self._moves[key]
 
     def _ways(self, term: Term, label: int) -> list[Move]:

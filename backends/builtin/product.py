@@ -148,21 +148,23 @@ class _Pairs:
 
     def to_remove(self, component: Set[Position]) -> Collection[Position]:
         pairs, labels = self._owed(component)
-        needed = [stays for stays, recurs in pairs if not any(self._holds(recurs, label) for label in labels)]
-        bad = {label for label in labels if not all(self._holds(stays, label) for stays in needed)}
+        needed = [stays for stays, recurs in pairs if not any(self._holds(recurs, *label) for label in labels)]
+        bad = {label for label in labels if not all(self._holds(stays, *label) for stays in needed)}
         return [position for position in component if self._label(position) in bad] if bad else ()
 
     def to_visit(self, component: Set[Position]) -> Iterator[Test[Position]]:
         pairs, labels = self._owed(component)
-        return (self._test(b) for a, b in pairs if not all(self._holds(a, label) for label in labels))
+        return (self._test(b) for a, b in pairs if not all(self._holds(a, *label) for label in labels))
 
-    def _owed(self, component: Set[Position]) -> tuple[list[tuple[Term, ...]], set[int]]:
+    def _owed(self, component: Set[Position]) -> tuple[list[tuple[Term, ...]], set[tuple[int, int]]]:
         _, move = next(iter(component))
         pairs = [term.parts for term in self._automaton.members(move.owed if move else 0) if term.kind is Kind.PAIR]
         return pairs[::-1], set(map(self._label, component if pairs else ()))
 
-    def _label(self, position: Position) -> int:
-        return self._labels[position[0]] & self._automaton.relevant
+    def _label(self, position: Position) -> tuple[int, int]:
+        """That of its node, and that of the node before."""
+        node, move = position
+        return self._labels[node] & self._automaton.relevant, move.before if move else 0
 
     def _test(self, state: Term) -> Test[Position]:
-        return lambda position: self._holds(state, self._label(position))
+        return lambda position: self._holds(state, *self._label(position))

@@ -7,10 +7,12 @@ partial model has not met yet, so `F false` must stay open.
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from enum import Enum
+from functools import reduce
 from itertools import product
 from math import prod
+from operator import or_
 
-Kind = Enum("Kind", "PROPOSITION NOT AND OR NEXT UNTIL RELEASE PAIR")
+Kind = Enum("Kind", "PROPOSITION EARLIER NOT AND OR NEXT UNTIL RELEASE PAIR")
 
 _MOST_CLAUSES = 64
 
@@ -21,6 +23,7 @@ class Term:
 
     An UNTIL or RELEASE with one part is F or G. A PAIR of a and b is `F G a | G F b`; its parts, like that of a NOT,
     are not temporal. An `assumed` pair is a premise. A `limit` term is made of pairs, so no prefix affects it.
+    An EARLIER stands only in a pair, and reads its part in the state before.
     """
 
     number: int
@@ -48,26 +51,28 @@ class Terms:
     def __init__(self) -> None:
         self.all: list[Term] = []
         self._known: dict[tuple[Kind, tuple[Term, ...], int, bool], Term] = {}
-        self._truths: dict[tuple[Term, int], bool] = {}
+        self._truths: dict[tuple[Term, int, int], bool] = {}
         self.true, self.false = self._make(Kind.AND), self._make(Kind.OR)
 
     def _make(self, kind: Kind, *parts: Term, proposition: int = 0, assumed: bool = False) -> Term:
         if (key := (kind, parts, proposition, assumed)) not in self._known:
-            boolean = kind in (Kind.PROPOSITION, Kind.NOT, Kind.AND, Kind.OR)
+            boolean = kind in (Kind.PROPOSITION, Kind.EARLIER, Kind.NOT, Kind.AND, Kind.OR)
             temporal = not boolean or any(part.temporal for part in parts)
             limit = kind is Kind.PAIR or (boolean and temporal and all(part.limit for part in parts))
             self._known[key] = Term(len(self.all), *key, temporal, limit)
             self.all.append(self._known[key])
         return self._known[key]
 
-    def holds(self, term: Term, label: int) -> bool:
-        """For a term that is not temporal."""
+    def holds(self, term: Term, label: int, before: int = 0) -> bool:
+        """For a term that is not temporal. `before` is the label of the state before."""
         if term.kind is Kind.PROPOSITION:
             return bool(label >> term.proposition & 1)
-        if (truth := self._truths.get((term, label))) is None:
-            parts = (self.holds(part, label) for part in term.parts)
+        if term.kind is Kind.EARLIER:
+            return self.holds(term.parts[0], before)
+        if (truth := self._truths.get((term, label, before))) is None:
+            parts = (self.holds(part, label, before) for part in term.parts)
             truth = all(parts) if term.kind is Kind.AND else any(parts) == (term.kind is Kind.OR)
-            self._truths[term, label] = truth
+            self._truths[term, label, before] = truth
         return truth
 
     def proposition(self, index: int) -> Term:
@@ -90,7 +95,7 @@ class Terms:
             return term
         if term.temporal and term.kind is Kind.AND:
             return self.all_of(map(self.always, term.parts))
-        if recurs := term.state_operand(Kind.UNTIL):
+        if recurs := self._step_operand(term, Kind.UNTIL):
             return self.pair(self.false, recurs)
         limits, others = _split(term.members(Kind.OR), lambda part: part.limit)
         if limits:
@@ -100,7 +105,7 @@ class Terms:
     def eventually(self, term: Term) -> Term:
         if term.limit:
             return term
-        if stays := term.state_operand(Kind.RELEASE):
+        if stays := self._step_operand(term, Kind.RELEASE):
             return self.pair(stays, self.false)
         limits, others = _split(term.members(Kind.AND), lambda part: part.limit)
         if limits:
@@ -111,6 +116,36 @@ class Terms:
             rest = [self.eventually(self.any_of(others))] if others else []
             return self.any_of([*map(self.eventually, limits), *rest])
         return term if term.operand(Kind.UNTIL) else self._make(Kind.UNTIL, term)
+
+    def _step_operand(self, term: Term, kind: Kind) -> Term | None:
+        """The operand, without temporal operators. One that looks a step ahead is read from the end of that step.
+
+        That shift by one position does not matter beneath `G F` or `F G`.
+        """
+        if not (operand := term.operand(kind)) or not operand.temporal:
+            return operand
+        shifted: dict[Term, Term] = {}
+        for each in temporal_subterms(operand):
+            if each.kind is Kind.NEXT and not each.parts[0].temporal:
+                shifted[each] = each.parts[0]
+            elif each.kind in (Kind.AND, Kind.OR):
+                parts = [shifted[part] if part.temporal else self._make(Kind.EARLIER, part) for part in each.parts]
+                shifted[each] = self._junction(each.kind, parts)
+            else:
+                return None
+        return shifted[operand]
+
+    def recalled(self) -> int:
+        """The propositions that some EARLIER reads, with one bit for each."""
+        read: dict[Term, int] = {}
+        found = 0
+        for term in self.all:
+            read[term] = reduce(or_, (read[part] for part in term.parts), 0)
+            if term.kind is Kind.PROPOSITION:
+                read[term] = 1 << term.proposition
+            elif term.kind is Kind.EARLIER:
+                found |= read[term]
+        return found
 
     def all_of(self, terms: Iterable[Term]) -> Term:
         parts = [part for term in terms for part in term.members(Kind.AND)]

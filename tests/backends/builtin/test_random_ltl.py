@@ -32,7 +32,8 @@ def fairness(random, depth):
         op = random.choice([Op.AND, Op.OR, Op.IMPLIES, Op.IMPLIES, Op.IFF])
         return apply(op, fairness(random, depth - 1), fairness(random, random.randrange(depth)))
     outer, inner = random.sample([Op.F, Op.G], 2)
-    return apply(outer, apply(inner, literal(random)))
+    step = apply(random.choice([Op.AND, Op.OR, Op.IFF]), literal(random), apply(Op.X, literal(random)))
+    return apply(outer, apply(inner, random.choice([literal(random), literal(random), step])))
 
 
 def mixed_formula(random):
