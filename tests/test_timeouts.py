@@ -10,6 +10,7 @@ import pytest
 
 import dcds2smv
 from dcds2smv.translator.deadlines import OutOfTime, within
+from dcds2smv.translator.limits import Clock
 from support.command import COMMAND, run
 
 # Twelve pigeons do not fit into eleven holes, which a join finds out only by trying.
@@ -64,6 +65,19 @@ def test_the_other_functions(tmp_path):
     with pytest.raises(dcds2smv.LimitError, match="--timeout"):
         dcds2smv.export(spec, tmp_path, limits=limits)
     assert list(tmp_path.iterdir()) == []
+
+
+def test_analyze_stops_reading_a_spec_whose_constraint_takes_for_ever(saved):
+    with pytest.raises(dcds2smv.LimitError, match="--timeout"):
+        dcds2smv.analyze(saved(f"{HOLES} constraint !({PIGEONS});"), limits=dcds2smv.Limits(timeout=0.3))
+
+
+@pytest.mark.parametrize(("timeout", "seconds"), [(0.1, 1.5), (5, 5), (10, 10), (110, 105)])
+def test_reading_gets_no_time_to_wrap_up_and_a_long_search_leaves_time_to_free_memory(timeout, seconds, monkeypatch):
+    monkeypatch.setattr(Clock, "elapsed", lambda _: 0)
+    monkeypatch.setattr("dcds2smv.translator.limits.within", lambda given, *_: given)
+    assert Clock(timeout).read(spin) == pytest.approx(seconds)
+    assert Clock(timeout).run(spin) == pytest.approx(min(timeout, seconds))
 
 
 @pytest.mark.parametrize("command", [["check"], ["export"], ["explore"], ["simulate", "--seed", 1], ["simulate"]])

@@ -16,6 +16,8 @@ DEFAULT_MAX_VALUES = 64
 DEFAULT_MAX_COMMITMENTS = 100_000
 # A search ends at the timeout. Making something of what it found may take this much longer.
 WRAP_UP_SECONDS = 1.5
+# Freeing what a search has built cannot be interrupted, and takes up to this share of the time that built it.
+_FREEING_SHARE, _FREEING_UNNOTICED = 0.05, 0.5
 
 
 @dataclass(frozen=True)
@@ -29,13 +31,22 @@ class Clock:
     def elapsed(self) -> float:
         return time.monotonic() - self.started
 
+    @property
+    def reserve(self) -> float:
+        """The end of a long timeout is kept for freeing memory."""
+        return 0 if self.timeout in (None, inf) else max(0, (self.timeout or 0) * _FREEING_SHARE - _FREEING_UNNOTICED)
+
     def remaining(self) -> float:
-        return inf if self.timeout is None else self.timeout - self.elapsed()
+        return inf if self.timeout is None else self.timeout - self.reserve - self.elapsed()
 
     def run(self, work: Callable[[], _Result], *, wrapping_up: bool = False, extra: float = 0) -> _Result:
         """Raises `OutOfTime` wherever the work is when the time runs out."""
         seconds = self.remaining() + WRAP_UP_SECONDS * wrapping_up + extra
         return within(seconds, work, f"the time limit of {self.timeout or 0:g} s ran out; raise --timeout")
+
+    def read(self, work: Callable[[], _Result]) -> _Result:
+        """For reading the spec. It has nothing to wrap up, but under a tiny timeout it may still find the names."""
+        return self.run(work, extra=max(0, WRAP_UP_SECONDS - (self.timeout or 0)))
 
     def report(self, activity: str) -> None:
         if self.progress:

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import partial
 
-from dcds2smv.api.specs import SpecLike, as_spec, select
+from dcds2smv.api.specs import SpecLike, select, start
 from dcds2smv.reports.boundedness import boundedness_json, boundedness_text
 from dcds2smv.translator.boundedness.analysis import Boundedness, analyze_boundedness
 from dcds2smv.translator.language.logic import classify
 from dcds2smv.translator.language.syntax import Spec
+from dcds2smv.translator.limits import Limits
 
 
 @dataclass(frozen=True, repr=False)
@@ -37,9 +39,12 @@ class Analysis:
         return render("notebook_analysis.html.j2", boundedness=boundedness, logics=self.logics)
 
 
-def analyze(spec: SpecLike, *, properties: str | Iterable[str] | None = None) -> Analysis:
-    """Tests whether the spec is certainly bounded, and classifies the named properties, or all."""
-    spec = as_spec(spec)
+def analyze(spec: SpecLike, *, properties: str | Iterable[str] | None = None, limits: Limits | None = None) -> Analysis:
+    """Tests whether the spec is certainly bounded, and classifies the named properties, or all.
+
+    Of the limits only the timeout counts, which raises `LimitError`.
+    """
+    spec, _, clock = start(spec, limits, None)
     logics = tuple((statement.name, classify(statement).value) for statement in select(spec, properties))
-    result = analyze_boundedness(spec)
+    result = clock.run(partial(analyze_boundedness, spec), wrapping_up=True)
     return Analysis(result.certified, result.criterion, logics, spec, result)

@@ -33,7 +33,7 @@ def start(spec: SpecLike, limits: Limits | None, progress: Callable[[str], None]
     """Starts the clock, and reads the spec within the time limit."""
     limits = limits or Limits()
     clock = limits.clock(progress)
-    return spec if isinstance(spec, Spec) else clock.run(lambda: as_spec(spec), wrapping_up=True), limits, clock
+    return spec if isinstance(spec, Spec) else clock.read(lambda: as_spec(spec)), limits, clock
 
 
 def select(spec: Spec, names: str | Iterable[str] | None) -> list[Property]:

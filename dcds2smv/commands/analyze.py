@@ -33,7 +33,7 @@ def analyze(
 
     It explores nothing, so no limit but --timeout has an effect. The verdict is about the whole spec, not a slice.
     """
-    spec = console.load_with_warnings(spec_file)
+    spec = console.load_with_warnings(spec_file, limits)
     require_drawable(pictures, spec, force)
     if show_reduction:
         console.show_whole_reduction(spec, properties, reduce)

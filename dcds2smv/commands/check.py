@@ -54,7 +54,7 @@ def check(
 ) -> None:
     """Verify each property, and show a run that explains the verdict."""
     progress = console.Progress("parsing")
-    spec = console.load_with_warnings(spec_file)
+    spec = console.load_with_warnings(spec_file, limits)
     selected = select(spec, properties)
     if html:
         from dcds2smv.exchange.files import require_replaceable

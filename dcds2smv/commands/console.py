@@ -16,6 +16,7 @@ import click
 from dcds2smv.api.specs import load, select
 from dcds2smv.translator.language.source import Diagnostic, printable
 from dcds2smv.translator.language.syntax import Spec
+from dcds2smv.translator.limits import Limits
 from dcds2smv.translator.reduction.reduce import Reduced, Reduction, reduce_spec
 
 _COLOURS = {"holds": "green", "added": "green", "fails": "red", "removed": "red", "unknown": "yellow", "note": "cyan"}
@@ -35,8 +36,8 @@ def warn(diagnostics: Iterable[Diagnostic]) -> None:
         click.echo(str(diagnostic), err=True)
 
 
-def load_with_warnings(path: Path) -> Spec:
-    spec = load(path)
+def load_with_warnings(path: Path, limits: Limits) -> Spec:
+    spec = limits.clock().read(lambda: load(path))
     warn(spec.warnings)
     return spec
 

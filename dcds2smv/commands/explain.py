@@ -30,7 +30,7 @@ def explain(
     TRACE is what NuSMV printed for the model exported from SPEC; - reads standard input. Give the same -p and
     --reduce as for the export.
     """
-    spec = console.load_with_warnings(spec_file)
+    spec = console.load_with_warnings(spec_file, limits)
     if trace_file == "-":
         output = read_stream(sys.stdin.buffer, "standard input", explaining.MAX_TRACE_BYTES)
     else:

@@ -32,7 +32,7 @@ def explore(
     as_json: bool,
 ) -> None:
     """Build the abstract system and report its size."""
-    spec = console.load_with_warnings(spec_file)
+    spec = console.load_with_warnings(spec_file, limits)
     require_drawable(pictures, spec, force)
     if show_reduction:
         console.show_whole_reduction(spec, properties, reduce)

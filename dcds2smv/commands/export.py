@@ -39,7 +39,7 @@ def export(
     """Write the model and its properties next to SPEC. Needs no checker."""
     if output == "-" and (to != "smv" or as_json):
         raise click.UsageError("-o - prints one SMV file, so it goes with neither --to mcrl2 nor --json")
-    spec = console.load_with_warnings(spec_file)
+    spec = console.load_with_warnings(spec_file, limits)
     if show_reduction:
         console.show_whole_reduction(spec, properties, reduce)
     if output == "-":

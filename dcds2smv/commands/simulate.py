@@ -50,7 +50,7 @@ def simulate(
     """
     if seed is None and steps is not None:
         raise click.UsageError("--steps is for random runs; add --seed N")
-    spec = limits.clock().run(partial(console.load_with_warnings, spec_file), wrapping_up=True)
+    spec = console.load_with_warnings(spec_file, limits)
     watched = select(spec, properties)
     console.warn(
         [

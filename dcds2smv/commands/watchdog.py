@@ -18,10 +18,12 @@ def run_command(command: Callable[[], None], clock: Clock) -> None:
         os.write(sys.stderr.fileno(), message.encode())
         os._exit(_UNKNOWN)
 
-    last_resort = threading.Timer(min(clock.remaining() + _LAST_SECONDS, threading.TIMEOUT_MAX), give_up)
+    last_resort = threading.Timer(
+        min(clock.remaining() + clock.reserve + _LAST_SECONDS, threading.TIMEOUT_MAX), give_up
+    )
     last_resort.daemon = True
     last_resort.start()
     try:
-        clock.run(command, wrapping_up=True, extra=_PRINTING_SECONDS)
+        clock.run(command, wrapping_up=True, extra=clock.reserve + _PRINTING_SECONDS)
     finally:
         last_resort.cancel()
