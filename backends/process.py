@@ -21,6 +21,10 @@ class CheckerFailure(Error):
     """An external tool gave no usable answer."""
 
 
+class CannotRun(CheckerFailure):
+    """It did not even start."""
+
+
 def run_tool(command: Sequence[str], directory: Path, *, name: str | None = None) -> str:
     """The standard output of `command`. Messages call it `name`, by default its file name."""
     name = name or Path(command[0]).name
@@ -31,7 +35,7 @@ def run_tool(command: Sequence[str], directory: Path, *, name: str | None = None
             errors = cleanup.enter_context(tempfile.TemporaryFile())
             status = _supervise(command, directory, (output, errors), name)
         except OSError as error:
-            raise CheckerFailure(f"cannot run {command[0]}: {error.strerror or error}") from error
+            raise CannotRun(f"cannot run {command[0]}: {error.strerror or error}") from error
         if status != 0:
             last_words = _tail(errors)
             raise CheckerFailure(f"{name} {_ending(status)}" + (f": {last_words}" if last_words else ""))

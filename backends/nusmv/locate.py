@@ -53,7 +53,7 @@ def _named(name: str, origin: str) -> NuSMV:
     path = os.path.expanduser(name)  # noqa: PTH111 (Path would drop a leading "./")
     if found := _executable(path):
         return found
-    from dcds2smv.backends.process import CheckerFailure
+    from dcds2smv.backends.process import CannotRun
 
     cause = "it is not an executable file" if os.access(path, os.F_OK) else "there is no such program"
-    raise CheckerFailure(f"cannot run {name}{origin}: {cause}")
+    raise CannotRun(f"cannot run {name}{origin}: {cause}")

@@ -132,7 +132,7 @@ class Panel:
             for goal, answer in self._ask(backend, model, asked, self._patience(model, asked)):
                 outcomes[goal].append(_outcome(goal, answer, backend.name))
                 if len(outcomes[goal]) == len(able[goal]):
-                    yield _agreement(goal, outcomes[goal])
+                    yield _agreement(goal, [each.name for each in able[goal]], outcomes[goal])
 
 
 def _has_large_tableau(goal: Goal) -> bool:
@@ -143,16 +143,18 @@ def _has_large_tableau(goal: Goal) -> bool:
 def _outcome(goal: Goal, answer: Answer | Error, checker: str) -> Answered | Declined:
     if isinstance(answer, Answer):
         return Answered(goal, answer, checker)
-    return Declined(goal.name, reason_of(answer), checker=checker)
+    from dcds2smv.backends.process import CannotRun
+
+    return Declined(goal.name, reason_of(answer), checker="" if isinstance(answer, CannotRun) else checker)
 
 
-def _agreement(goal: Goal, outcomes: list[Answered | Declined]) -> Answered | Declined:
+def _agreement(goal: Goal, names: list[str], outcomes: list[Answered | Declined]) -> Answered | Declined:
     first, *others = outcomes
     verdicts = [
         f"unknown ({each.reason})" if isinstance(each, Declined) else "holds" if each.answer.holds else "fails"
         for each in outcomes
     ]
     if len({each.answer.holds if isinstance(each, Answered) else None for each in outcomes}) > 1:
-        said = ", ".join(f"{each.checker} says {verdict}" for each, verdict in zip(outcomes, verdicts, strict=True))
+        said = ", ".join(f"{name} says {verdict}" for name, verdict in zip(names, verdicts, strict=True))
         return Declined(goal.name, f"the checkers disagree: {said}", Obstacle.DISAGREEMENT, first.checker)
     return first._replace(confirmed_by=tuple(each.checker for each in others)) if isinstance(first, Answered) else first

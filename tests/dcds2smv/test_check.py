@@ -100,6 +100,16 @@ def test_a_nusmv_on_path_that_cannot_start_is_passed_over(tmp_path):
     assert (done.returncode, done.stdout.count("fell back from nusmv: cannot run")) == (1, 5)
 
 
+@pytest.mark.parametrize("name", ["NuSMV", "missing"])
+def test_an_unknown_does_not_name_a_nusmv_that_never_started(name, tmp_path):
+    (tmp_path / "NuSMV").write_bytes(b"\0\1")
+    (tmp_path / "NuSMV").chmod(0o755)
+    options = {"properties": "safe", "nusmv": str(tmp_path / name)}
+    result = dcds2smv.check(case("deadlock"), backend="nusmv", **options)["safe"]
+    assert (result.verdict, result.backend) == ("unknown", "")
+    assert "nusmv says unknown" in dcds2smv.check(case("deadlock"), cross_check=True, **options)["safe"].reason
+
+
 @pytest.mark.nusmv
 def test_auto_turns_to_nusmv_when_the_builtin_checker_stalls(monkeypatch):
     def stall(*_):
