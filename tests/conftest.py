@@ -1,4 +1,5 @@
 import os
+import subprocess
 
 import pytest
 
@@ -8,6 +9,7 @@ from support.checkers import require_nusmv
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "nusmv: needs a NuSMV, as does any test with the parameter backend='nusmv'")
+    config.addinivalue_line("markers", "bmc: needs a NuSMV that was built with a SAT solver")
     if os.environ.get("DCDS2SMV_REQUIRE_NUSMV") and not library_path().exists():
         raise pytest.UsageError("DCDS2SMV_REQUIRE_NUSMV is set, but `dcds2smv install-nusmv` has not succeeded")
 
@@ -16,6 +18,10 @@ def pytest_runtest_setup(item):
     parameters = item.callspec.params if hasattr(item, "callspec") else {}
     if item.get_closest_marker("nusmv") or parameters.get("backend") == "nusmv":
         require_nusmv()
+    if item.get_closest_marker("bmc"):
+        usage = subprocess.run([*require_nusmv().command, "-h"], capture_output=True, timeout=120, check=False)
+        if b"-bmc" not in usage.stdout + usage.stderr:
+            pytest.skip("this NuSMV was built without a SAT solver")
 
 
 @pytest.fixture

@@ -196,6 +196,7 @@ def test_a_session_that_prints_names(tmp_path):
     assert verdicts(explained(spec, output)) == CYCLE_VERDICTS | {None: True}
 
 
+@pytest.mark.bmc
 def test_bounded_model_checking(tmp_path):
     spec = dcds2smv.loads(CYCLE)
     found = explained(spec, printed(spec, tmp_path, flags=["-bmc", "-bmc_length", "4"]))
@@ -206,6 +207,7 @@ def test_bounded_model_checking(tmp_path):
     assert (runs["on"].caveat, runs["returns"].caveat, runs["returns"].witness.loop) == (None, None, 2)
 
 
+@pytest.mark.bmc
 def test_bounded_model_checking_that_finds_nothing_is_no_verdict(saved, tmp_path):
     path = saved(CYCLE)
     output = printed(path, tmp_path, flags=["-bmc", "-bmc_length", "1"], properties="on")

@@ -102,7 +102,7 @@ def test_every_candidate_for_the_loop_is_kept(printed, plugin):
         ("go; pick_state; simulate -k 3; show_traces; show_traces -v; show_traces -p 4", [4, 4, 4]),
         ("go; pick_state; simulate -p -k 3; goto_state 1.2; simulate -p -k 1", [4, 3]),
         ("go; pick_state -i; 0; simulate -i -p -k 1; 0", [2]),
-        ("go_bmc; bmc_pick_state; bmc_simulate -p -k 2", [3]),
+        pytest.param("go_bmc; bmc_pick_state; bmc_simulate -p -k 2", [3], marks=pytest.mark.bmc),
     ],
 )
 def test_simulations(printed, commands, lengths):
@@ -114,6 +114,7 @@ def test_a_later_trace_does_not_go_to_an_earlier_verdict(printed):
     assert parse_output(text) == [Section("AG state != s12", False, None), Section(None, None, Trace(run_of(1), ()))]
 
 
+@pytest.mark.bmc
 def test_bounded_model_checking(printed):
     commands = "go_bmc; check_ltlspec_bmc -k 5; check_invar_bmc; check_invar_bmc -a een-sorensson"
     text = printed(commands, text=MODEL.replace("IVAR input : boolean;", ""))
