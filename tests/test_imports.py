@@ -17,11 +17,13 @@ LAYERS = (
     "translator.loading",
     "translator.boundedness",
     "translator.propositional",
+    "translator.firstorder",
     "translator.planning",
     "translator.reduction",
     "translator.witness",
     "translator.simulation",
     "translator.abstraction",
+    "translator.induction",
     "backends",
     "engines",
     "verification",
@@ -33,7 +35,9 @@ LAYERS = (
 )
 # A back end sees models only, and nothing after an engine sees the explorer.
 FORBIDDEN = {
-    "backends": ("translator.planning", "translator.reduction", "translator.witness", "translator.abstraction"),
+    "backends": tuple(
+        f"translator.{name}" for name in ("planning", "reduction", "witness", "abstraction", "induction")
+    ),
     "verification": ("translator.abstraction", "backends.nusmv", "backends.mcrl2"),
     "reports": ("translator.abstraction",),
 }

@@ -1,74 +1,102 @@
 """The engine that enumerates the states, and has NuSMV, mCRL2 or the built-in checker judge the graph."""
 
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from math import inf
 
 from dcds2smv.backends.builtin.backend import BuiltinBackend, check_partial
 from dcds2smv.backends.builtin.ltl import holds_linear
 from dcds2smv.engines.panel import Answered, Panel
-from dcds2smv.engines.protocol import Decided, Declined, Finding, Obstacle, reason_of
+from dcds2smv.engines.protocol import Decided, Declined, Finding, Obstacle, ScopeVerdict, reason_of
 from dcds2smv.engines.survey import survey
-from dcds2smv.translator.abstraction.explorer import TooManyStates
-from dcds2smv.translator.abstraction.follower import sketch_of
+from dcds2smv.translator.abstraction.explorer import Explorer, Paused, TooManyStates
+from dcds2smv.translator.abstraction.follower import rests_on_scope, sketch_of
 from dcds2smv.translator.abstraction.grounding import why_not_preserved
-from dcds2smv.translator.abstraction.pipeline import Abstraction, build_abstraction, collector_paused
+from dcds2smv.translator.abstraction.pipeline import Abstraction, abstraction_of, collector_paused, settling
+from dcds2smv.translator.abstraction.system import System
 from dcds2smv.translator.errors import Error
 from dcds2smv.translator.language.syntax import Property, Spec
 from dcds2smv.translator.limits import Clock, Limits
 from dcds2smv.translator.planning.tracking import shape_of
 from dcds2smv.translator.propositional.formulas import Goal
-from dcds2smv.translator.propositional.graphs import state_graph
+from dcds2smv.translator.propositional.graphs import StateGraph, state_graph
 from dcds2smv.translator.reduction.reduce import Reduced, Reduction
 
 DRAWN_STATES = 60
 
 
+@dataclass(frozen=True)
 class ExplicitEngine:
-    def __init__(self, panel: Panel, limits: Limits, clock: Clock) -> None:
-        self._panel, self._limits, self._clock = panel, limits, clock
+    """After the work of its `budget` it declines as `PAUSED`. A copy with a larger budget goes on from there."""
+
+    panel: Panel
+    limits: Limits
+    clock: Clock
+    budget: float = inf
+    paused: list[Explorer] = field(default_factory=list)
 
     def refusal(self, spec: Spec, statement: Property, reduction: Reduction) -> str | None:
         unpreserved = why_not_preserved(spec, statement) if reduction == "none" else None
-        return self._panel.refusal(shape_of(spec, statement, expanded=reduction == "none")) or unpreserved
+        return self.panel.refusal(shape_of(spec, statement, expanded=reduction == "none")) or unpreserved
 
     def decide(self, reduced: Reduced) -> Iterator[Finding]:
+        names = [statement.name for statement in reduced.properties]
         with collector_paused():
-            early = self._panel.takes_partial_models
-            abstraction = build_abstraction(reduced, self._limits, self._clock, stop_when_settled=early)
-            model = abstraction.model
+            explorer = self._explorer(reduced)
+            goals = [goal for goal in explorer.system.reduced.plan.goals if goal.name in names]
+            explorer.run(settling(goals) if self.panel.takes_partial_models else None, self.budget)
+            if isinstance(explorer.stopped, Paused):
+                self.paused.append(explorer)
+                yield from (Declined(name, str(explorer.stopped), Obstacle.PAUSED) for name in names)
+                return
+            abstraction = abstraction_of(explorer)
+            model, goals = abstraction.model, [goal for goal in abstraction.goals if goal.name in names]
             graph = state_graph(model) if model.complete and model.layer_of.count(0) <= DRAWN_STATES else None
+            yield from (Declined(name, reason) for name, reason in abstraction.untranslated.items() if name in names)
             holding = []
-            for outcome in self._outcomes(abstraction):
-                if isinstance(outcome, Declined):
-                    yield outcome
-                    continue
-                goal, (holds, path), checker, notes, confirmed_by = outcome
-                try:
-                    run = sketch_of(abstraction, path, drawn=bool(graph)) if path else None
-                except Error as error:
-                    yield Declined(goal.name, reason_of(error), checker=checker)
-                    continue
-                holding += [goal] * holds
-                yield Decided(goal.name, holds, checker, run, notes, confirmed_by, graph)
+            for outcome in self._outcomes(abstraction, goals):
+                if isinstance(outcome, Answered):
+                    holding += [outcome.goal] * outcome.answer.holds
+                yield finding_of(abstraction, outcome, graph) if isinstance(outcome, Answered) else outcome
             if holding and model.complete:
                 yield survey(abstraction, holding)
 
-    def _outcomes(self, abstraction: Abstraction) -> Iterator[Answered | Declined]:
-        model, goals = abstraction.model, abstraction.goals
-        yield from (Declined(name, reason) for name, reason in abstraction.untranslated.items())
+    def _explorer(self, reduced: Reduced) -> Explorer:
+        if self.paused and (explorer := self.paused.pop()):
+            begun = explorer.system.reduced
+            if begun.why_whole == reduced.why_whole and all(each in begun.properties for each in reduced.properties):
+                return explorer
+        system = self.clock.run(lambda: System(reduced, self.limits))
+        return Explorer(system, self.limits, self.clock, reduced.core.spec.scope)
+
+    def _outcomes(self, abstraction: Abstraction, goals: Sequence[Goal]) -> Iterator[Answered | Declined]:
+        model = abstraction.model
         if model.exact:
-            yield from self._panel.answers(model, goals)
+            yield from self.panel.answers(model, goals)
             return
         # No checker but the built-in one can be told which steps are missing.
         decided = []
-        for goal, answer in zip(goals, check_partial(model, goals, self._clock.report), strict=True):
+        for goal, answer in zip(goals, check_partial(model, goals, self.clock.report), strict=True):
             if not answer:
                 yield _undecided(abstraction, goal)
             elif model.complete:
                 decided.append(goal)
             else:
                 yield Answered(goal, answer, BuiltinBackend.name)
-        yield from self._panel.answers(model, decided)
+        yield from self.panel.answers(model, decided)
+
+
+def finding_of(abstraction: Abstraction, answered: Answered, graph: StateGraph | None = None) -> Decided | Declined:
+    goal, (holds, path), checker, notes, confirmed_by = answered
+    model, scope = abstraction.model, abstraction.system.reduced.core.spec.scope
+    try:
+        run = sketch_of(abstraction, path, drawn=bool(graph)) if path else None
+    except Error as error:
+        return Declined(goal.name, reason_of(error), checker=checker)
+    if path and path.telling and (caveat := rests_on_scope(model, path)):
+        notes += (caveat,)
+    within = ScopeVerdict.of(scope, holds) if scope and model.cut else None
+    return Decided(goal.name, holds, checker, run, notes, confirmed_by, graph, within)
 
 
 def _undecided(abstraction: Abstraction, goal: Goal) -> Declined:
@@ -79,4 +107,4 @@ def _undecided(abstraction: Abstraction, goal: Goal) -> Declined:
     if goal.linear and model.unsure and holds_linear(replace(model, unsure=frozenset()), goal.formula):
         return Declined(name, str(stopped), Obstacle.UNSURE, BuiltinBackend.name)
     crowded = isinstance(stopped, TooManyStates) and min(len(reduced.plan.layers), len(reduced.properties)) > 1
-    return Declined(name, str(stopped), Obstacle.CROWDED if crowded else Obstacle.OTHER, BuiltinBackend.name)
+    return Declined(name, str(stopped), Obstacle.CROWDED if crowded else Obstacle.LARGE, BuiltinBackend.name)

@@ -14,8 +14,8 @@ from dcds2smv.translator.limits import Clock
 from dcds2smv.translator.propositional.formulas import CONNECTIVES, Goal, subformulas
 from dcds2smv.translator.propositional.model import Model
 
-BackendName: TypeAlias = Literal["auto", "nusmv", "mcrl2", "builtin"]
-BACKENDS: tuple[BackendName, ...] = ("auto", "nusmv", "mcrl2", "builtin")
+BackendName: TypeAlias = Literal["auto", "nusmv", "mcrl2", "builtin", "z3"]
+BACKENDS: tuple[BackendName, ...] = ("auto", "nusmv", "mcrl2", "builtin", "z3")
 
 # Past these, the built-in checker is done before another has read the model, or built its tableau.
 _SMALL_MODEL = 1000

@@ -1,30 +1,61 @@
 """What every engine offers."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum, auto
-from typing import Protocol, TypeAlias
+from typing import Literal, Protocol, Self, TypeAlias
 
 from dcds2smv.translator.errors import Error, InternalError
 from dcds2smv.translator.language.source import Span
-from dcds2smv.translator.language.syntax import Property, Spec
+from dcds2smv.translator.language.syntax import Property, Scope, Spec
 from dcds2smv.translator.propositional.graphs import StateGraph
 from dcds2smv.translator.reduction.reduce import Reduced, Reduction
+from dcds2smv.translator.reduction.scopes import scope_text
+from dcds2smv.translator.witness.runs import Witness
 from dcds2smv.translator.witness.sketch import Sketch
 
 
 class Obstacle(Enum):
     """Why there is no verdict, as far as that decides what to try or to say next."""
 
-    CROWDED = auto()  # The other properties may have used up the states.
+    PAUSED = auto()  # The engine has done the work that it was given, and could go on.
+    LARGE = auto()  # A limit on the size of the system was reached.
+    CROWDED = auto()  # Likewise, but the other properties may have used up the states.
     UNSURE = auto()  # The verdict may depend on data outside the slice.
     DISAGREEMENT = auto()
     OTHER = auto()
 
 
 @dataclass(frozen=True)
+class ScopeVerdict:
+    """The verdict of the smaller system with at most `size` values of each sort. `extent` says that in words."""
+
+    size: int
+    verdict: Literal["holds", "fails"]
+    extent: str
+
+    @classmethod
+    def of(cls, scope: Scope, holds: bool) -> Self:
+        return cls(scope.size, "holds" if holds else "fails", scope_text(scope))
+
+    def __str__(self) -> str:
+        return f"{self.verdict} with {self.extent}"
+
+
+@dataclass(frozen=True)
+class Proof:
+    """`invariant` has the clauses that the property needs to be inductive, and `script` checks them, in SMT-LIB."""
+
+    invariant: tuple[str, ...]
+    script: str = field(repr=False)
+
+
+@dataclass(frozen=True)
 class Decided:
-    """The verdict counts once its `run` has been replayed. `graph` is a picture of a small system."""
+    """The verdict counts once its `run` has been replayed. `graph` is a picture of a small system.
+
+    With a `scope`, the verdict is that of the smaller system.
+    """
 
     name: str
     holds: bool
@@ -33,16 +64,20 @@ class Decided:
     notes: tuple[str, ...] = ()
     confirmed_by: tuple[str, ...] = ()
     graph: StateGraph | None = None
+    scope: ScopeVerdict | None = None
+    proof: Proof | None = None
 
 
 @dataclass(frozen=True)
 class Declined:
-    """`checker` is empty unless one ran."""
+    """`checker` is empty unless one ran. `unproved_step` breaks the property from a state that may be unreachable."""
 
     name: str
     reason: str
     obstacle: Obstacle = Obstacle.OTHER
     checker: str = ""
+    scope: ScopeVerdict | None = None
+    unproved_step: Witness | None = None
 
 
 @dataclass(frozen=True)
@@ -65,7 +100,7 @@ class Engine(Protocol):
         """Why it is no use trying. A refused property is left out before slicing, so it costs the others nothing."""
 
     def decide(self, reduced: Reduced) -> Iterator[Finding]:
-        """One `Decided` or `Declined` for each property, each as soon as it is known, and perhaps then a `Survey`."""
+        """For each property a `Decided` as soon as it is known, or else why not. Perhaps then a `Survey`."""
 
 
 def reason_of(error: Error) -> str:

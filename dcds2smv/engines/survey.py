@@ -22,6 +22,9 @@ _SECONDS, _EDGES_PER_SECOND = 2.0, 100_000
 
 def survey(abstraction: Abstraction, holding: Sequence[Goal]) -> Survey:
     model = abstraction.model
+    if model.cut:
+        # What never happens within a scope may happen beyond it.
+        return Survey(frozenset(), {}, _nearest_deadlock(model))
     fired = {model.action_names[number] for number in set(model.actions)}
     false_premises = {}
     for goal in holding:
@@ -77,7 +80,7 @@ def _premises(formula: Formula, context: Callable[[Formula], Formula]) -> Iterat
 
 def _nearest_deadlock(model: Model) -> tuple[str, ...] | None:
     dead = compress(count(), map(eq, model.offsets, model.offsets[1:]))
-    if (nearest := next((node for node in dead if not model.layer_of[node]), None)) is None:
+    if (nearest := next((node for node in dead if not model.layer_of[node] and node not in model.cut), None)) is None:
         return None
     return tuple(
         next(model.action_names[action] for action, node in model.named_steps(source) if node == target)

@@ -21,6 +21,9 @@ def result_json(result: Result) -> dict[str, object]:
         **({"reason": result.reason} if result.verdict == "unknown" else {}),
         **({"confirmed_by": list(result.confirmed_by)} if result.confirmed_by else {}),
         **({"notes": list(result.notes)} if result.notes else {}),
+        **({"scope": {"size": result.scope.size, "verdict": result.scope.verdict}} if result.scope else {}),
+        **({"invariant": list(result.proof.invariant)} if result.proof else {}),
+        **({"unproved_step": list(map(step_json, result.unproved_step.steps))} if result.unproved_step else {}),
         "witness": result.witness and witness_json(result.witness),
     }
 
@@ -31,6 +34,7 @@ def witness_json(witness: Witness) -> dict[str, object]:
         "loop": witness.loop,
         "stuck": witness.stuck,
         "drifting": list(witness.drifting),
+        **({} if witness.shortest else {"shortest": False}),
         "bindings": [
             {"variable": variable, "value": value, "step": number}
             for number, step in enumerate(witness.steps)

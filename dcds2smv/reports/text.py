@@ -28,10 +28,26 @@ def result_text(result: Result, style: Style = plain) -> str:
     if result.reason:
         lines.append(f"  {printable(result.reason)}")
     lines += [f"  {style(printable(note), 'note')}" for note in result.notes]
+    lines += [f"  {line}" for line in grounds_lines(result)]
     if run := result.witness or result.outline:
         title = "example" if result.verdict == "holds" else "counterexample"
         lines += [*witness_lines(run, title, style), ""]
     return "\n".join(lines)
+
+
+def grounds_lines(result: Result) -> Iterator[str]:
+    """The scope or the proof that a verdict rests on, or where the search for a proof got stuck."""
+    if result.scope and result.verdict != "unknown":
+        yield f"this is the verdict with {printable(result.scope.extent)}: the scope leaves steps out"
+    if result.proof:
+        claim = "it" if result.verdict == "holds" else "its negation"
+        yield f"proved for tables of any size: no step breaks {claim}" + ", nor any of these:" * bool(result.invariant)
+        yield from (f"  {printable(clause)}" for clause in result.proof.invariant)
+    if result.unproved_step:
+        yield "This step stands in the way of a proof. The database before it may be unreachable:"
+        for number, step in enumerate(result.unproved_step.steps):
+            yield from (line[2:] for line in step_lines(number, step, first="some database"))
+        yield "If it is, say why in a property of the form AG ..., which then serves as a hint."
 
 
 def summary_text(results: Sequence[Result]) -> str:
@@ -43,7 +59,7 @@ def summary_text(results: Sequence[Result]) -> str:
 
 def witness_lines(witness: Witness, title: str, style: Style = plain) -> Iterator[str]:
     last = len(witness.steps) - 1
-    yield f"  {title}, {last} step{'s' * (last != 1)}:"
+    yield f"  {title}, {last} step{'s' * (last != 1)}{'' if witness.shortest else ' (there may be a shorter one)'}:"
     for number, step in enumerate(witness.steps):
         yield from step_lines(number, step, style)
         if number == witness.loop:
@@ -65,8 +81,8 @@ def ending_text(witness: Witness) -> str | None:
     return f"Step {last} is back at step {witness.loop}{how}, so the run can go round for ever."
 
 
-def step_lines(number: int, step: Step, style: Style = plain) -> Iterator[str]:
-    heading = show_applied(step.action, step.arguments) if step.action else "initial database"
+def step_lines(number: int, step: Step, style: Style = plain, first: str = "initial database") -> Iterator[str]:
+    heading = show_applied(step.action, step.arguments) if step.action else first
     yield f"  {number:3}  {style(heading, 'action')}"
     if step.action:
         lines = list(_wrapped("", map(str, step.calls)))

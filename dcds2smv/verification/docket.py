@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from dcds2smv.engines.panel import BackendName
 from dcds2smv.engines.protocol import Decided, Declined, Engine, Obstacle, Survey, reason_of
@@ -15,7 +15,15 @@ from dcds2smv.translator.witness.replay import Replayed, replay
 from dcds2smv.verification.doubts import Doubt, doubts
 from dcds2smv.verification.results import Result, unknown
 
-Listener: TypeAlias = Callable[[Result | Doubt], None]
+
+class Interim(NamedTuple):
+    """What there is to say of an open property, should the time run out."""
+
+    result: Result
+
+
+Event: TypeAlias = Result | Interim | Doubt
+Listener: TypeAlias = Callable[[Event], None]
 
 
 @dataclass(frozen=True)
@@ -46,32 +54,55 @@ class Docket:
         self._clock, self._listener = clock, listener
         self._open = {statement.name: statement for statement in properties}
         self._declined: dict[str, Declined] = {}
+        # The last word of each kind of engine, in the order in which they first spoke.
+        self._reasons: dict[str, dict[type, str]] = {name: {} for name in self._open}
 
     def open(self, *obstacles: Obstacle) -> list[Property]:
         """Those without a verdict; given obstacles, only those that last met one of them."""
         met = {name for name, why in self._declined.items() if why.obstacle in obstacles}
         return [statement for name, statement in self._open.items() if name in met or not obstacles]
 
+    def pass_on(self, engine: Engine) -> None:
+        """Leaves to the engines for large systems just the properties that this one would take."""
+        for name, statement in self._open.items():
+            refusal = engine.refusal(self._spec, statement, self._reduction)
+            self._note(engine, Declined(name, refusal or "", Obstacle.OTHER if refusal else Obstacle.LARGE))
+
     def attempt(self, engine: Engine, properties: Sequence[Property], *, exact: bool = False) -> None:
         """Unless `exact`, the slice may be one that leaves a verdict `UNSURE`."""
         taken = []
         for statement in properties:
-            if refusal := engine.refusal(self._spec, statement, self._reduction):
-                self._declined[statement.name] = Declined(statement.name, refusal)
-            else:
+            if not (refusal := engine.refusal(self._spec, statement, self._reduction)):
                 taken.append(statement)
+            elif statement.name not in self._declined:
+                self._note(engine, Declined(statement.name, refusal))
         if not taken:
             return
         reduced = reduce_spec(self._spec, taken, self._reduction, allow_unsure=not exact)
         try:
             self._hear(engine, reduced)
         except Error as error:
-            self._declined |= {statement.name: Declined(statement.name, reason_of(error)) for statement in taken}
+            for name in (statement.name for statement in taken if statement.name in self._open):
+                self._note(engine, Declined(name, reason_of(error)))
 
-    def close(self, reason: str | None = None) -> None:
-        """`reason` is for the properties that no engine got to decline."""
+    def close(self) -> None:
         for name in list(self._open):
-            self._listener(unknown(self._open.pop(name), self._declined.get(name) or Declined(name, reason or "")))
+            self._listener(unknown(self._open.pop(name), self._declined[name]))
+
+    def _note(self, engine: Engine, why: Declined) -> None:
+        """Adds to what earlier engines have said."""
+        before, reasons = self._declined.get(why.name, why), self._reasons[why.name]
+        reasons[type(engine)] = why.reason
+        scopes = [each for each in (why.scope, before.scope) if each]
+        self._declined[why.name] = merged = replace(
+            why,
+            reason="; ".join(dict.fromkeys(filter(None, reasons.values()))),
+            checker=before.checker or why.checker,
+            scope=max(scopes, key=lambda scope: scope.size, default=None),
+            unproved_step=why.unproved_step or before.unproved_step,
+        )
+        if merged.scope or merged.unproved_step:
+            self._listener(Interim(unknown(self._open[why.name], merged)))
 
     def _hear(self, engine: Engine, reduced: Reduced) -> None:
         holding, survey = [], None
@@ -79,7 +110,7 @@ class Docket:
             if isinstance(finding, Survey):
                 survey = finding
             elif isinstance(outcome := self._replayed(reduced, finding), Declined):
-                self._declined[outcome.name] = outcome
+                self._note(engine, outcome)
             else:
                 self._listener(outcome)
                 holding += [self._open[outcome.name]] * (outcome.verdict == "holds")
@@ -110,4 +141,6 @@ class Docket:
             path=replayed.places,
             notes=finding.notes + replayed.notes,
             outline=replayed.outline,
+            scope=finding.scope,
+            proof=finding.proof,
         )

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Generic, Literal, TypeAlias, TypeVar
 
-from dcds2smv.engines.protocol import Declined, Obstacle
+from dcds2smv.engines.protocol import Declined, Obstacle, Proof, ScopeVerdict
 from dcds2smv.translator.language.logic import classify
 from dcds2smv.translator.language.source import Diagnostic
 from dcds2smv.translator.language.syntax import Property, Spec
@@ -20,6 +20,9 @@ class Result:
 
     An `outline` stands in for a witness that is too large to show. For a small system, `graph` is its state graph
     and `path` the state that each step of the witness is in.
+
+    `scope` is the verdict of a smaller system: the one that was asked for, or for an `unknown` the largest that was
+    explored in full. `unproved_step` is where the search for a proof got stuck.
     """
 
     name: str
@@ -34,6 +37,14 @@ class Result:
     notes: tuple[str, ...] = ()
     outline: Witness | None = field(default=None, compare=False)
     obstacle: Obstacle | None = field(default=None, compare=False)
+    scope: ScopeVerdict | None = None
+    proof: Proof | None = None
+    unproved_step: Witness | None = field(default=None, compare=False)
+
+    @property
+    def invariant(self) -> tuple[str, ...] | None:
+        """For a verdict by induction, the clauses that had to be added to the property."""
+        return self.proof.invariant if self.proof else None
 
 
 _Result = TypeVar("_Result", bound=Result, covariant=True)
@@ -61,4 +72,13 @@ class Results(Generic[_Result]):
 
 
 def unknown(statement: Property, why: Declined) -> Result:
-    return Result(statement.name, "unknown", why.checker, classify(statement).value, why.reason, obstacle=why.obstacle)
+    return Result(
+        statement.name,
+        "unknown",
+        why.checker,
+        classify(statement).value,
+        f"it {why.scope}, and more could not be shown: {why.reason}" if why.scope else why.reason,
+        obstacle=why.obstacle,
+        scope=why.scope,
+        unproved_step=why.unproved_step,
+    )

@@ -19,8 +19,7 @@ from queue import Empty, SimpleQueue
 from dcds2smv.engines.protocol import Declined
 from dcds2smv.translator.language.syntax import Property
 from dcds2smv.translator.limits import Clock
-from dcds2smv.verification.docket import Listener, Request
-from dcds2smv.verification.doubts import Doubt
+from dcds2smv.verification.docket import Event, Listener, Request
 from dcds2smv.verification.results import Result, unknown
 from dcds2smv.verification.strategy import Strategy
 
@@ -31,12 +30,12 @@ _POLL_SECONDS, _CLEAN_UP_SECONDS = 0.05, 0.3
 class _Worker:
     """Puts each event on the queue, and last of all itself."""
 
-    def __init__(self, job: bytes, events: "SimpleQueue[Result | Doubt | _Worker]") -> None:
+    def __init__(self, job: bytes, events: "SimpleQueue[Event | _Worker]") -> None:
         command = [sys.executable, "-P", "-c", _PROGRAM, *map(str, sys.path)]
         self.process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True)
         threading.Thread(target=self._converse, args=(job, events), daemon=True).start()
 
-    def _converse(self, job: bytes, events: "SimpleQueue[Result | Doubt | _Worker]") -> None:
+    def _converse(self, job: bytes, events: "SimpleQueue[Event | _Worker]") -> None:
         assert self.process.stdin
         assert self.process.stdout
         with self.process.stdout, suppress(EOFError, OSError, ValueError, pickle.UnpicklingError):
@@ -55,7 +54,7 @@ class _Worker:
 def decide_in_parallel(
     request: Request, groups: Sequence[Sequence[Property]], jobs: int, clock: Clock, listener: Listener
 ) -> None:
-    events: SimpleQueue[Result | Doubt | _Worker] = SimpleQueue()
+    events: SimpleQueue[Event | _Worker] = SimpleQueue()
     waiting, answered = list(reversed(groups)), set[str]()
     running: dict[_Worker, Sequence[Property]] = {}
     try:
@@ -90,7 +89,7 @@ def work() -> None:
         os.read(sys.stdin.fileno(), 1)
         _thread.interrupt_main()
 
-    def send(event: Result | Doubt) -> None:
+    def send(event: Event) -> None:
         sys.stdout.buffer.write(pickle.dumps(event))
         sys.stdout.buffer.flush()
 
@@ -99,6 +98,6 @@ def work() -> None:
     with suppress(KeyboardInterrupt, EOFError, OSError, MemoryError, pickle.UnpicklingError):
         request, properties, clock = pickle.load(sys.stdin.buffer)
         threading.Thread(target=stop_with_input, daemon=True).start()
-        Strategy(request, clock).decide(properties, send)
+        Strategy(request, clock).decide([properties], send)
         status = 0
     os._exit(status)

@@ -136,9 +136,9 @@ class CompiledAction:
             changes = self._by_facts[read] = self._compute(view)
         return changes
 
-    def growing_changes(self, view: View) -> list[Change]:
+    def growing_changes(self, view: View) -> Iterator[Change]:
         """Only those in which every open call gets a new value."""
-        return [self._interned[outcome.deleted, outcome.added] for outcome in self.outcomes(view, only_new=True)]
+        return (self._interned[outcome.deleted, outcome.added] for outcome in self.outcomes(view, only_new=True))
 
     def outcomes(self, view: View, only_new: bool = False) -> Iterator[Outcome]:
         """What `changes` finds, with arguments and answers, and without the memos."""

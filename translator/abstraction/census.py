@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from dcds2smv.translator.abstraction.pipeline import build_abstraction
 from dcds2smv.translator.deadlines import OutOfTime
-from dcds2smv.translator.language.syntax import Property, Spec
+from dcds2smv.translator.language.syntax import Property, Scope, Spec
 from dcds2smv.translator.limits import Clock, Limits
 from dcds2smv.translator.propositional.graphs import StateGraph, state_graph
 from dcds2smv.translator.reduction.reduce import Reduction, reduce_spec
@@ -14,13 +14,17 @@ DRAWABLE_STATES = 1000
 
 
 class Census:
-    """`reason` names the limit that stopped it, if one did. The numbers are then those counted so far."""
+    """`reason` names the limit that stopped it, if one did. The numbers are then those counted so far.
+
+    `scope` is set if it left a step out. A state that is stuck only for that reason is no deadlock.
+    """
 
     def __init__(
         self, spec: Spec, properties: Sequence[Property], reduction: Reduction, limits: Limits, clock: Clock
     ) -> None:
         self.states = self.transitions = self.deadlocks = 0
         self.reason: str | None = None
+        self.scope: Scope | None = None
         self.graph: StateGraph | None = None
         try:
             clock.run(lambda: self._count(spec, properties, reduction, limits, clock), wrapping_up=True)
@@ -37,5 +41,6 @@ class Census:
         self.states, self.reason = model.size, None if model.complete else str(abstraction.stopped)
         for node in range(model.size):
             self.transitions += len(set(model.steps(node)))
-            self.deadlocks += model.is_deadlock(node)
+            self.deadlocks += model.is_deadlock(node) and node not in model.cut
+        self.scope = spec.scope if model.cut else None
         self.graph = state_graph(model) if model.complete and model.size <= DRAWABLE_STATES else None

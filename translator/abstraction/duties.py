@@ -1,6 +1,6 @@
 """Works out what each step does to the duties of fairness, for just the nodes that a checker asks about."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from typing import NamedTuple
 
 from dcds2smv.translator.abstraction.actions import Outcome
@@ -23,7 +23,17 @@ class Edge(NamedTuple):
 
 
 class ExploredDuties:
-    def __init__(self, system: System, states: Sequence[State], offsets: Sequence[int], targets: Sequence[int]) -> None:
+    """At the `cut` nodes, a duty is also enabled by a step that a scope left out."""
+
+    def __init__(
+        self,
+        system: System,
+        states: Sequence[State],
+        offsets: Sequence[int],
+        targets: Sequence[int],
+        cut: Container[int] = (),
+    ) -> None:
+        self._cut = cut
         self._system, self._states, self._offsets, self._targets = system, states, offsets, targets
         self._patterns = system.reduced.core.fairness
         self.strong = [pattern.strong for pattern in self._patterns]
@@ -52,8 +62,18 @@ class ExploredDuties:
     def _of(self, node: int) -> tuple[frozenset[Duty], list[DutyStep]]:
         if node not in self._known:
             steps = [edge.step for edge in self.edges(node)]
-            self._known[node] = frozenset[Duty]().union(*(step.discharges for step in steps)), steps
+            discharged = self._possible(node) if node in self._cut else (step.discharges for step in steps)
+            self._known[node] = frozenset[Duty]().union(*discharged), steps
         return self._known[node]
+
+    def _possible(self, node: int) -> Iterator[frozenset[Duty]]:
+        system, space = self._system, self._system.space
+        view = space.view(self._states[node])
+        for number, action in enumerate(system.actions):
+            for outcome in action.outcomes(view):
+                duties = self._discharged_by(number, outcome.arguments)
+                if duties and system.is_legal(space.view(space.after(view, action, outcome)[0])):
+                    yield duties
 
     def edges(self, node: int) -> Iterator[Edge]:
         """In the order of `steps`."""

@@ -3,6 +3,7 @@
 from array import array
 from collections.abc import Callable
 from itertools import repeat
+from math import inf
 
 from dcds2smv.translator.abstraction.calls import TooManyCommitments
 from dcds2smv.translator.abstraction.duties import ExploredDuties
@@ -11,14 +12,14 @@ from dcds2smv.translator.abstraction.spaces import State
 from dcds2smv.translator.abstraction.system import System
 from dcds2smv.translator.deadlines import OutOfTime
 from dcds2smv.translator.errors import LimitError
+from dcds2smv.translator.language.syntax import Scope
 from dcds2smv.translator.limits import DEFAULT_MAX_STATES, Clock, Limits
 from dcds2smv.translator.propositional.model import Model
 
-_REFUSED = -1
-# Work is counted in transitions, states and the values in them.
-_FIRST_CHECKPOINT = 100_000
+_REFUSED, _OUT_OF_SCOPE = -1, -2
+_FIRST_CHECKPOINT = 6_250
 _TICK_EVERY = 128
-_PROBE_STARTS = 200
+_PROBE_STARTS = 20
 _DEFAULT_BITS_IN_STATES = 2**32
 
 
@@ -26,11 +27,21 @@ class TooManyStates(LimitError):
     pass
 
 
-class Explorer:
-    """After `run`, `stopped` holds the limit that ended the search early, if one did."""
+class Paused(LimitError):
+    """The search has done the work that it was given, and can go on."""
 
-    def __init__(self, system: System, limits: Limits, clock: Clock) -> None:
-        self._system, self._space, self._limits, self._clock = system, system.space, limits, clock
+
+class Explorer:
+    """After `run`, `stopped` says what ended the search early, if anything did.
+
+    `cut` are the nodes at which the scope left a step out. Unless it `probes`, it does not look ahead for growth.
+    """
+
+    def __init__(self, system: System, limits: Limits, clock: Clock, scope: Scope | None, probes: bool = True) -> None:
+        self.system, self.scope = system, scope
+        self._space, self._limits, self._clock = system.space, limits, clock
+        self._is_in_scope, self._probes = system.scope_test(scope), probes and limits.max_states is None
+        self._checkpoint, self._probed_values = _FIRST_CHECKPOINT, 0
         affordable = _DEFAULT_BITS_IN_STATES // (1 + len(system.encoding.initial))
         self._max_states = limits.max_states or min(DEFAULT_MAX_STATES, affordable)
         # A dead tracked value or argument is no part of the state proper.
@@ -50,39 +61,58 @@ class Explorer:
         self.states: list[State] = []
         self.unsighted = dict(enumerate(system.sightings))
         self.stopped: LimitError | None = None
+        self.cut: set[int] = set()
 
-    def run(self, settled: Callable[[set[int]], bool] | None = None) -> Model:
+    @property
+    def work(self) -> int:
+        """Transitions, states and the values in them. Unlike time, it is the same on every machine."""
+        return len(self._targets) + self._expanded + self._all_values
+
+    def run(
+        self, settled: Callable[[set[int]], bool] | None = None, budget: float = inf, depth: int | None = None
+    ) -> None:
         """`settled` is asked now and then whether the labels met so far answer all questions.
 
+        It pauses once its `work` reaches the budget. Given a `depth`, it expands no node further from the first.
         Raises `LimitError` if there was no time even for the initial state.
         """
         self._clock.report("exploring")
+        self.stopped = None
         try:
-            self._clock.run(lambda: self._search(settled))
+            self._clock.run(lambda: self._search(settled, budget, depth))
+        except Paused as error:
+            self.stopped = error
+            return
         except LimitError as error:
             if not self._labels:
                 raise
             self.stopped = error
             self._drop_unfinished()
-            if isinstance(error, OutOfTime) and (growing := self._system.growing(self.states[-1])):
+            if isinstance(error, OutOfTime) and (growing := self.system.growing(self.states[-1])):
                 self.stopped = OutOfTime(f"{error} (after {len(self.states):,} states, with growth in {growing})")
-        self._offsets.extend(repeat(len(self._targets), len(self.states) + 1 - len(self._offsets)))
         self._number.clear()
-        plan, states, describe = self._system.reduced.plan, self.states, self._system.describe
+
+    def model(self) -> Model:
+        """What has been found, with the scope taken for a part of the system."""
+        system, states, cut = self.system, self.states, frozenset(self.cut)
+        plan, offsets = system.reduced.plan, self._offsets
+        if missing := len(states) + 1 - len(offsets):
+            offsets = offsets + array("Q", repeat(len(self._targets), missing))
         return Model(
             self._expanded,
-            self._offsets,
+            offsets,
             self._targets,
             self._actions,
             self._jumps,
             self._parents,
             self._layer_of,
             self._labels,
-            [action.name for action in self._system.actions],
+            [action.name for action in self.system.actions],
             plan.propositions,
             [layer.description for layer in plan.layers],
-            lambda node: describe(states[node]),
-            duties=ExploredDuties(self._system, states, self._offsets, self._targets) if plan.fair else None,
+            lambda node: system.describe(states[node]) + "; the scope leaves steps out" * (node in cut),
+            duties=ExploredDuties(system, states, offsets, self._targets) if plan.fair else None,
+            cut=cut,
         )
 
     def _drop_unfinished(self) -> None:
@@ -91,21 +121,27 @@ class Explorer:
         del self.states[nodes:], self._parents[nodes:], self._layer_of[nodes:], self._targets[len(self._actions) :]
         del self._offsets[self._expanded + 1 :]
 
-    def _search(self, settled: Callable[[set[int]], bool] | None) -> None:
-        self._add(self._system.initial, 0)
-        checkpoint, most_values = _FIRST_CHECKPOINT, 0
-        for node, state in enumerate(self.states):
-            self._expand(node, state)
+    def _search(self, settled: Callable[[set[int]], bool] | None, budget: float, depth: int | None) -> None:
+        states, level, level_end = self.states, 0, 1
+        if not states:
+            self._add(self.system.initial, 0)
+        while (node := self._expanded) < len(states):
+            if node == level_end:
+                level, level_end = level + 1, len(states)
+            if depth is not None and level > depth:
+                return
+            if (work := self.work) >= budget:
+                raise Paused(f"the search was given up after {len(states):,} states")
+            if work >= self._checkpoint:
+                self._checkpoint *= 4
+                if settled and settled(set(self._labels)):
+                    return
+                if self._probes and self._most_values > self._probed_values:
+                    self._probed_values = self._most_values
+                    self._probe(work // 60)
+            self._expand(node, states[node])
             if not node % _TICK_EVERY:
                 self._tick()
-            if (work := len(self._targets) + node + self._all_values) < checkpoint:
-                continue
-            checkpoint *= 4
-            if settled and settled(set(self._labels)):
-                return
-            if self._limits.max_states is None and self._most_values > most_values:
-                most_values = self._most_values
-                self._probe(work // 20)
 
     def _tick(self) -> None:
         self._clock.report(f"exploring: {len(self.states):,} states, {len(self._targets):,} transitions")
@@ -116,7 +152,7 @@ class Explorer:
         view = space.view(state)
         add_target, add_action = self._targets.append, self._actions.append
         crowded = None
-        for number, action in enumerate(self._system.actions):
+        for number, action in enumerate(self.system.actions):
             try:
                 changes = action.changes(view)
             except TooManyCommitments:
@@ -132,10 +168,12 @@ class Explorer:
             for successor in successors:
                 if (target := known(successor)) is None:
                     target = self._add(successor, layer)
-                if target != _REFUSED:
+                if target >= 0:
                     add_target(target)
                     add_action(number)
-        for into, jump in self._system.jumps[layer]:
+                elif target == _OUT_OF_SCOPE:
+                    self.cut.add(node)
+        for into, jump in self.system.jumps[layer]:
             for successor in space.successors(state, view, jump, jump.changes(view)):
                 target = known(successor)
                 self._jumps.setdefault(node, []).append(self._add(successor, into) if target is None else target)
@@ -152,10 +190,13 @@ class Explorer:
         if len(self._number) % _TICK_EVERY == _TICK_EVERY - 1:
             self._tick()
         view = self._space.view(state)
-        for constraint in self._system.constraints:
+        for constraint in self.system.constraints:
             if not constraint.holds(view):
                 self._number[state] = _REFUSED
                 return _REFUSED
+        if self.scope and not self._is_in_scope(view):
+            self._number[state] = _OUT_OF_SCOPE
+            return _OUT_OF_SCOPE
         if not isinstance(state, int):
             if (values := self._space.value_count(state)) > self._max_values[layer]:
                 raise self._too_many_values(state)
@@ -166,7 +207,7 @@ class Explorer:
             message = f"there are more than {self._max_states:,} states"
             raise TooManyStates(str(self._limit(message, state, "--max-states")))
         label = 0
-        for bit, test in self._system.observations[layer]:
+        for bit, test in self.system.observations[layer]:
             if test.holds(view):
                 label |= bit
         if self.unsighted and not layer:
@@ -178,17 +219,20 @@ class Explorer:
         self._labels.append(label)
         return number
 
-    def _probe(self, budget: int) -> None:
+    def _probe(self, patience: int) -> None:
+        def is_allowed(state: State) -> bool:
+            return self.system.is_legal(view := self._space.view(state)) and self._is_in_scope(view)
+
         recent = range(max(0, len(self.states) - _PROBE_STARTS), len(self.states))
-        starts = [self.states[node] for node in recent if not self._layer_of[node]] or [self._system.initial]
-        if (large := find_large_state(self._system, starts, self._max_values[0], budget)) is not None:
-            raise LimitError(f"{self._too_many_values(large)}, or set --max-states to search on for a counterexample")
+        starts = [self.states[node] for node in recent if not self._layer_of[node]] or [self.system.initial]
+        if (large := find_large_state(self.system, starts, is_allowed, self._max_values[0], patience)) is not None:
+            raise self._too_many_values(large)
 
     def _too_many_values(self, state: State) -> LimitError:
         return self._limit(f"a state holds more than {self._limits.max_values} values", state, "--max-values")
 
     def _limit(self, problem: str, state: State, flag: str) -> LimitError:
-        if growing := self._system.growing(state):
+        if growing := self.system.growing(state):
             return LimitError(
                 f"{problem}, with growth in {growing}; raise {flag} if it is bounded (see dcds2smv analyze)"
             )

@@ -10,7 +10,7 @@ from dcds2smv.translator.abstraction.pipeline import Abstraction
 from dcds2smv.translator.abstraction.spaces import State
 from dcds2smv.translator.errors import InternalError
 from dcds2smv.translator.propositional.graphs import system_nodes
-from dcds2smv.translator.propositional.model import Choice, Path
+from dcds2smv.translator.propositional.model import Choice, Model, Path
 from dcds2smv.translator.reduction.core import layer_relation
 from dcds2smv.translator.semantics.database import Fact, Value
 from dcds2smv.translator.semantics.interpreter import GroundCall
@@ -19,7 +19,7 @@ from dcds2smv.translator.witness.sketch import Bound, Chosen, Event, Sketch, Sta
 
 def sketch_of(abstraction: Abstraction, path: Path, *, drawn: bool = False) -> Sketch:
     """If the system is `drawn`, each step says where it leads in the `state_graph`."""
-    follower = _Follower(abstraction, drawn)
+    follower, model = _Follower(abstraction, drawn), abstraction.model
     remarks: dict[int, list[Event]] = {}
     for remark in path.remarks:
         event = Chosen(remark.binding) if isinstance(remark, Choice) else Stated(remark.source, remark.truth)
@@ -37,9 +37,20 @@ def sketch_of(abstraction: Abstraction, path: Path, *, drawn: bool = False) -> S
             loop = follower.steps
     # A loop that only binds and drops variables is none.
     if path.loop is None or loop == follower.steps:
-        return Sketch(events, abstraction.model.is_deadlock(path.nodes[-1]), telling=path.telling)
+        return Sketch(events, model.is_deadlock(end := path.nodes[-1]) and end not in model.cut, telling=path.telling)
     cycle = range(path.loop + 1, len(path.nodes))
-    return Sketch(events, loop=loop, lap=lambda: [e for position in cycle for e in move(position)], fair=bool(path.via))
+    fair = bool(path.via) and not rests_on_scope(model, path)
+    return Sketch(events, loop=loop, lap=lambda: [e for position in cycle for e in move(position)], fair=fair)
+
+
+def rests_on_scope(model: Model, path: Path) -> str | None:
+    """What a reader must know if the path ends, or is fair, only thanks to the steps that the scope left out."""
+    if path.loop is None:
+        if path.nodes[-1] in model.cut and model.is_deadlock(path.nodes[-1]):
+            return "no step can follow this run within the scope, but that is no deadlock: the spec itself goes on"
+    elif path.via and not (model.cut - model.unsure).isdisjoint(path.nodes[path.loop :]):
+        return "this loop is fair within the scope, but may neglect a duty that only the scope disables"
+    return None
 
 
 class _Follower:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
+from dcds2smv.translator.abstraction.duties import ExploredDuties
 from dcds2smv.translator.abstraction.explorer import Explorer
 from dcds2smv.translator.abstraction.grounding import Grounder
 from dcds2smv.translator.abstraction.spaces import State
@@ -50,16 +51,17 @@ def collector_paused() -> Iterator[None]:
             gc.enable()
 
 
-def build_abstraction(
-    reduced: Reduced, limits: Limits, clock: Clock, *, stop_when_settled: bool = False
-) -> Abstraction:
-    """With `stop_when_settled`, a search for bad or wanted states ends once it has found them all."""
-    system = clock.run(lambda: System(reduced, limits))
-    explorer = Explorer(system, limits, clock)
+def build_abstraction(reduced: Reduced, limits: Limits, clock: Clock) -> Abstraction:
+    explorer = Explorer(clock.run(lambda: System(reduced, limits)), limits, clock, reduced.core.spec.scope)
     with collector_paused():
-        model = explorer.run(_settled(reduced.plan.goals) if stop_when_settled else None)
-        if reduced.unsure:
-            model = replace(model, unsure=frozenset(system.unsure_nodes(explorer.states, model)))
+        explorer.run()
+        return abstraction_of(explorer)
+
+
+def abstraction_of(explorer: Explorer) -> Abstraction:
+    system, reduced, model = explorer.system, explorer.system.reduced, explorer.model()
+    if reduced.unsure:
+        model = replace(model, unsure=frozenset(system.unsure_nodes(explorer.states, model)))
     false_premises = tuple(reduced.premises[number] for number in explorer.unsighted if model.complete)
     result = Abstraction(system, explorer.states, model, reduced.plan.goals, {}, explorer.stopped, false_premises)
     if reduced.reduction != "none" or not reduced.properties:
@@ -72,7 +74,18 @@ def build_abstraction(
     return grounded
 
 
-def _settled(goals: Sequence[Goal]) -> Callable[[set[int]], bool] | None:
+def beyond_scope(abstraction: Abstraction) -> Abstraction:
+    """The same as a part of the system without its scope."""
+    model, system = abstraction.model, abstraction.system
+    labels, deadlock = list(model.labels), system.reduced.plan.deadlock
+    if deadlock is not None:
+        for node in model.cut:
+            labels[node] &= ~(1 << deadlock)
+    duties = model.duties and ExploredDuties(system, abstraction.states, model.offsets, model.targets, model.cut)
+    return replace(abstraction, model=replace(model, labels=labels, unsure=model.unsure | model.cut, duties=duties))
+
+
+def settling(goals: Sequence[Goal]) -> Callable[[set[int]], bool] | None:
     """A test on the labels met so far, if every goal is `AG q` or `EF q` for a proposition or its negation."""
     wanted = []
     for goal in goals:

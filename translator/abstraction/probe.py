@@ -1,35 +1,44 @@
 """Dives towards states with more values, which breadth-first search might take hours to reach."""
 
 import heapq
-from collections.abc import Sequence
-from itertools import count
+from collections.abc import Callable, Iterator, Sequence
+from itertools import count, islice
 
 from dcds2smv.translator.abstraction.calls import TooManyCommitments
 from dcds2smv.translator.abstraction.spaces import State
 from dcds2smv.translator.abstraction.system import System
 
+# Of the many ways to run one action in a large state, a few are enough to go on from.
+_WAYS = 8
 
-def find_large_state(system: System, starts: Sequence[State], max_values: int, budget: int) -> State | None:
-    """A state with more than `max_values` values that the starts lead to, if `budget` transitions find one."""
+
+def find_large_state(
+    system: System, starts: Sequence[State], is_allowed: Callable[[State], bool], max_values: int, patience: int
+) -> State | None:
+    """A state with more than `max_values` values that the starts lead to. It gives up after so many idle steps."""
     space, order = system.space, count()
+    actions = sorted(system.actions, key=lambda action: not action.makes_values)
 
-    def size(state: State) -> int:
-        return 0 if isinstance(state, int) else space.value_count(state)
-
-    queue, seen = sorted((-size(state), next(order), state) for state in starts), set(starts)
-    while queue and budget > 0:
-        state = heapq.heappop(queue)[2]
+    def successors(state: State) -> Iterator[State]:
         view = space.view(state)
-        for action in system.actions:
+        for action in actions:
             try:
-                changes = action.growing_changes(view)
+                changes = list(islice(action.growing_changes(view), _WAYS))
             except TooManyCommitments:
                 continue
-            budget -= len(changes)
-            for target in space.successors(state, view, action, changes):
-                if target not in seen and all(test.holds(space.view(target)) for test in system.constraints):
-                    if size(target) > max_values:
-                        return target
-                    seen.add(target)
-                    heapq.heappush(queue, (-size(target), next(order), target))
+            yield from space.successors(state, view, action, changes)
+
+    queue = sorted((-space.value_count(state), next(order), successors(state)) for state in starts)
+    seen, most, idle = set(starts), -queue[0][0], 0
+    while queue and idle < patience:
+        idle += 1
+        if (target := next(queue[0][2], None)) is None:
+            heapq.heappop(queue)
+        elif target not in seen and is_allowed(target):
+            if (size := space.value_count(target)) > max_values:
+                return target
+            if size > most:
+                most, idle = size, 0
+            seen.add(target)
+            heapq.heappush(queue, (-size, next(order), successors(target)))
     return None

@@ -56,7 +56,7 @@ class Space(ABC):
     ) -> Iterable[State]: ...
 
     @abstractmethod
-    def value_count(self, state: tuple[Any, ...]) -> int: ...
+    def value_count(self, state: State) -> int: ...
 
     @abstractmethod
     def _pack_with_names(self, loose: set[Code], before: list[Code]) -> tuple[Iterable[Any], dict[int, int]]: ...
@@ -88,8 +88,8 @@ class RecyclingSpace(Space):
             found[(ground, *sorted(facts)) if facts else ground] = None
         return found
 
-    def value_count(self, state: tuple[Any, ...]) -> int:
-        return len(values_in(state[1:]))
+    def value_count(self, state: State) -> int:
+        return 0 if isinstance(state, int) else len(values_in(state[1:]))
 
     def _pack_with_names(self, loose: set[Code], before: list[Code]) -> tuple[Iterable[Any], dict[int, int]]:
         names = {value: value for value in values_in(loose)} | _recycled(loose, before)
@@ -154,8 +154,8 @@ class SymmetrySpace(Space):
             found[(ground, *rest) if rest else ground] = None
         return found
 
-    def value_count(self, state: tuple[Any, ...]) -> int:
-        return sum(map(self._sizes.__getitem__, state[1:]))
+    def value_count(self, state: State) -> int:
+        return 0 if isinstance(state, int) else sum(map(self._sizes.__getitem__, state[1:]))
 
     def _pack_with_names(self, loose: set[Code], before: list[Code]) -> tuple[Iterable[Any], dict[int, int]]:
         parts = sorted((self._number_of[part], self._order_of[part]) for part in map(frozenset, components(loose)))

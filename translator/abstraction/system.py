@@ -1,16 +1,16 @@
 """A reduced spec, compiled: its actions, constraints and observations over one state space."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from dcds2smv.translator.abstraction.actions import CompiledAction, Test
 from dcds2smv.translator.abstraction.calls import Answerer
 from dcds2smv.translator.abstraction.encoding import Encoding, values_in
 from dcds2smv.translator.abstraction.spaces import RecyclingSpace, State, SymmetrySpace
-from dcds2smv.translator.abstraction.views import Catalog
+from dcds2smv.translator.abstraction.views import Catalog, View
 from dcds2smv.translator.canonical import Code, renamed
 from dcds2smv.translator.language.printer import written_name
-from dcds2smv.translator.language.syntax import step_relation
+from dcds2smv.translator.language.syntax import Scope, step_relation
 from dcds2smv.translator.limits import Limits
 from dcds2smv.translator.propositional.model import Model
 from dcds2smv.translator.reduction.core import history_relation, layer_relation
@@ -39,6 +39,26 @@ class System:
             self.observations[layer].append((1 << proposition, Test(formula, catalog)))
         self.space = (RecyclingSpace if reduced.reduction == "none" else SymmetrySpace)(catalog)
         self.initial = self.space.state_of(self.encoding.initial)
+
+    def is_legal(self, view: View) -> bool:
+        return all(constraint.holds(view) for constraint in self.constraints)
+
+    def scope_test(self, scope: Scope | None) -> Callable[[View], bool]:
+        """Whether a state is within the scope."""
+        if scope is None:
+            return lambda _: True
+        core, encoding = self.reduced.core, self.encoding
+        sorts = [
+            (
+                [(encoding.relation[name], i + 1) for name, i in map(core.sliced, sort.columns)],
+                {encoding.constant[text] for text in sort.constants},
+            )
+            for sort in scope.sorts
+        ]
+        return lambda view: all(
+            len({fact[i] for relation, i in columns for fact in view[relation]} - constants) <= scope.size
+            for columns, constants in sorts
+        )
 
     def unsure_nodes(self, states: Sequence[State], model: Model) -> list[int]:
         """The nodes at which a fresh service might answer with a dead tracked value, which was not explored."""

@@ -65,6 +65,17 @@ def atoms(formula: Formula) -> Iterator[Atom]:
     return (node for node in walk(formula) if isinstance(node, Atom))
 
 
+def signed(formula: Formula, positive: bool = True) -> Iterator[tuple[Formula, bool]]:
+    """Each subformula, and whether making it true helps to make the whole true. Under `<->` it is listed twice."""
+    stack = [(formula, frozenset([positive]))]
+    while stack:
+        node, signs = stack.pop()
+        yield from ((node, sign) for sign in sorted(signs))
+        for position, child in enumerate(children(node)):
+            flips = isinstance(node, Not) or (isinstance(node, Implies) and not position)
+            stack.append((child, frozenset((True, False) if isinstance(node, Iff) else (x != flips for x in signs))))
+
+
 def calls(facts: Iterable[Atom]) -> Iterator[Call]:
     return (term for fact in facts for term in fact.terms if isinstance(term, Call))
 

@@ -35,6 +35,17 @@ def is_liveness(statement: s.Property) -> bool:
     return is_about_infinite_runs(statement) and not any(isinstance(n, s.Fixpoint) for n in walk(statement.formula))
 
 
+def promises_shortest(statement: s.Property) -> bool:
+    """Whether it asks for a state that has, or lacks, a first-order quality or a next step."""
+    formula = statement.formula
+    while isinstance(formula, s.Not):
+        formula = formula.body
+    if not (isinstance(formula, s.Temporal) and formula.operator in ("AG", "EF", "G")):
+        return False
+    inner = (node for node in walk(formula.parts[0]) if isinstance(node, s.Temporal | s.Fixpoint))
+    return all(node in (s.Temporal("EX", (s.Truth(True),)), s.Temporal("AX", (s.Truth(False),))) for node in inner)
+
+
 def _is_safety(formula: s.Formula, positive: bool) -> bool:
     if isinstance(formula, s.Iff):
         return all(node.operator == "X" for node in walk(formula) if isinstance(node, s.Temporal))

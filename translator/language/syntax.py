@@ -273,9 +273,26 @@ class Fair(Node):
     strong: bool
 
 
+@dataclass(frozen=True)
+class CappedSort:
+    """The values in these columns count towards a scope, apart from the constants. `noun` names one for people."""
+
+    columns: tuple[tuple[str, int], ...]
+    constants: tuple[str, ...]
+    noun: str
+
+
+@dataclass(frozen=True)
+class Scope:
+    """Leaves out each step that would put more than `size` values of one sort into a state."""
+
+    size: int
+    sorts: tuple[CappedSort, ...]
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Spec:
-    """A checked spec. The mappings keep the order of the file, and so does `constants`."""
+    """A checked spec. The mappings keep the order of the file, and so does `constants`. No file sets a `scope`."""
 
     source: Source
     relations: Mapping[str, Relation]
@@ -288,6 +305,7 @@ class Spec:
     warnings: tuple[Diagnostic, ...] = ()
     finals: tuple[Final, ...] = ()
     fairness: tuple[Fair, ...] = ()
+    scope: Scope | None = None
 
     def __repr__(self) -> str:
         return f"<Spec {self.source.name}: {len(self.actions)} actions, {len(self.properties)} properties>"

@@ -30,6 +30,7 @@ class Model:
     `parents[n]` is the node from which n was first reached.
     Bit p of `labels[n]` is the truth of proposition p. Nodes from `expanded` on have labels, but may have more
     steps and jumps than are listed: a limit stopped the exploration. The `unsure` nodes may have more steps too.
+    At the `cut` nodes a scope has left steps out, which a checker does not mind unless they are also `unsure`.
 
     The fair runs are told by `duties`, or in a model for an external checker by `justice`.
     """
@@ -49,6 +50,7 @@ class Model:
     unsure: frozenset[int] = frozenset()
     duties: Duties | None = None
     justice: tuple[Justice, ...] = ()
+    cut: frozenset[int] = frozenset()
 
     @property
     def size(self) -> int:
@@ -74,7 +76,7 @@ class Model:
         return [target for target in self.jumps.get(node, ()) if self.layer_of[target] == layer]
 
     def is_deadlock(self, node: int) -> bool:
-        return node < self.expanded and self.offsets[node] == self.offsets[node + 1]
+        return node < self.expanded and self.offsets[node] == self.offsets[node + 1] and node not in self.unsure
 
     def up_to(self, expanded: int) -> "Model":
         """The partial model that the search had after expanding this many nodes. There must be one layer only."""

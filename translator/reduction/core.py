@@ -59,6 +59,14 @@ class Core:
         return [name for name in map(s.step_relation, self.spec.actions) if name in self.columns]
 
     @property
+    def capped_sorts(self) -> tuple[s.CappedSort, ...]:
+        return self.spec.scope.sorts if self.spec.scope else ()
+
+    def sliced(self, column: Column) -> Column:
+        """Where a column of the spec as written is here."""
+        return column[0], self.columns[column[0]].index(column[1])
+
+    @property
     def duties_read_liveness(self) -> bool:
         """A strong duty lasts while its values are live, in whatever column."""
         return any(each.strong and any(variables_in(each.terms)) for each in self.fairness)
@@ -107,18 +115,18 @@ def build_core(spec: s.Spec, plan: Plan, sightings: Sequence[s.Formula] = ()) ->
         variables = plan.layers[target].variables
         keeps = tuple(s.Keep(name) for name in arities if name != layer_relation(source))
         effects = (s.Effect(TRUE, (_marker(plan, target),)),) if target else ()
-        rule = s.Rule(conjunction([tracked(source), _explicit(guard)]), layer_relation(target), variables)
+        rule = s.Rule(conjunction([tracked(source), explicit(guard)]), layer_relation(target), variables)
         return Jump(source, target, s.Action(rule.action, variables, keeps, effects, (rule,)))
 
     def closed(seen: Observation) -> Observation:
-        body = conjunction([tracked(seen.layer) if free_variables(seen.formula) else TRUE, _explicit(seen.formula)])
+        body = conjunction([tracked(seen.layer) if free_variables(seen.formula) else TRUE, explicit(seen.formula)])
         return seen._replace(formula=exists(free_variables(body), body, any_value=True))
 
     return Core(
         spec,
         {name: tuple(range(arity)) for name, arity in arities.items()},
         spec.initial,
-        tuple(_explicit(rename_apart(constraint.formula)) for constraint in spec.constraints),
+        tuple(explicit(rename_apart(constraint.formula)) for constraint in spec.constraints),
         tuple(
             _action(spec, action, bookkeeping, s.step_relation(action.name) in arities)
             for action in spec.actions.values()
@@ -128,7 +136,7 @@ def build_core(spec: s.Spec, plan: Plan, sightings: Sequence[s.Formula] = ()) ->
             *(jump(source, target, TRUE) for source, target in plan.drops),
         ),
         tuple(map(closed, plan.observations)),
-        tuple(map(_explicit, sightings)),
+        tuple(map(explicit, sightings)),
         tuple(
             (layer_relation(number), position)
             for number, layer in layers
@@ -143,17 +151,17 @@ def _marker(plan: Plan, layer: int) -> s.Atom:
     return s.Atom(layer_relation(layer), tuple(map(s.Variable, plan.layers[layer].variables)))
 
 
-def _explicit(formula: s.Formula) -> s.Formula:
+def explicit(formula: s.Formula) -> s.Formula:
     """Lets each quantifier range over all values, with the same meaning."""
     if isinstance(formula, s.Use):
-        return _explicit(formula.parts[0])
+        return explicit(formula.parts[0])
     if isinstance(formula, s.AtLeast):
-        counted = _explicit(formula.body)
+        counted = explicit(formula.body)
         unguarded = [name for name in formula.variables if name not in known_live(counted)]
         return replace(formula, body=conjunction([*(s.Live((s.Variable(name),)) for name in unguarded), counted]))
     if not isinstance(formula, s.Quantifier):
-        return map_children(formula, _explicit)
-    body = _explicit(formula.body)
+        return map_children(formula, explicit)
+    body = explicit(formula.body)
     guarded = set(formula.variables) if formula.any_value else known_live(body, not formula.universal)
     if live := [s.Live((s.Variable(name),)) for name in formula.variables if name not in guarded]:
         body = negation(conjunction([*live, negation(body)])) if formula.universal else conjunction([*live, body])
@@ -169,7 +177,7 @@ def _action(spec: s.Spec, action: s.Action, bookkeeping: tuple[s.Keep, ...], is_
             for call in calls(effect.facts)
             if spec.services[call.service].kind is s.ServiceKind.DETERMINISTIC
         )
-        query = _explicit(rename_apart(effect.query))
+        query = explicit(rename_apart(effect.query))
         effects.append(replace(effect, query=query, facts=(*effect.facts, *remembered)))
-    rules = tuple(replace(rule, guard=_explicit(rename_apart(rule.guard))) for rule in action.rules)
+    rules = tuple(replace(rule, guard=explicit(rename_apart(rule.guard))) for rule in action.rules)
     return replace(action, keeps=action.keeps + bookkeeping, effects=tuple(effects), rules=rules)

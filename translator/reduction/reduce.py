@@ -35,7 +35,7 @@ class Reduced:
 
     def system_key(self) -> Hashable:
         """Equal for two sets of properties that need the same layer 0, and so can share an exploration."""
-        system = [*self._system_relations(), *self.core.step_relations]
+        system = [*self.system_relations(), *self.core.step_relations]
         open_sorts = (
             (
                 tuple(column for column in sort.columns if column[0] in system),
@@ -50,7 +50,7 @@ class Reduced:
         """The relations, columns and call histories that were sliced away."""
         spec, kept = self.core.spec, self.core.columns
         dropped = []
-        for name in self._system_relations():
+        for name in self.system_relations():
             if name not in kept:
                 dropped.append(name)
             elif name in spec.relations:
@@ -78,7 +78,7 @@ class Reduced:
         name, position = column
         return f"{name}.{self.core.spec.relations[name].columns[self.core.columns[name][position]]}"
 
-    def _system_relations(self) -> list[str]:
+    def system_relations(self) -> list[str]:
         spec = self.core.spec
         remembering = (name for name, service in spec.services.items() if service.kind is s.ServiceKind.DETERMINISTIC)
         return [*spec.relations, *map(history_relation, remembering)]

@@ -15,6 +15,8 @@ def slice_core(core: Core, *, keep_all: bool) -> Core:
     if keep_all or core.duties_read_liveness:
         slicer.need_all(core.columns)
     slicer.need_all(layer_relation(jump.target) for jump in core.jumps if jump.target)
+    for name, position in (column for sort in core.capped_sorts for column in sort.columns):
+        slicer.needed.setdefault(name, set()).add(position)
     while True:
         before = {name: set(positions) for name, positions in slicer.needed.items()}
         sliced = slicer.rewrite()

@@ -65,6 +65,10 @@ def infer_sorts(core: Core) -> tuple[Sort, ...]:
             named = zip(action.parameters, terms, strict=True)
             unifier.meetings += [((("action", number), name), t.text) for name, t in named if isinstance(t, s.Constant)]
 
+    for sort in core.capped_sorts:
+        for column in sort.columns:
+            unifier.union(core.sliced(column), sort)
+        unifier.meetings += [(sort, text) for text in sort.constants]
     services = _called_services(core)
     for service in services:
         unifier.meetings += [(("answer", service.name), text) for text in service.range or ()]
@@ -113,12 +117,12 @@ class _Unifier:
             place = place_above
         return place
 
-    def _union(self, first: Hashable, second: Hashable) -> None:
+    def union(self, first: Hashable, second: Hashable) -> None:
         self._parent[self.find(first)] = self.find(second)
 
     def share(self, names: Iterable[str], scope: Hashable, other_names: Iterable[str], other_scope: Hashable) -> None:
         for name, other in zip(names, other_names, strict=True):
-            self._union((scope, name), (other_scope, other))
+            self.union((scope, name), (other_scope, other))
 
     def formula(self, formula: s.Formula, scope: Hashable) -> None:
         for node in walk(formula):
@@ -135,8 +139,8 @@ class _Unifier:
             case s.Constant(text):
                 self.meetings.append((place, text))
             case s.Variable(name):
-                self._union((scope, name), place)
+                self.union((scope, name), place)
             case s.Call(service, arguments):
-                self._union(("answer", service), place)
+                self.union(("answer", service), place)
                 for position, argument in enumerate(arguments):
                     self._term(argument, ("argument", service, position), scope)

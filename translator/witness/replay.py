@@ -91,7 +91,7 @@ class _Replayer:
         loop, drift = (None, ()) if sketch.loop is None else self._close_loop(sketch.loop, sketch)
         steps = steps_of(self._moments, renumber=self._reduced.reduction != "none", numbers=self._numbers)
         places = tuple(place for place in self._places[: len(steps)] if place is not None)
-        return Witness(steps, loop, sketch.stuck, drift), places
+        return Witness(steps, loop, sketch.stuck, drift, sketch.shortest), places
 
     def advice(self, loop: int) -> tuple[str, ...]:
         try:

@@ -42,13 +42,15 @@ class Step:
 class Witness:
     """`loop` is the earlier step that the last one repeats, up to renaming, apart from the `drifting` data.
 
-    `stuck` says that no step can follow the last.
+    `stuck` says that no step can follow the last. `shortest` is false where a shortest run is promised, but making
+    sure of that was given up.
     """
 
     steps: tuple[Step, ...]
     loop: int | None = None
     stuck: bool = False
     drifting: tuple[str, ...] = ()
+    shortest: bool = True
 
     def __repr__(self) -> str:
         """The actions alone: the databases can be huge."""

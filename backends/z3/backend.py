@@ -1,0 +1,72 @@
+"""The questions about a transition system that Z3 is asked."""
+
+import re
+from collections.abc import Sequence
+from functools import cache
+from typing import NamedTuple
+
+from dcds2smv.backends.z3.models import structure_of
+from dcds2smv.backends.z3.session import Session
+from dcds2smv.backends.z3.writer import SmtWriter
+from dcds2smv.translator.firstorder.structures import Structures
+from dcds2smv.translator.firstorder.system import Clause, Step, TransitionSystem
+
+NAME = "z3"
+
+# In Z3's own units of work, which do not depend on the machine. A million take about half a second.
+_QUERY_BUDGET, _PROOF_BUDGET = 400_000, 20_000_000
+_SMALL_SIZES = (2, 3, 4)
+_OPTIONS = f"(reset)(set-option :produce-unsat-cores true)(set-option :rlimit {_QUERY_BUDGET})"
+
+
+class Reply(NamedTuple):
+    """The assumed clauses that show that the step keeps the clause, or a state from which it does not, or neither."""
+
+    support: list[Clause] | None = None
+    counterexample: Structures | None = None
+
+
+class Prover:
+    """`work` is what Z3 has spent so far."""
+
+    def __init__(self, session: Session, system: TransitionSystem) -> None:
+        self._session, self._system, self.writer = session, system, SmtWriter(system)
+        self._text = cache(self.writer.text)
+        self._step = cache(lambda step: "".join(self.writer.step(step)))
+        self.work = 0
+        session.ask("".join([_OPTIONS, *self.writer.vocabulary(), *self.writer.constraints()]))
+
+    def keeps(self, step: Step, clause: Clause, assumed: Sequence[Clause]) -> Reply:
+        named = (f"(assert (! {self._text(each.formula)} :named a{number}))" for number, each in enumerate(assumed))
+        query = f"{''.join(named)}{self._step(step)}(assert (not {self._text(clause.formula, step)}))"
+        verdict, evidence = self._check(query)
+        if verdict == "unsat":
+            return Reply([assumed[number] for number in sorted(map(int, re.findall(r"a(\d+)", evidence)))])
+        # With quantifiers that alternate, Z3 may miss even a small model unless it is told how small.
+        for size in _SMALL_SIZES:
+            if verdict != "sat":
+                verdict, evidence = self._check(self._at_most(size) + query)
+        return Reply(None, structure_of(evidence, self._system, step, self.writer) if verdict == "sat" else None)
+
+    def _check(self, query: str) -> tuple[str, str]:
+        verdict, *_, spent = self._session.ask(f"(push 1){query}(check-sat)(get-info :rlimit)").split()
+        self.work = int(spent.strip(")"))
+        follow_up = {"sat": "(get-model)", "unsat": "(get-unsat-core)"}.get(verdict, "")
+        return verdict, self._session.ask(f"{follow_up}(pop 1)")
+
+    def _at_most(self, size: int) -> str:
+        """So many values in each sort, beside its constants."""
+        lines = []
+        for sort, name in self.writer.sorts.items():
+            others = [f"e{number}_{name}" for number in range(size)]
+            members = [*others, *(self.writer.constants[sort, text] for text in self._system.constants[sort])]
+            lines += [f"(declare-const {each} {name})" for each in others]
+            lines.append(f"(assert (forall ((x {name})) (or {' '.join(f'(= x {each})' for each in members)})))")
+        return "".join(lines)
+
+
+def confirms(session: Session, script: str) -> bool:
+    """Whether every check of a proof file prints unsat, with all that Z3 was told before forgotten."""
+    checks = script.splitlines().count("(check-sat)")
+    replies = session.ask(f"(reset)(set-option :rlimit {_PROOF_BUDGET})\n{script}").split()
+    return checks > 0 and replies == ["unsat"] * checks

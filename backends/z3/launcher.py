@@ -1,0 +1,25 @@
+"""Serves SMT-LIB requests with the Z3 library: `python launcher.py LIBRARY`.
+
+A request and its reply are each a line with their length, then the text. It runs in a process of its own, so that a
+crash or a hang of Z3 is neither ours, and may import the standard library only.
+"""
+
+import ctypes
+import sys
+
+
+def _serve(path: str) -> None:
+    z3, pointer = ctypes.CDLL(path), ctypes.c_void_p
+    z3.Z3_mk_config.restype = z3.Z3_mk_context.restype = pointer
+    z3.Z3_eval_smtlib2_string.restype = ctypes.c_char_p
+    context = pointer(z3.Z3_mk_context(pointer(z3.Z3_mk_config())))
+    # Without a handler, an error is part of the reply.
+    z3.Z3_set_error_handler(context, None)
+    while header := sys.stdin.buffer.readline():
+        reply = z3.Z3_eval_smtlib2_string(context, sys.stdin.buffer.read(int(header))) or b""
+        sys.stdout.buffer.write(b"%d\n%b" % (len(reply), reply))
+        sys.stdout.buffer.flush()
+
+
+if __name__ == "__main__":
+    _serve(sys.argv[1])

@@ -1,0 +1,79 @@
+"""A conversation with Z3, in a process of its own."""
+
+import subprocess
+import sys
+import threading
+from contextlib import suppress
+from importlib.util import find_spec
+from pathlib import Path
+from queue import Empty, SimpleQueue
+from typing import Self
+
+from dcds2smv.backends.process import CheckerFailure, excerpt, kill_family
+from dcds2smv.translator.deadlines import OutOfTime, within
+
+_POLL_SECONDS = 0.05
+# Each query has a budget of its own, so this ends only a hang.
+_PATIENCE_SECONDS = 60.0
+
+
+def find_library() -> Path | None:
+    """That of the package z3-solver, which is itself slow to import."""
+    package = find_spec("z3")
+    folders = [Path(folder) / "lib" for folder in package.submodule_search_locations or ()] if package else []
+    candidates = (folder / f"libz3.{suffix}" for folder in folders for suffix in ("so", "dylib", "dll"))
+    return next(filter(Path.is_file, candidates), None)
+
+
+class Session:
+    """Raises `CheckerFailure` on a crash, a hang or an error of Z3."""
+
+    def __init__(self, library: Path) -> None:
+        command = [sys.executable, "-I", "-S", str(Path(__file__).with_name("launcher.py")), str(library)]
+        pipe = subprocess.PIPE
+        try:
+            self._process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe, start_new_session=True)
+        except OSError as error:
+            raise CheckerFailure(f"cannot start Z3: {error.strerror or error}") from error
+        self._requests: SimpleQueue[bytes] = SimpleQueue()
+        self._replies: SimpleQueue[str | CheckerFailure] = SimpleQueue()
+        threading.Thread(target=self._converse, daemon=True).start()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        kill_family(self._process)
+        self._requests.put(b"")
+
+    def ask(self, commands: str) -> str:
+        self._requests.put(commands.encode("utf-8", "replace"))
+        try:
+            reply = within(_PATIENCE_SECONDS, self._reply, "")
+        except OutOfTime:
+            raise CheckerFailure(f"Z3 did not answer within {_PATIENCE_SECONDS:g} s") from None
+        if isinstance(reply, CheckerFailure):
+            raise reply
+        if "(error " in reply:
+            raise CheckerFailure(f"Z3 reports {excerpt(reply[reply.index('(error ') :].partition(chr(10))[0])}")
+        return reply
+
+    def _reply(self) -> str | CheckerFailure:
+        while True:
+            with suppress(Empty):
+                return self._replies.get(timeout=_POLL_SECONDS)
+
+    def _converse(self) -> None:
+        """A pipe may block, and a time limit cannot break into that, so a thread does the talking."""
+        requests, replies, errors = self._process.stdin, self._process.stdout, self._process.stderr
+        assert requests
+        assert replies
+        assert errors
+        with errors:
+            with suppress(OSError, ValueError), requests, replies:
+                while request := self._requests.get():
+                    requests.write(b"%d\n%b" % (len(request), request))
+                    requests.flush()
+                    self._replies.put(replies.read(int(replies.readline())).decode("utf-8", "replace"))
+            last_words = excerpt(errors.read().decode("utf-8", "replace"))
+        self._replies.put(CheckerFailure("Z3 ended without an answer" + f": {last_words}" * bool(last_words)))

@@ -1,0 +1,1 @@
+"""A system of any size as first-order formulas: the model that a solver reads."""

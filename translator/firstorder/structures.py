@@ -1,0 +1,143 @@
+"""Evaluates formulas on many finite structures at once. Each structure is one bit of every truth value."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple, TypeAlias
+
+from dcds2smv.translator.firstorder import terms as f
+from dcds2smv.translator.firstorder.system import Definition
+from dcds2smv.translator.semantics.database import Row, Value
+
+# For each row, the structures that have it.
+Table: TypeAlias = Mapping[Row, int]
+Values: TypeAlias = dict[f.Variable, Value]
+
+
+class _Stage(NamedTuple):
+    """Binds variables from the rows of an atom, or one to a term or to all its domain, and then applies the tests."""
+
+    source: f.Atom | f.Term | None
+    binds: tuple[f.Variable, ...]
+    tests: list[f.Formula]
+
+
+@dataclass(frozen=True, eq=False)
+class Structures:
+    """They share their domains, their functions and the `given` values of a step's parameters."""
+
+    everyone: int
+    domains: Mapping[f.Sort, Sequence[Value]]
+    tables: Mapping[f.Relation, Table]
+    functions: Mapping[f.Function, Mapping[Row, Value]] = field(default_factory=dict)
+    given: Mapping[f.Variable, Value] = field(default_factory=dict)
+    plans: dict[f.Formula, list[_Stage]] = field(default_factory=dict)
+
+    def truth(self, formula: f.Formula, among: int | None = None) -> int:
+        return self.truth_under(formula, dict(self.given), self.everyone if among is None else among)
+
+    def updated(self, definitions: Mapping[f.Relation, Definition]) -> "Structures":
+        return replace(self, tables={**self.tables, **{name: self.table(d) for name, d in definitions.items()}})
+
+    def table(self, definition: Definition) -> Table:
+        variables, body = definition
+        options = body.body.parts if isinstance(body, f.Not) and isinstance(body.body, f.And) else (f.negate(body),)
+        table: dict[Row, int] = {}
+        for option in map(f.negate, options):
+            hidden, option = (option.variables, option.body) if isinstance(option, f.Exists) else ((), option)
+            for values, mask in self.matches(f.conjuncts(option), (*variables, *hidden)):
+                row = tuple([values[variable] for variable in variables])
+                table[row] = table.get(row, 0) | mask
+        return table
+
+    def matches(self, parts: Sequence[f.Formula], variables: Sequence[f.Variable]) -> Iterator[tuple[Values, int]]:
+        """Each choice of values that satisfies all parts somewhere. The one dictionary is used over and over."""
+        values = dict(self.given)
+        return ((values, mask) for mask in self._search(_plan(parts, variables), 0, values, self.everyone))
+
+    def value(self, term: f.Term, values: Mapping[f.Variable, Value]) -> Value:
+        if type(term) is f.Variable:
+            return values[term]
+        if isinstance(term, f.Answer):
+            return self.functions[term.function][tuple([self.value(each, values) for each in term.terms])]
+        assert isinstance(term, f.Constant)
+        return term.text
+
+    def truth_under(self, formula: f.Formula, values: Values, among: int) -> int:
+        """Those among some structures in which the formula is true of the values."""
+        if isinstance(formula, f.Atom):
+            return among & self.tables[formula.relation].get(tuple([self.value(t, values) for t in formula.terms]), 0)
+        if isinstance(formula, f.Not):
+            return among ^ self.truth_under(formula.body, values, among)
+        if isinstance(formula, f.Equal):
+            return among if self.value(formula.terms[0], values) == self.value(formula.terms[1], values) else 0
+        if isinstance(formula, f.And):
+            for part in formula.parts:
+                among = among and self.truth_under(part, values, among)
+            return among
+        if formula not in self.plans:
+            self.plans[formula] = _plan(f.conjuncts(formula.body), formula.variables)
+        found = 0
+        for mask in self._search(self.plans[formula], 0, values, among):
+            if (found := found | mask) == among:
+                break
+        return found
+
+    def _search(self, stages: Sequence[_Stage], depth: int, values: Values, among: int) -> Iterator[int]:
+        stage = stages[depth]
+        for mask in self._choices(stage, values, among):
+            for test in stage.tests:
+                if not (mask := self.truth_under(test, values, mask)):
+                    break
+            else:
+                if depth + 1 == len(stages):
+                    yield mask
+                else:
+                    yield from self._search(stages, depth + 1, values, mask)
+
+    def _choices(self, stage: _Stage, values: Values, among: int) -> Iterator[int]:
+        source, binds, _ = stage
+        if not binds:
+            yield among
+        elif source is None:
+            for value in self.domains[binds[0].sort.root]:
+                values[binds[0]] = value
+                yield among
+        elif not isinstance(source, f.Atom):
+            values[binds[0]] = self.value(source, values)
+            yield among
+        else:
+            places = [(variable, source.terms.index(variable)) for variable in binds]
+            known = [(i, self.value(t, values)) for i, t in enumerate(source.terms) if t not in binds]
+            twins = [(i, source.terms.index(t)) for i, t in enumerate(source.terms) if t in source.terms[:i]]
+            for row, mask in self.tables[source.relation].items():
+                for position, value in known:
+                    if row[position] != value:
+                        break
+                else:
+                    if (mask := mask & among) and not (twins and any(row[i] != row[j] for i, j in twins)):
+                        for variable, position in places:
+                            values[variable] = row[position]
+                        yield mask
+
+
+def _plan(parts: Sequence[f.Formula], variables: Sequence[f.Variable]) -> list[_Stage]:
+    stages, waiting, unbound = [_Stage(None, (), [])], list(parts), list(variables)
+    while True:
+        stages[-1].tests.extend(part for part in waiting if part.free.isdisjoint(unbound))
+        waiting = [part for part in waiting if not part.free.isdisjoint(unbound)]
+        if not unbound:
+            return stages
+        stages.append(stage := _next_stage(waiting, unbound))
+        waiting = [part for part in waiting if part is not stage.source]
+        unbound = [variable for variable in unbound if variable not in stage.binds]
+
+
+def _next_stage(parts: Sequence[f.Formula], unbound: Sequence[f.Variable]) -> _Stage:
+    for terms in (part.terms for part in parts if isinstance(part, f.Equal)):
+        for this, other in (terms, terms[::-1]):
+            if isinstance(this, f.Variable) and this in unbound and f.variables_in([other]).isdisjoint(unbound):
+                return _Stage(other, (this,), [])
+    atoms = (part for part in parts if isinstance(part, f.Atom) and f.Answer not in map(type, part.terms))
+    if source := max(atoms, key=lambda atom: len(atom.free.difference(unbound)), default=None):
+        return _Stage(source, tuple(variable for variable in unbound if variable in source.free), [])
+    return _Stage(None, (unbound[0],), [])

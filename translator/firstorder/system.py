@@ -1,0 +1,49 @@
+"""A first-order transition system."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from dcds2smv.translator.firstorder.terms import Formula, Function, Relation, Sort, Variable
+
+
+class Definition(NamedTuple):
+    """The rows of a relation: those values for the variables that satisfy the body."""
+
+    variables: tuple[Variable, ...]
+    body: Formula
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """It may be taken with any parameters and answers that meet the `condition`, and leave the constraints true.
+
+    `updates` has the next rows of each relation that may change, in terms of the present ones.
+    """
+
+    name: str
+    parameters: tuple[Variable, ...]
+    answers: tuple[Function, ...]
+    condition: Formula
+    updates: Mapping[Relation, Definition]
+
+
+@dataclass(frozen=True, eq=False)
+class TransitionSystem:
+    """`constants` has every sort. `initial` is a step from any state into the first. `fixed` relations never change."""
+
+    constants: Mapping[Sort, tuple[str, ...]]
+    relations: tuple[Relation, ...]
+    fixed: Mapping[Relation, Definition]
+    constraints: tuple[Formula, ...]
+    initial: Step
+    steps: tuple[Step, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Clause:
+    """A closed formula that may be true in all reachable states. It `reads` some relations. `text` is for people."""
+
+    formula: Formula
+    reads: frozenset[Relation]
+    text: str

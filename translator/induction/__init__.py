@@ -1,0 +1,1 @@
+"""What the search for an inductive invariant needs, apart from a solver."""

@@ -1,0 +1,60 @@
+"""The core whose invariants say that a safety property holds: the spec, with the property's debts beside it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from dcds2smv.translator.language import syntax as s
+from dcds2smv.translator.language.formulas import TRUE, conjunction, exists, free_variables, negation, signed
+from dcds2smv.translator.language.renaming import rename_apart
+from dcds2smv.translator.planning.safety import START, Safety
+from dcds2smv.translator.planning.tracking import Plan
+from dcds2smv.translator.reduction.core import Core, build_core, explicit
+from dcds2smv.translator.reduction.slicing import slice_core
+
+REPEAT = "the repetition of a deadlock"
+
+
+def watched_core(spec: s.Spec, safety: Safety, hints: Sequence[s.Formula], *, keep_all: bool) -> Core:
+    """Its `sightings` are the goals and then the hints."""
+    claims = [rename_apart(claim) for claim in (*safety.goals, *hints)]
+    core = build_core(spec, Plan(), [*claims, *(debt.arises for debt in safety.debts)])
+    owed = [s.Atom(debt.relation, tuple(map(s.Variable, debt.variables))) for debt in safety.debts]
+    passing_on = tuple(
+        s.Effect(explicit(rename_apart(debt.arises)), (atom,)) for debt, atom in zip(safety.debts, owed, strict=True)
+    )
+    actions = [*core.actions, *([_repetition(core)] if safety.repeats else [])]
+    watched = replace(
+        core,
+        columns={**core.columns, START: (), **{atom.relation: tuple(range(len(atom.terms))) for atom in owed}},
+        initial=(*core.initial, s.Atom(START, ())),
+        actions=tuple(replace(action, effects=action.effects + passing_on) for action in actions),
+        sightings=core.sightings[: len(claims)],
+    )
+    return slice_core(watched, keep_all=keep_all)
+
+
+def may_break(core: Core, action: s.Action, formula: s.Formula) -> bool:
+    """False only if no change of the action can turn the formula from true to false."""
+    written = {(fact.relation, effect.deletes) for effect in action.effects for fact in effect.facts}
+    return any(
+        (name, needed) in written or (needed and name not in action.kept)
+        for node, needed in _needs(formula)
+        for name in ([node.relation] if isinstance(node, s.Atom) else core.spec.relations)
+    )
+
+
+def _needs(formula: s.Formula) -> Iterator[tuple[s.Formula, bool]]:
+    return ((node, sign) for node, sign in signed(formula) if isinstance(node, s.Atom | s.Live))
+
+
+def _repetition(core: Core) -> s.Action:
+    """It may be taken in each deadlock, and wherever else it is hard to tell that some action can run."""
+    disabled = []
+    for action in core.actions:
+        if not any(may_break(core, action, constraint) for constraint in core.constraints):
+            for rule in action.rules:
+                fresh = (name for each, name in zip(action.inputs, action.inputs_of(rule), strict=True) if each.fresh)
+                if set(variables := free_variables(rule.guard)).isdisjoint(fresh):
+                    disabled.append(negation(exists(variables, rule.guard, any_value=True)))
+    keeps = tuple(s.Keep(name) for name in core.columns if name not in core.step_relations)
+    return s.Action(REPEAT, (), keeps, (), (s.Rule(rename_apart(conjunction([TRUE, *disabled])), REPEAT, ()),))

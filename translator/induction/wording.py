@@ -1,0 +1,194 @@
+"""Says clauses and counterexamples to induction in the terms of the spec as written."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import count
+
+from dcds2smv.translator.firstorder import terms as f
+from dcds2smv.translator.firstorder.structures import Structures
+from dcds2smv.translator.firstorder.system import Step as FirstOrderStep
+from dcds2smv.translator.induction.cubes import Cube, Literal
+from dcds2smv.translator.induction.watching import REPEAT
+from dcds2smv.translator.language import syntax as s
+from dcds2smv.translator.language.formulas import (
+    conjunction,
+    conjuncts,
+    disjunction,
+    exists,
+    free_variables,
+    map_children,
+    negation,
+    substitute,
+    walk,
+)
+from dcds2smv.translator.language.printer import show_formula, written_name
+from dcds2smv.translator.language.restriction import known_live
+from dcds2smv.translator.language.words import LTL_OPERATORS, RESERVED
+from dcds2smv.translator.planning.safety import Safety
+from dcds2smv.translator.reduction.core import Core, history_relation
+from dcds2smv.translator.semantics.database import Database, Fact, Row, Value, show_value
+from dcds2smv.translator.witness.runs import ServiceCall, Step, Witness
+
+_LEFT_OUT = "…"
+
+
+def excluded(cube: Cube) -> s.Formula:
+    """The closed formula in core form that says that no values satisfy the cube."""
+    names: dict[f.Term, s.Term] = {}
+    numbers = count()
+
+    def written(literal: Literal) -> s.Formula:
+        terms = [
+            s.Constant(t.text) if isinstance(t, f.Constant) else names.setdefault(t, s.Variable(f"v'{next(numbers)}"))
+            for t in literal.terms
+        ]
+        body: s.Formula = s.Equal(tuple(terms))
+        if predicate := literal.predicate:
+            given = dict(zip(predicate.variables, terms, strict=True))
+            body = substitute(predicate.formula, given, lambda name: f"{written_name(name)}'{next(numbers)}")
+        return body if literal.positive else s.Not(body)
+
+    body = conjunction(map(written, cube))
+    return negation(exists(free_variables(body), body, any_value=True))
+
+
+def clause_text(core: Core, safety: Safety, clause: s.Formula) -> str:
+    """A clause about one debt is put where the debt arises in the property, which makes it a temporal formula."""
+    variables, parts = _refuted(clause)
+    debts = {debt.relation: debt for debt in safety.debts}
+    owed = [part for part in parts if isinstance(part, s.Atom) and part.relation in debts]
+    if len(owed) != 1:
+        return show_formula(_readable(core, _implication(variables, parts)))
+    debt, names, conditions = debts[owed[0].relation], dict[str, s.Term](), list[s.Formula]()
+    for position, term in zip(core.columns[debt.relation], owed[0].terms, strict=True):
+        own = s.Variable(debt.variables[position])
+        if isinstance(term, s.Variable) and term.name not in names:
+            names[term.name] = own
+        elif term != s.Wildcard():
+            conditions.append(s.Equal((own, term)))
+    rest = [*conditions, *(part for part in parts if part is not owed[0])]
+    rest = [substitute(part, names, lambda name: f"{name}'inner") for part in rest]
+    claim = _implication([name for name in variables if name not in names], rest)
+    return show_formula(_readable(core, debt.context(_padded(core, claim)), padded=True))
+
+
+def _refuted(clause: s.Formula) -> tuple[Sequence[str], list[s.Formula]]:
+    """Variables and conjuncts such that the clause says that no values satisfy them all."""
+    variables, parts, waiting = list[str](), list[s.Formula](), conjuncts(clause, False)
+    while waiting:
+        match waiting.pop(0):
+            case s.Quantifier(False, names, body):
+                variables, waiting = [*variables, *names], conjuncts(body) + waiting
+            case s.Not(s.Quantifier(True, names, body)):
+                variables, waiting = [*variables, *names], conjuncts(body, False) + waiting
+            case part:
+                parts.append(part)
+    return variables, parts
+
+
+def _implication(variables: Sequence[str], refuted: Sequence[s.Formula]) -> s.Formula:
+    premises = [part for part in refuted if not isinstance(part, s.Not)]
+    conclusions = [negation(part) for part in refuted if isinstance(part, s.Not)] or [
+        negation(premises.pop()) for _ in premises[:1]
+    ]
+    body = s.Implies(conjunction(premises), disjunction(conclusions)) if premises else disjunction(conclusions)
+    return s.Quantifier(True, tuple(variables), body, any_value=True) if variables else body
+
+
+def _padded(core: Core, formula: s.Formula) -> s.Formula:
+    """With `_` in the columns that were sliced away, and the call history as equations."""
+    if not isinstance(formula, s.Atom):
+        return map_children(formula, lambda child: _padded(core, child))
+    spec, terms = core.spec, dict(zip(core.columns[formula.relation], formula.terms, strict=True))
+    for name in spec.services:
+        if formula.relation == history_relation(name):
+            return s.Equal((s.Call(name, formula.terms[:-1]), formula.terms[-1]))
+    if isinstance(formula, s.Did):
+        width = len(spec.actions[formula.action].parameters)
+    else:
+        width = len(spec.relations[formula.relation].columns if formula.relation in spec.relations else terms)
+        terms = terms if formula.relation in spec.relations else dict(enumerate(formula.terms))
+    return replace(formula, terms=tuple(terms.get(position, s.Wildcard()) for position in range(width)))
+
+
+def _readable(core: Core, formula: s.Formula, *, padded: bool = False) -> s.Formula:
+    """Each variable gets a name of its own, and `any` goes where it makes no difference."""
+    formula = formula if padded else _padded(core, formula)
+    taken = {*RESERVED, *LTL_OPERATORS, *core.spec.relations}
+    columns = {
+        term.name: column
+        for node in reversed(list(walk(formula)))
+        if isinstance(node, s.Atom) and node.relation in core.spec.relations
+        for term, column in zip(node.terms, core.spec.relations[node.relation].columns, strict=True)
+        if isinstance(term, s.Variable)
+    }
+
+    def rename(name: str) -> str:
+        stem = written_name(name) if written_name(name) not in ("v", "_") else columns.get(name, "v")
+        taken.add(new := next(each for each in _numbered(stem) if each not in taken))
+        return new
+
+    def plain(node: s.Formula) -> s.Formula:
+        if isinstance(node, s.Quantifier) and known_live(node.body, not node.universal).issuperset(node.variables):
+            node = replace(node, any_value=False)
+        return map_children(node, plain)
+
+    return plain(substitute(formula, {}, rename))
+
+
+def _numbered(stem: str) -> Iterator[str]:
+    yield from [stem] * (stem != "_")
+    yield from (f"{stem}{number}" for number in count(2))
+
+
+def unproved_step(core: Core, safety: Safety, state: Structures, step: FirstOrderStep) -> Witness:
+    """The state and the step from it, as a run. What the slice lacks is left out."""
+    spec, numbers = core.spec, dict[Value, int]()
+
+    def shown(values: Row) -> Row:
+        return tuple(
+            value if isinstance(value, str) else numbers.setdefault(value, len(numbers) + 1) for value in values
+        )
+
+    def database(structure: Structures) -> Database:
+        return Database(
+            Fact(
+                relation.name, tuple(kept.get(i, _LEFT_OUT) for i in range(len(spec.relations[relation.name].columns)))
+            )
+            for relation, rows in structure.tables.items()
+            if relation.name in spec.relations
+            for kept in (dict(zip(core.columns[relation.name], shown(row), strict=True)) for row in rows)
+        )
+
+    def debts(structure: Structures) -> tuple[str, ...]:
+        rows = {relation.name: list(rows) for relation, rows in structure.tables.items()}
+        return tuple(
+            "the property still asks something, because of an earlier state"
+            + "".join(
+                f", with {written_name(debt.variables[i])} = {show_value(value)}"
+                for i, value in zip(core.columns[debt.relation], shown(row), strict=True)
+            )
+            for debt in safety.debts
+            for row in rows.get(debt.relation, ())
+        )
+
+    before, after = database(state), database(state.updated(step.updates))
+    name, arguments = (
+        step.name,
+        dict(zip((p.name for p in step.parameters), shown(tuple(state.given.values())), strict=True)),
+    )
+    parameters = spec.actions[name].parameters if name != REPEAT else ()
+    calls = tuple(
+        ServiceCall(function.name, (), *shown((answers[()],)))
+        for function, answers in state.functions.items()
+        if () in answers
+    )
+    taken = Step(
+        name,
+        tuple(arguments.get(each, _LEFT_OUT) for each in parameters),
+        calls,
+        after,
+        after.beyond(before),
+        before.beyond(after),
+    )
+    return Witness((Step(None, (), (), before, notes=debts(state)), taken))

@@ -1,0 +1,167 @@
+"""Turns a safety property into an invariant of a larger system.
+
+A temporal operator beneath a premise leaves a debt to later states. A relation of its own holds the values for which
+it is owed, and each step passes it on. So `AG forall x. a -> AX b` becomes "b holds for each x that is owed".
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import NamedTuple, TypeAlias
+
+from dcds2smv.translator.language import syntax as s
+from dcds2smv.translator.language.formulas import (
+    FALSE,
+    TRUE,
+    conjunction,
+    conjuncts,
+    disjunction,
+    disjuncts,
+    exists,
+    free_variables,
+    is_temporal,
+    negation,
+)
+from dcds2smv.translator.language.renaming import rename_apart
+from dcds2smv.translator.planning.blocks import block_of
+from dcds2smv.translator.planning.steps import mentions_steps, with_ranges
+
+# Given what is claimed at some place in the property, the whole property with that claim there.
+Context: TypeAlias = Callable[[s.Formula], s.Formula]
+
+# True in the initial state only. Like the names of debts, no spec can write it.
+START = "at the start"
+
+
+class Debt(NamedTuple):
+    """The relation holds of its variables after each step from a state in which `arises` does."""
+
+    relation: str
+    variables: tuple[str, ...]
+    arises: s.Formula
+    context: Context
+
+
+@dataclass(frozen=True)
+class Safety:
+    """The property has the verdict `holds` if the closed `goals` are true in each reachable state.
+
+    If it `repeats`, a deadlock must be able to take a step that changes nothing.
+    """
+
+    holds: bool
+    debts: tuple[Debt, ...]
+    goals: tuple[s.Formula, ...]
+    repeats: bool
+
+
+class _NotSafety(Exception):
+    pass
+
+
+def safety_of(spec: s.Spec, statement: s.Property) -> Safety | None:
+    """None unless the property, or the negation of one that is not `ltl`, is a safety property."""
+    formula = rename_apart(with_ranges(spec, statement.formula))
+    for holds in (True,) if statement.linear else (True, False):
+        lowering = _Lowering(statement.linear)
+        try:
+            lowering.require(formula if holds else negation(formula), s.Atom(START, ()), lambda claim: claim)
+        except _NotSafety:
+            continue
+        repeats = statement.linear and (lowering.looks_ahead or mentions_steps(formula))
+        return Safety(holds, tuple(lowering.debts), tuple(lowering.goals), repeats)
+    return None
+
+
+class _Lowering:
+    def __init__(self, linear: bool) -> None:
+        self._linear = linear
+        self.debts: list[Debt] = []
+        self.goals: list[s.Formula] = []
+        self.looks_ahead = False
+
+    def require(self, formula: s.Formula, when: s.Formula, context: Context) -> None:
+        """The formula must be true for all values that satisfy `when`."""
+        if not is_temporal(formula):
+            broken = conjunction([when, negation(formula)])
+            self.goals.append(negation(exists(free_variables(broken), broken, any_value=True)))
+        elif len(parts := conjuncts(formula)) > 1:
+            for part in parts:
+                self.require(part, when, context)
+        elif len(options := disjuncts(formula)) > 1:
+            if len(temporal := [option for option in options if is_temporal(option)]) > 1:
+                raise _NotSafety
+            premise = conjunction(negation(option) for option in options if not is_temporal(option))
+            self.require(temporal[0], conjunction([when, premise]), lambda claim: context(s.Implies(premise, claim)))
+        else:
+            self._operator(parts[0], when, context)
+
+    def _operator(self, formula: s.Formula, when: s.Formula, context: Context) -> None:
+        match formula:
+            case s.Quantifier(True) as quantifier:
+                self._forall(quantifier, when, context)
+            case s.Not(s.Quantifier(False, _, body) as quantifier):
+                self._forall(replace(quantifier, universal=True, body=negation(body)), when, context)
+            case s.Temporal("AX" | "X", (body,)):
+                self._next(body, when, context)
+            case s.Not(s.Temporal("EX" | "X", (body,))):
+                self._next(negation(body), when, context)
+            case s.Temporal("AG" | "G", (body,)):
+                self._release(FALSE, body, when, context)
+            case s.Not(s.Temporal("EF" | "F", (body,))):
+                self._release(FALSE, negation(body), when, context)
+            case s.Temporal("R", (end, body)):
+                self._release(end, body, when, context)
+            case s.Temporal("W", (body, end)):
+                self._release(end, disjunction([end, body]), when, context)
+            case s.Not(s.Temporal("EU" | "U", (meanwhile, body))):
+                self._release(negation(meanwhile), negation(body), when, context)
+            case _:
+                raise _NotSafety
+
+    def _forall(self, quantifier: s.Quantifier, when: s.Formula, context: Context) -> None:
+        variables, guard, rest = block_of(quantifier)
+
+        def inner(claim: s.Formula) -> s.Formula:
+            body = claim if guard == TRUE else s.Implies(guard, claim)
+            return context(s.Quantifier(True, variables, body, any_value=True))
+
+        self.require(rest, conjunction([when, guard]), inner)
+
+    def _next(self, body: s.Formula, when: s.Formula, context: Context) -> None:
+        self.looks_ahead = True
+
+        def inner(claim: s.Formula) -> s.Formula:
+            return context(self._temporal("X", claim))
+
+        self.require(body, self._debt(free_variables(body), lambda _: when, inner), inner)
+
+    def _release(self, end: s.Formula, body: s.Formula, when: s.Formula, context: Context) -> None:
+        """The body holds up to and including the first state in which `end` does."""
+        if is_temporal(end):
+            raise _NotSafety
+
+        def throughout(claim: s.Formula) -> s.Formula:
+            if end == FALSE:
+                return self._temporal("G", claim)
+            if self._linear:
+                return s.Temporal("R", (end, claim))
+            return s.Not(s.Temporal("EU", (negation(end), negation(claim))))
+
+        def later(claim: s.Formula) -> s.Formula:
+            return context(disjunction([end, self._temporal("X", throughout(claim))]))
+
+        if end == FALSE and when in (TRUE, s.Atom(START, ())):
+            now: s.Formula = TRUE
+        else:
+            variables = free_variables(s.And((end, body)))
+            owed = self._debt(variables, lambda atom: conjunction([disjunction([when, atom]), negation(end)]), later)
+            now = disjunction([when, owed])
+        self.require(body, now, lambda claim: context(throughout(claim)))
+
+    def _debt(self, variables: tuple[str, ...], arises: Callable[[s.Atom], s.Formula], context: Context) -> s.Atom:
+        atom = s.Atom(f"owed {len(self.debts) + 1}", tuple(map(s.Variable, variables)))
+        self.debts.append(Debt(atom.relation, variables, arises(atom), context))
+        return atom
+
+    def _temporal(self, operator: str, body: s.Formula) -> s.Formula:
+        return s.Temporal(operator if self._linear else f"A{operator}", (body,))
