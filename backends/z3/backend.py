@@ -33,8 +33,8 @@ class Prover:
         self._session, self._system, self.writer = session, system, SmtWriter(system)
         self._text = cache(self.writer.text)
         self._step = cache(lambda step: "".join(self.writer.step(step)))
+        self._is_told = False
         self.work = 0
-        session.ask("".join([_OPTIONS, *self.writer.vocabulary(), *self.writer.constraints()]))
 
     def keeps(self, step: Step, clause: Clause, assumed: Sequence[Clause]) -> Reply:
         named = (f"(assert (! {self._text(each.formula)} :named a{number}))" for number, each in enumerate(assumed))
@@ -48,9 +48,20 @@ class Prover:
                 verdict, evidence = self._check(self._at_most(size) + query)
         return Reply(None, structure_of(evidence, self._system, step, self.writer) if verdict == "sat" else None)
 
+    def confirms(self, script: str) -> bool:
+        """Whether every check of a proof file prints unsat, with all that Z3 was told before forgotten."""
+        checks, self._is_told = script.splitlines().count("(check-sat)"), False
+        replies = self._session.ask(f"(reset)(set-option :rlimit {_PROOF_BUDGET})\n{script}").split()
+        return checks > 0 and replies == ["unsat"] * checks
+
     def _check(self, query: str) -> tuple[str, str]:
-        verdict, *_, spent = self._session.ask(f"(push 1){query}(check-sat)(get-info :rlimit)").split()
-        self.work = int(spent.strip(")"))
+        if not self._is_told:
+            self._session.ask("".join([_OPTIONS, *self.writer.vocabulary(), *self.writer.constraints()]))
+            self._is_told = True
+        reply = self._session.ask(f"(push 1){query}(get-info :rlimit)(check-sat)(get-info :rlimit)")
+        before, after = map(int, re.findall(r"\d+", reply))
+        verdict = next((word for word in reply.split() if word in ("sat", "unsat")), "unknown")
+        self.work += after - before
         follow_up = {"sat": "(get-model)", "unsat": "(get-unsat-core)"}.get(verdict, "")
         return verdict, self._session.ask(f"{follow_up}(pop 1)")
 
@@ -63,10 +74,3 @@ class Prover:
             lines += [f"(declare-const {each} {name})" for each in others]
             lines.append(f"(assert (forall ((x {name})) (or {' '.join(f'(= x {each})' for each in members)})))")
         return "".join(lines)
-
-
-def confirms(session: Session, script: str) -> bool:
-    """Whether every check of a proof file prints unsat, with all that Z3 was told before forgotten."""
-    checks = script.splitlines().count("(check-sat)")
-    replies = session.ask(f"(reset)(set-option :rlimit {_PROOF_BUDGET})\n{script}").split()
-    return checks > 0 and replies == ["unsat"] * checks

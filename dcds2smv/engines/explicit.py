@@ -62,9 +62,10 @@ class ExplicitEngine:
                 yield survey(abstraction, holding)
 
     def _explorer(self, reduced: Reduced) -> Explorer:
-        if self.paused and (explorer := self.paused.pop()):
+        for explorer in self.paused:
             begun = explorer.system.reduced
             if begun.why_whole == reduced.why_whole and all(each in begun.properties for each in reduced.properties):
+                self.paused.remove(explorer)
                 return explorer
         system = self.clock.run(lambda: System(reduced, self.limits))
         return Explorer(system, self.limits, self.clock, reduced.core.spec.scope)

@@ -1,23 +1,30 @@
 """The engine that proves safety for tables of any size, by an inductive invariant that Z3 checks."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from pathlib import Path, PurePath
+from pathlib import PurePath
 
-from dcds2smv.backends.z3.backend import NAME, Prover, confirms
+from dcds2smv.backends.z3.backend import NAME, Prover
 from dcds2smv.backends.z3.session import Session, find_library
-from dcds2smv.engines.protocol import Decided, Declined, Finding, Obstacle, Proof, reason_of
+from dcds2smv.engines.protocol import Decided, Declined, Finding, Obstacle, Proof, Survey, reason_of
 from dcds2smv.engines.strengthening import Strengthener
 from dcds2smv.translator.errors import Error
 from dcds2smv.translator.induction.encoding import Encoder
-from dcds2smv.translator.induction.watching import watched_core
+from dcds2smv.translator.induction.watching import never_enabled, watched_core
 from dcds2smv.translator.induction.wording import unproved_step
-from dcds2smv.translator.language.formulas import atoms
+from dcds2smv.translator.language.formulas import negation
 from dcds2smv.translator.language.printer import as_written
+from dcds2smv.translator.language.source import Span
 from dcds2smv.translator.language.syntax import Formula, Property, Spec
 from dcds2smv.translator.limits import Clock
-from dcds2smv.translator.planning.safety import START, Safety, safety_of
+from dcds2smv.translator.planning.premises import premises_of
+from dcds2smv.translator.planning.safety import Safety, safety_of
 from dcds2smv.translator.reduction.reduce import Reduced, Reduction
+
+_NO_PROOF = "no proof was found"
+# A warning is worth a few guesses only.
+_SURVEY_EFFORT, _MOST_SURVEYED = 4, 60
 
 
 @dataclass(frozen=True)
@@ -37,41 +44,65 @@ class InductiveEngine:
         return None if find_library() else "Z3 is not installed; run 'pip install z3-solver'"
 
     def decide(self, reduced: Reduced) -> Iterator[Finding]:
-        library, spec = find_library(), reduced.core.spec
+        library, idle, false_premises = find_library(), set[str](), dict[str, tuple[Span, ...]]()
         assert library
         for statement in reduced.properties:
             self.clock.report(f"proving {statement.name}")
             try:
-                yield self._prove(spec, statement, library, keep_all=self.hints and bool(reduced.why_whole))
-            except Error as error:
-                yield Declined(statement.name, f"no proof was found: {reason_of(error)}", Obstacle.LARGE, NAME)
-            except RecursionError:
-                yield Declined(statement.name, "no proof was found: a formula is too deep", Obstacle.LARGE, NAME)
+                with Session(library) as session:
+                    attempt = _Attempt(reduced, statement, session, self.hints)
+                    yield (outcome := attempt.prove(self.effort))
+                    with suppress(Error):
+                        if isinstance(outcome, Decided) and outcome.holds:
+                            idle.update(attempt.idle_actions() if not false_premises else ())
+                            false_premises[statement.name] = attempt.false_premises()
+            except (Error, RecursionError) as error:
+                reason = reason_of(error) if isinstance(error, Error) else "a formula is nested too deeply"
+                yield Declined(statement.name, f"{_NO_PROOF}: {reason}", Obstacle.LARGE, NAME)
+        yield Survey(frozenset(idle), false_premises, None)
 
-    def _prove(self, spec: Spec, statement: Property, library: Path, *, keep_all: bool) -> Decided | Declined:
-        safety = safety_of(spec, statement)
+
+class _Attempt:
+    def __init__(self, reduced: Reduced, statement: Property, session: Session, with_hints: bool) -> None:
+        spec, safety = reduced.core.spec, safety_of(reduced.core.spec, statement)
         assert safety
-        with Session(library) as session:
-            hints = _hints(spec, statement) if self.hints else []
-            core = watched_core(spec, safety, hints, keep_all=keep_all)
-            encoder = Encoder(core)
-            prover = Prover(session, encoder.system)
-            search = Strengthener(core, safety, encoder, prover)
-            if support := search.search(self.effort):
-                script = prover.writer.proof(_header(spec, statement, safety), support)
-                if confirms(session, script):
-                    extra = tuple(clause.text for clause in support if clause not in search.goals)
-                    return Decided(statement.name, safety.holds, NAME, proof=Proof(extra, script))
-        step = search.counterexample and unproved_step(core, safety, *search.counterexample)
-        return Declined(statement.name, "no proof was found", Obstacle.LARGE, NAME, unproved_step=step)
+        self._statement, self._safety = statement, safety
+        self._premises = list(premises_of(spec, statement))[:_MOST_SURVEYED]
+        hints = _hints(spec, statement) if with_hints else []
+        claims = [*hints, *(negation(premise.possible) for premise in self._premises)]
+        self._core = watched_core(spec, safety, claims, keep_all=with_hints and bool(reduced.why_whole))
+        self._goals, claimed = self._core.sightings[: len(safety.goals)], self._core.sightings[len(safety.goals) :]
+        self._unmet_premises = claimed[len(hints) :]
+        encoder = Encoder(self._core)
+        self._prover = Prover(session, encoder.system)
+        self._search = Strengthener(self._core, safety, encoder, self._prover, claimed[: len(hints)])
+
+    def prove(self, effort: int) -> Decided | Declined:
+        name, search, safety = self._statement.name, self._search, self._safety
+        if support := search.search(self._goals, effort):
+            script = self._prover.writer.proof(_header(self._core.spec, self._statement, safety), support)
+            if self._prover.confirms(script):
+                extra = tuple(clause.text for clause in support if clause not in search.goals)
+                return Decided(name, safety.holds, NAME, proof=Proof(extra, script))
+        if search.refuted:
+            return Declined(name, _NO_PROOF, Obstacle.REFUTED, NAME)
+        step = search.counterexample and unproved_step(self._core, safety, *search.counterexample)
+        return Declined(name, _NO_PROOF, Obstacle.LARGE, NAME, unproved_step=step)
+
+    def idle_actions(self) -> list[str]:
+        return [each.name for each in self._core.actions[:_MOST_SURVEYED] if self._is_invariant(never_enabled(each))]
+
+    def false_premises(self) -> tuple[Span, ...]:
+        pairs = zip(self._premises, self._unmet_premises, strict=True)
+        return tuple(premise.written.span for premise, unmet in pairs if self._is_invariant(unmet))
+
+    def _is_invariant(self, claim: Formula) -> bool:
+        return self._search.search([claim], _SURVEY_EFFORT) is not None
 
 
-def _hints(spec: Spec, statement: Property) -> list[Formula]:
+def _hints(spec: Spec, statement: Property) -> Sequence[Formula]:
     others = (safety_of(spec, other) for other in spec.properties.values() if other is not statement)
-    goals = (goal for other in others if other for goal in other.goals)
-    return [
-        goal for goal in goals if all(atom.relation != START and "owed " not in atom.relation for atom in atoms(goal))
-    ]
+    return [goal for other in others if other for goal in other.invariants]
 
 
 def _header(spec: Spec, statement: Property, safety: Safety) -> list[str]:

@@ -22,6 +22,7 @@ class Obstacle(Enum):
     LARGE = auto()  # A limit on the size of the system was reached.
     CROWDED = auto()  # Likewise, but the other properties may have used up the states.
     UNSURE = auto()  # The verdict may depend on data outside the slice.
+    REFUTED = auto()  # There is likely a run that settles it, but none that could be shown.
     DISAGREEMENT = auto()
     OTHER = auto()
 

@@ -22,6 +22,7 @@ from dcds2smv.translator.abstraction.pipeline import (
     settling,
 )
 from dcds2smv.translator.abstraction.system import System
+from dcds2smv.translator.abstraction.wanderer import Wanderer
 from dcds2smv.translator.language.logic import promises_shortest
 from dcds2smv.translator.language.syntax import Property, Scope, Spec
 from dcds2smv.translator.limits import Clock, Limits
@@ -31,13 +32,14 @@ from dcds2smv.translator.reduction.reduce import Reduced, Reduction
 from dcds2smv.translator.reduction.scopes import scope_of
 
 _SIZES = (1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 16, 24, 32)
+_WANDERED_SIZE = 3
 # The work that it may take to make sure that no shorter run lies outside the scope.
 _SHORTEST_BUDGET = 400_000
 
 
 @dataclass(frozen=True)
 class ScopedEngine:
-    """`budget` is the explorer's work for all scopes together. If `thorough`, it also searches with no scope."""
+    """`budget` is the explorer's work for all scopes together. If `thorough`, it also searches wide, then deep."""
 
     limits: Limits
     clock: Clock
@@ -58,7 +60,7 @@ class ScopedEngine:
                     if answer:
                         names.remove(goal.name)
                         yield self._shortest(whole, goal, answer)
-                if explorer.scope and smaller.model.complete:
+                if explorer.scope and smaller.model.complete and not isinstance(explorer, Wanderer):
                     yield from _verdicts_in(explorer.scope, smaller, [goal for goal in goals if goal.name in names])
 
     def _searches(self, system: System, names: set[str]) -> Iterator[Explorer]:
@@ -78,7 +80,11 @@ class ScopedEngine:
                 break
             left -= explorer.work
         if names and self.thorough:
-            yield search(None, self.budget // 3)
+            yield search(None, self.budget // 4)
+        if names and self.thorough and system.reduced.reduction != "none":
+            wanderer = Wanderer(system, self.limits, self.clock, scope_of(system.reduced, max(_WANDERED_SIZE, size)))
+            wanderer.run(budget=self.budget // 4)
+            yield wanderer
 
     def _shortest(self, found: Abstraction, goal: Goal, answer: Answer) -> Decided | Declined:
         """A step that was left out may be a short cut, so the runs with fewer steps are searched with no scope."""

@@ -3,7 +3,7 @@
 Nothing here is trusted: what it finds counts only once the proof file has been checked.
 """
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -46,27 +46,36 @@ class _Guess:
 
 
 class Strengthener:
-    """After a search that fails, `counterexample` is the last one for a goal, and `refuted` says if one is false."""
+    """After a search that fails, `counterexample` is the last one for a goal, and `refuted` says if one is false.
 
-    def __init__(self, core: Core, safety: Safety, encoder: Encoder, prover: Prover) -> None:
+    One search builds on the samples and the guesses of those before.
+    """
+
+    def __init__(
+        self, core: Core, safety: Safety, encoder: Encoder, prover: Prover, hints: Sequence[s.Formula]
+    ) -> None:
         self._core, self._safety, self._encoder, self._prover = core, safety, encoder, prover
         self._system = encoder.system
         self._samples = Samples(core, encoder)
         self._describer = Describer(predicates_of(core, encoder), self._system.relations)
         self._guesses: dict[Clause, _Guess] = {}
         self._banned: set[Hashable] = set()
-        self.goals = [self._add(claim, claim) for claim in core.sightings][: len(safety.goals)]
+        self._walked = False
+        self.goals: list[Clause] = []
         self.counterexample: Counterexample | None = None
         self.refuted = False
+        for hint in hints:
+            self._add(hint, hint)
 
-    def search(self, effort: int) -> Support | None:
+    def search(self, goals: Sequence[s.Formula], effort: int) -> Support | None:
         """`effort` is about the number of guesses that it may make."""
+        samples, guesses = self._samples.structures, -self._other_work()
+        self.refuted = any(samples.truth(self._encoder.query(goal).body) != samples.everyone for goal in goals)
+        if self.refuted:
+            return None
+        self.goals = [self._add(goal, goal) for goal in goals]
         self._drop_refuted()
-        guesses = 0
-        while (
-            not self.refuted
-            and guesses + self._prover.work // _SOLVER_WORK + self._describer.work // _CUBE_WORK < effort
-        ):
+        while not self.refuted and guesses + self._other_work() < effort:
             if not (obligation := next(self._obligations(), None)):
                 return {clause: self._guesses[clause].support for clause in self._needed()}
             clause, step = obligation
@@ -75,7 +84,8 @@ class Strengthener:
             if support is not None:
                 self._guesses[clause].support[step] = support
                 continue
-            if not guesses:
+            if not self._walked:
+                self._walked = True
                 self._samples.walk(_FIRST_STEPS)
                 self._drop_refuted()
             guesses += 1
@@ -85,6 +95,9 @@ class Strengthener:
             if assumed == list(self._guesses) and not self._rule_out(state, clause):
                 return None
         return None
+
+    def _other_work(self) -> int:
+        return self._prover.work // _SOLVER_WORK + self._describer.work // _CUBE_WORK
 
     def _rule_out(self, state: Structures | None, broken: Clause) -> bool:
         """Adds a clause that is false in the state, or else takes back a guess. False if there is no way on."""

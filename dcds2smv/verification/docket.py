@@ -55,12 +55,20 @@ class Docket:
         self._open = {statement.name: statement for statement in properties}
         self._declined: dict[str, Declined] = {}
         # The last word of each kind of engine, in the order in which they first spoke.
-        self._reasons: dict[str, dict[type, str]] = {name: {} for name in self._open}
+        self._heard: dict[str, dict[type, Declined]] = {name: {} for name in self._open}
 
     def open(self, *obstacles: Obstacle) -> list[Property]:
         """Those without a verdict; given obstacles, only those that last met one of them."""
         met = {name for name, why in self._declined.items() if why.obstacle in obstacles}
         return [statement for name, statement in self._open.items() if name in met or not obstacles]
+
+    def paused(self) -> list[Property]:
+        """Those without a verdict on which some engine could go on."""
+        return [
+            statement
+            for name, statement in self._open.items()
+            if any(why.obstacle is Obstacle.PAUSED for why in self._heard[name].values())
+        ]
 
     def pass_on(self, engine: Engine) -> None:
         """Leaves to the engines for large systems just the properties that this one would take."""
@@ -91,12 +99,12 @@ class Docket:
 
     def _note(self, engine: Engine, why: Declined) -> None:
         """Adds to what earlier engines have said."""
-        before, reasons = self._declined.get(why.name, why), self._reasons[why.name]
-        reasons[type(engine)] = why.reason
+        before, heard = self._declined.get(why.name, why), self._heard[why.name]
+        heard[type(engine)] = why
         scopes = [each for each in (why.scope, before.scope) if each]
         self._declined[why.name] = merged = replace(
             why,
-            reason="; ".join(dict.fromkeys(filter(None, reasons.values()))),
+            reason="; ".join(dict.fromkeys(each.reason for each in heard.values() if each.reason)),
             checker=before.checker or why.checker,
             scope=max(scopes, key=lambda scope: scope.size, default=None),
             unproved_step=why.unproved_step or before.unproved_step,

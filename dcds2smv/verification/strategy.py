@@ -15,7 +15,8 @@ from dcds2smv.verification.docket import Docket, Listener, Request
 from dcds2smv.verification.ends import unintended_deadlock
 
 # Budgets count work and not time, so that every machine comes to the same verdicts.
-_BEFORE_A_PROOF, _FIRST_SCOPES, _LATER_SCOPES = 4_000_000, 20_000, 400_000
+_UNSETTLED = (Obstacle.PAUSED, Obstacle.LARGE, Obstacle.CROWDED, Obstacle.UNSURE)
+_BEFORE_A_PAUSE, _FIRST_SCOPES, _LATER_SCOPES, _LAST_SCOPES = 2_000_000, 12_000, 200_000, 3_000_000
 _FEW_GUESSES, _MANY_GUESSES = 60, 250
 
 
@@ -32,41 +33,46 @@ class Strategy:
         """The properties of a group have the same slice. Each stage is done for all groups before the next."""
         dockets = [Docket(self._request, group, self._clock, listener, self._unintended_deadlock) for group in groups]
         for stage in (
-            self._enumerate,
+            self._begin,
             partial(self._search_scopes, budget=_FIRST_SCOPES),
             partial(self._prove, effort=_FEW_GUESSES),
+            self._finish_exploring,
             partial(self._search_scopes, budget=_LATER_SCOPES, thorough=True),
             partial(self._prove, effort=_MANY_GUESSES, hints=True),
+            partial(self._search_scopes, budget=_LAST_SCOPES, thorough=True, only_refuted=True),
             Docket.close,
         ):
             for docket in dockets:
                 stage(docket)
 
-    def _enumerate(self, docket: Docket) -> None:
-        """A system that is seen to grow stops this at once. If it is merely large, a proof may be quicker."""
+    def _begin(self, docket: Docket) -> None:
+        """Most bounded specs end here. The explorer gives up on one that is seen to grow, and pauses on a large one."""
         if self._request.backend == "z3":
             docket.pass_on(self._prover(0))
             return
-        docket.attempt(replace(self._explorer, budget=_BEFORE_A_PROOF if self._may_prove else inf), docket.open())
-        if paused := docket.open(Obstacle.PAUSED):
-            docket.attempt(self._prover(_FEW_GUESSES), paused)
-        self._explore(docket, [statement for statement in paused if statement in docket.open()], exact=False)
-        self._explore(docket, docket.open(Obstacle.UNSURE), exact=True)
+        explorer = replace(self._explorer, budget=_BEFORE_A_PAUSE if self._may_prove else inf)
+        self._explore(explorer, docket, docket.open())
 
-    def _explore(self, docket: Docket, properties: Sequence[Property], *, exact: bool) -> None:
-        """Together, and then each alone if the others may have used up its states."""
-        docket.attempt(self._explorer, properties, exact=exact)
-        for statement in docket.open(Obstacle.CROWDED):
-            docket.attempt(self._explorer, [statement], exact=exact)
+    def _finish_exploring(self, docket: Docket) -> None:
+        self._explore(self._explorer, docket, docket.paused())
 
-    def _search_scopes(self, docket: Docket, budget: int, thorough: bool = False) -> None:
+    def _explore(self, engine: Engine, docket: Docket, properties: Sequence[Property]) -> None:
+        """Together, and then each alone if the others may have used up its states. Unsliced only if need be."""
+        for exact in (False, True):
+            docket.attempt(engine, properties, exact=exact)
+            for statement in docket.open(Obstacle.CROWDED):
+                docket.attempt(engine, [statement], exact=exact)
+            properties = [each for each in properties if each in docket.open(Obstacle.UNSURE)]
+
+    def _search_scopes(self, docket: Docket, budget: int, thorough: bool = False, only_refuted: bool = False) -> None:
         if not self._request.spec.scope:
             engine = ScopedEngine(self._request.limits, self._clock, budget, thorough)
-            docket.attempt(engine, docket.open(Obstacle.LARGE))
-            docket.attempt(engine, docket.open(Obstacle.UNSURE), exact=True)
+            properties = docket.open(Obstacle.REFUTED, *(() if only_refuted else _UNSETTLED))
+            docket.attempt(engine, properties)
+            docket.attempt(engine, [each for each in properties if each in docket.open(Obstacle.UNSURE)], exact=True)
 
     def _prove(self, docket: Docket, effort: int, hints: bool = False) -> None:
-        if self._may_prove and (properties := docket.open(Obstacle.LARGE, Obstacle.UNSURE)):
+        if self._may_prove and (properties := docket.open(*_UNSETTLED)):
             docket.attempt(self._prover(effort, hints), properties, exact=hints)
 
     def _prover(self, effort: int, hints: bool = False) -> Engine:

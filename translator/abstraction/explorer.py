@@ -10,6 +10,7 @@ from dcds2smv.translator.abstraction.duties import ExploredDuties
 from dcds2smv.translator.abstraction.probe import find_large_state
 from dcds2smv.translator.abstraction.spaces import State
 from dcds2smv.translator.abstraction.system import System
+from dcds2smv.translator.abstraction.views import View
 from dcds2smv.translator.deadlines import OutOfTime
 from dcds2smv.translator.errors import LimitError
 from dcds2smv.translator.language.syntax import Scope
@@ -17,7 +18,7 @@ from dcds2smv.translator.limits import DEFAULT_MAX_STATES, Clock, Limits
 from dcds2smv.translator.propositional.model import Model
 
 _REFUSED, _OUT_OF_SCOPE = -1, -2
-_FIRST_CHECKPOINT = 6_250
+_FIRST_CHECKPOINT = 8_000
 _TICK_EVERY = 128
 _PROBE_STARTS = 20
 _DEFAULT_BITS_IN_STATES = 2**32
@@ -41,7 +42,7 @@ class Explorer:
         self.system, self.scope = system, scope
         self._space, self._limits, self._clock = system.space, limits, clock
         self._is_in_scope, self._probes = system.scope_test(scope), probes and limits.max_states is None
-        self._checkpoint, self._probed_values = _FIRST_CHECKPOINT, 0
+        self._checkpoint, self._probed_values, self._earlier_work = _FIRST_CHECKPOINT, 0, system.space.work
         affordable = _DEFAULT_BITS_IN_STATES // (1 + len(system.encoding.initial))
         self._max_states = limits.max_states or min(DEFAULT_MAX_STATES, affordable)
         # A dead tracked value or argument is no part of the state proper.
@@ -65,8 +66,8 @@ class Explorer:
 
     @property
     def work(self) -> int:
-        """Transitions, states and the values in them. Unlike time, it is the same on every machine."""
-        return len(self._targets) + self._expanded + self._all_values
+        """Transitions, states, their values and their naming. Unlike time, it is the same on every machine."""
+        return len(self._targets) + len(self._number) + self._all_values + self._space.work - self._earlier_work
 
     def run(
         self, settled: Callable[[set[int]], bool] | None = None, budget: float = inf, depth: int | None = None
@@ -138,7 +139,7 @@ class Explorer:
                     return
                 if self._probes and self._most_values > self._probed_values:
                     self._probed_values = self._most_values
-                    self._probe(work // 60)
+                    self._probe(work // 150)
             self._expand(node, states[node])
             if not node % _TICK_EVERY:
                 self._tick()
@@ -173,14 +174,21 @@ class Explorer:
                     add_action(number)
                 elif target == _OUT_OF_SCOPE:
                     self.cut.add(node)
-        for into, jump in self.system.jumps[layer]:
-            for successor in space.successors(state, view, jump, jump.changes(view)):
-                target = known(successor)
-                self._jumps.setdefault(node, []).append(self._add(successor, into) if target is None else target)
+        if self.system.jumps[layer]:
+            self._jump(node, state, view)
         if crowded:
             limit = self._limits.max_commitments
             problem = f"the inputs and calls of one {crowded} step can be chosen in more than {limit:,} ways"
             raise self._limit(problem, state, "--max-commitments")
+        self._finish(node)
+
+    def _jump(self, node: int, state: State, view: View) -> None:
+        for into, jump in self.system.jumps[self._layer_of[node]]:
+            for successor in self._space.successors(state, view, jump, jump.changes(view)):
+                target = self._number.get(successor)
+                self._jumps.setdefault(node, []).append(self._add(successor, into) if target is None else target)
+
+    def _finish(self, node: int) -> None:
         if self._deadlock and self._offsets[-1] == len(self._targets):
             self._labels[node] |= self._deadlock
         self._offsets.append(len(self._targets))
@@ -223,10 +231,12 @@ class Explorer:
         def is_allowed(state: State) -> bool:
             return self.system.is_legal(view := self._space.view(state)) and self._is_in_scope(view)
 
-        recent = range(max(0, len(self.states) - _PROBE_STARTS), len(self.states))
-        starts = [self.states[node] for node in recent if not self._layer_of[node]] or [self.system.initial]
-        if (large := find_large_state(self.system, starts, is_allowed, self._max_values[0], patience)) is not None:
-            raise self._too_many_values(large)
+        # The newest states are nearest to the limit, but may have left the part of the system that grows.
+        nodes = [node for node in range(0, len(self.states), 1 + len(self.states) // 200) if not self._layer_of[node]]
+        for chosen in ([0], nodes[-_PROBE_STARTS:], nodes[len(nodes) // 8 :][:_PROBE_STARTS]):
+            starts = [self.states[node] for node in chosen]
+            if (large := find_large_state(self.system, starts, is_allowed, self._max_values[0], patience)) is not None:
+                raise self._too_many_values(large)
 
     def _too_many_values(self, state: State) -> LimitError:
         return self._limit(f"a state holds more than {self._limits.max_values} values", state, "--max-values")

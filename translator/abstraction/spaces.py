@@ -18,8 +18,10 @@ _SLOT_BITS = 24
 
 
 class Space(ABC):
+    """`work` is that of finding canonical forms, in units of about one transition."""
+
     def __init__(self, catalog: Catalog) -> None:
-        self._catalog = catalog
+        self._catalog, self.work = catalog, 0
 
     def state_of(self, facts: Collection[Code]) -> State:
         ground = self._catalog.encoding.mask(filter(is_ground, facts))
@@ -164,6 +166,7 @@ class SymmetrySpace(Space):
 
     def _intern(self, component: frozenset[Code]) -> int:
         form = canonical_form(component)
+        self.work += 5 * len(form)
         if form not in self._numbers:
             # A time limit may strike between any two lines, and the space must still serve to follow a path.
             number = len(self._numbers)

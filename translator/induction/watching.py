@@ -33,6 +33,11 @@ def watched_core(spec: s.Spec, safety: Safety, hints: Sequence[s.Formula], *, ke
     return slice_core(watched, keep_all=keep_all)
 
 
+def never_enabled(action: s.Action) -> s.Formula:
+    guards = (exists(free_variables(rule.guard), rule.guard, any_value=True) for rule in action.rules)
+    return conjunction(map(negation, guards))
+
+
 def may_break(core: Core, action: s.Action, formula: s.Formula) -> bool:
     """False only if no change of the action can turn the formula from true to false."""
     written = {(fact.relation, effect.deletes) for effect in action.effects for fact in effect.facts}

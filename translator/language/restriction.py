@@ -6,6 +6,7 @@ from dcds2smv.translator.errors import LimitError
 from dcds2smv.translator.language.formulas import free_variables, variables_in
 from dcds2smv.translator.language.syntax import (
     And,
+    AtLeast,
     Atom,
     Constant,
     Did,
@@ -108,6 +109,8 @@ class _Confinement:
                 return first & self._junction(True, [(left, False), (right, not positive)], known)
             case Quantifier(universal, variables, body) if universal != positive:
                 return self._added(body, positive, known).difference(variables)
+            case AtLeast(count, variables, body) if count and positive and not self._constants_count:
+                return self._added(body, True, known).difference(variables)
             case Temporal("AG" | "EG" | "G", (body,)) | Fixpoint(_, _, body) if positive:
                 return self._added(body, True, known)
             case Temporal("AF" | "EF" | "F", (body,)) | Fixpoint(_, _, body) if not positive:

@@ -12,6 +12,7 @@ from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.formulas import (
     FALSE,
     TRUE,
+    atoms,
     conjunction,
     conjuncts,
     disjunction,
@@ -52,6 +53,12 @@ class Safety:
     debts: tuple[Debt, ...]
     goals: tuple[s.Formula, ...]
     repeats: bool
+
+    @property
+    def invariants(self) -> list[s.Formula]:
+        """The goals that speak of the spec's own relations only."""
+        added = {START, *(debt.relation for debt in self.debts)}
+        return [goal for goal in self.goals if added.isdisjoint(atom.relation for atom in atoms(goal))]
 
 
 class _NotSafety(Exception):
