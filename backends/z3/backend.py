@@ -37,16 +37,19 @@ class Prover:
         self.work = 0
 
     def keeps(self, step: Step, clause: Clause, assumed: Sequence[Clause]) -> Reply:
-        named = (f"(assert (! {self._text(each.formula)} :named a{number}))" for number, each in enumerate(assumed))
-        query = f"{''.join(named)}{self._step(step)}(assert (not {self._text(clause.formula, step)}))"
-        verdict, evidence = self._check(query)
+        verdict, evidence = self._check(query := self._query(step, clause, assumed))
         if verdict == "unsat":
-            return Reply([assumed[number] for number in sorted(map(int, re.findall(r"a(\d+)", evidence)))])
+            return Reply(_core(evidence, assumed))
         # With quantifiers that alternate, Z3 may miss even a small model unless it is told how small.
         for size in _SMALL_SIZES:
             if verdict != "sat":
                 verdict, evidence = self._check(self._at_most(size) + query)
         return Reply(None, structure_of(evidence, self._system, step, self.writer) if verdict == "sat" else None)
+
+    def support(self, step: Step, clause: Clause, assumed: Sequence[Clause]) -> list[Clause] | None:
+        """Like `keeps`, for when a counterexample is of no use."""
+        verdict, evidence = self._check(self._query(step, clause, assumed), with_model=False)
+        return _core(evidence, assumed) if verdict == "unsat" else None
 
     def confirms(self, script: str) -> bool:
         """Whether every check of a proof file prints unsat, with all that Z3 was told before forgotten."""
@@ -54,7 +57,11 @@ class Prover:
         replies = self._session.ask(f"(reset)(set-option :rlimit {_PROOF_BUDGET})\n{script}").split()
         return checks > 0 and replies == ["unsat"] * checks
 
-    def _check(self, query: str) -> tuple[str, str]:
+    def _query(self, step: Step, clause: Clause, assumed: Sequence[Clause]) -> str:
+        named = (f"(assert (! {self._text(each.formula)} :named a{number}))" for number, each in enumerate(assumed))
+        return f"{''.join(named)}{self._step(step)}(assert (not {self._text(clause.formula, step)}))"
+
+    def _check(self, query: str, *, with_model: bool = True) -> tuple[str, str]:
         if not self._is_told:
             self._session.ask("".join([_OPTIONS, *self.writer.vocabulary(), *self.writer.constraints()]))
             self._is_told = True
@@ -62,7 +69,7 @@ class Prover:
         before, after = map(int, re.findall(r"\d+", reply))
         verdict = next((word for word in reply.split() if word in ("sat", "unsat")), "unknown")
         self.work += after - before
-        follow_up = {"sat": "(get-model)", "unsat": "(get-unsat-core)"}.get(verdict, "")
+        follow_up = {"sat": "(get-model)" * with_model, "unsat": "(get-unsat-core)"}.get(verdict, "")
         return verdict, self._session.ask(f"{follow_up}(pop 1)")
 
     def _at_most(self, size: int) -> str:
@@ -74,3 +81,7 @@ class Prover:
             lines += [f"(declare-const {each} {name})" for each in others]
             lines.append(f"(assert (forall ((x {name})) (or {' '.join(f'(= x {each})' for each in members)})))")
         return "".join(lines)
+
+
+def _core(reply: str, assumed: Sequence[Clause]) -> list[Clause]:
+    return [assumed[number] for number in sorted(map(int, re.findall(r"a(\d+)", reply)))]

@@ -44,7 +44,7 @@ def analyze(spec: SpecLike, *, properties: str | Iterable[str] | None = None, li
 
     Of the limits only the timeout counts, which raises `LimitError`.
     """
-    spec, _, clock = start(spec, limits, None)
+    spec, _, clock = start(spec, None, limits, None)
     logics = tuple((statement.name, classify(statement).value) for statement in select(spec, properties))
     result = clock.run(partial(analyze_boundedness, spec), wrapping_up=True)
     return Analysis(result.certified, result.criterion, logics, spec, result)

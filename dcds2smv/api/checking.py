@@ -18,6 +18,7 @@ def check(
     properties: str | Iterable[str] | None = None,
     backend: BackendName = "auto",
     reduce: Reduction = "full",
+    scope: int | None = None,
     limits: Limits | None = None,
     nusmv: str | None = None,
     cross_check: bool = False,
@@ -27,6 +28,7 @@ def check(
 ) -> Report:
     """Verifies the named properties, or all. A limit or a broken checker gives `unknown`, not an exception.
 
+    With a `scope`, the verdicts are those of the system with at most so many values of each sort.
     `nusmv` names an executable. `cross_check` has every available checker confirm each verdict. `progress` is told
     now and then what is going on, and `on_result` gets each result as soon as it is known.
     """
@@ -34,7 +36,9 @@ def check(
     require_choice("reduce", reduce, REDUCTIONS)
     if jobs < 1:
         raise UsageError("jobs must be at least 1")
-    spec, limits, clock = start(spec, limits, progress)
+    spec, limits, clock = start(spec, scope, limits, progress)
+    if spec.scope and backend == "z3":
+        raise UsageError("z3 proves a property for tables of any size, so it goes with no scope")
     request = Request(spec, backend, reduce, limits, nusmv, cross_check)
     tell = on_result or (lambda _: None)
     found = verify(request, select(spec, properties), jobs, clock, lambda result: tell(PropertyResult.of(result)))

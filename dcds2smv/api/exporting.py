@@ -17,6 +17,7 @@ def export(
     to: Format = "smv",
     properties: str | Iterable[str] | None = None,
     reduce: Reduction = "full",
+    scope: int | None = None,
     limits: Limits | None = None,
     force: bool = False,
     progress: Callable[[str], None] | None = None,
@@ -28,7 +29,7 @@ def export(
     """
     require_choice("to", to, ("smv", "mcrl2"))
     require_choice("reduce", reduce, REDUCTIONS)
-    spec, limits, clock = start(spec, limits, progress)
+    spec, limits, clock = start(spec, scope, limits, progress)
     selected = select(spec, properties)
     return clock.run(
         partial(write_model, spec, selected, output, to, reduce, limits, clock, force=force), wrapping_up=True

@@ -11,6 +11,7 @@ from dcds2smv.translator.language.syntax import Property, Spec
 from dcds2smv.translator.language.words import did_you_mean
 from dcds2smv.translator.limits import Clock, Limits
 from dcds2smv.translator.loading import load_file, load_text
+from dcds2smv.translator.reduction.scopes import within_scope
 
 SpecLike: TypeAlias = Spec | str | PathLike[str]
 
@@ -29,11 +30,17 @@ def as_spec(spec: SpecLike) -> Spec:
     return spec if isinstance(spec, Spec) else load(spec)
 
 
-def start(spec: SpecLike, limits: Limits | None, progress: Callable[[str], None] | None) -> tuple[Spec, Limits, Clock]:
+def start(
+    spec: SpecLike, scope: int | None, limits: Limits | None, progress: Callable[[str], None] | None
+) -> tuple[Spec, Limits, Clock]:
     """Starts the clock, and reads the spec within the time limit."""
+    if scope is not None and not (isinstance(scope, int) and scope >= 0):
+        raise UsageError("scope must be a whole number, and not negative")
     limits = limits or Limits()
     clock = limits.clock(progress)
-    return spec if isinstance(spec, Spec) else clock.read(lambda: as_spec(spec)), limits, clock
+    if isinstance(spec, Spec) and scope is None:
+        return spec, limits, clock
+    return clock.read(lambda: within_scope(as_spec(spec), scope)), limits, clock
 
 
 def select(spec: Spec, names: str | Iterable[str] | None) -> list[Property]:

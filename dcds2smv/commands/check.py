@@ -26,13 +26,17 @@ _EXIT_STATUS = {"holds": 0, "fails": 1, "unknown": 3}
     type=click.Choice(BACKENDS),
     default="auto",
     show_default=True,
-    help="auto prefers NuSMV on small models, and falls back on another checker if one stalls or crashes.",
+    help="auto prefers NuSMV on small models, falls back if a checker fails, and has z3 prove what is too large.",
 )
 @click.option("--nusmv", metavar="PROGRAM", type=click.Path(), help="The NuSMV or nuXmv to run.")
 @click.option("--cross-check", is_flag=True, help="Run every available checker, and fail if they disagree.")
 @click.option("-j", "--jobs", type=click.IntRange(min=1), default=1, metavar="N", help="Explore N slices at once.")
 @click.option("--html", metavar="FILE", type=click.Path(path_type=Path), help="Also write a self-contained report.")
+@click.option(
+    "--proof", metavar="DIR", type=click.Path(path_type=Path), help="Write each proof by induction as DIR/NAME.smt2."
+)
 @options.force_option
+@options.scope_option
 @options.shared_options
 @options.show_reduction_option
 @click.option("--timings", is_flag=True, help="Say where the time went, on standard error.")
@@ -44,9 +48,11 @@ def check(
     cross_check: bool,
     jobs: int,
     html: Path | None,
+    proof: Path | None,
     force: bool,
     properties: tuple[str, ...],
     reduce: Reduction,
+    scope: int | None,
     limits: Limits,
     show_reduction: bool,
     timings: bool,
@@ -54,12 +60,16 @@ def check(
 ) -> None:
     """Verify each property, and show a run that explains the verdict."""
     progress = console.Progress("parsing")
-    spec = console.load_with_warnings(spec_file, limits)
+    spec = console.load_with_warnings(spec_file, limits, scope)
     selected = select(spec, properties)
     if html:
         from dcds2smv.exchange.files import require_replaceable
 
         require_replaceable(html, force=force, spec_file=spec.source.name)
+    if proof:
+        from dcds2smv.exchange.proofs import require_folder
+
+        require_folder(proof, spec, selected, force=force)
     if show_reduction:
         groups = sorted(group_by_slice(spec, selected, reduce), key=lambda group: group[0].span)
         console.show_reductions([reduce_spec(spec, group, reduce, allow_unsure=True) for group in groups])
@@ -111,4 +121,11 @@ def check(
         write_generated(
             html, [report_html(report, limits.clock())], "<!-- {} -->", force=force, spec_file=spec.source.name
         )
+    if proof:
+        from dcds2smv.exchange.proofs import write_proofs
+
+        if not write_proofs(proof, report, force=force):
+            click.echo(
+                "dcds2smv: no proof was written, as no verdict is by induction; --backend z3 tries that", err=True
+            )
     sys.exit(_EXIT_STATUS[report.verdict])

@@ -18,6 +18,7 @@ from dcds2smv.translator.language.source import Diagnostic, printable
 from dcds2smv.translator.language.syntax import Spec
 from dcds2smv.translator.limits import Limits
 from dcds2smv.translator.reduction.reduce import Reduced, Reduction, reduce_spec
+from dcds2smv.translator.reduction.scopes import within_scope
 
 _COLOURS = {"holds": "green", "added": "green", "fails": "red", "removed": "red", "unknown": "yellow", "note": "cyan"}
 _QUIET_SECONDS, _REDRAW_SECONDS = 0.5, 0.2
@@ -36,10 +37,10 @@ def warn(diagnostics: Iterable[Diagnostic]) -> None:
         click.echo(str(diagnostic), err=True)
 
 
-def load_with_warnings(path: Path, limits: Limits) -> Spec:
+def load_with_warnings(path: Path, limits: Limits, scope: int | None = None) -> Spec:
     spec = limits.clock().read(lambda: load(path))
     warn(spec.warnings)
-    return spec
+    return within_scope(spec, scope)
 
 
 def print_json(data: object) -> None:

@@ -8,8 +8,8 @@ import click
 from dcds2smv.api.specs import select
 from dcds2smv.commands import console, options
 from dcds2smv.exchange import explaining
-from dcds2smv.reports.as_json import witness_json
-from dcds2smv.reports.text import witness_lines
+from dcds2smv.reports.as_json import scope_json, witness_json
+from dcds2smv.reports.text import scope_note, witness_lines
 from dcds2smv.translator.language.decoding import read_file, read_stream
 from dcds2smv.translator.language.logic import classify
 from dcds2smv.translator.language.syntax import Spec
@@ -20,17 +20,24 @@ from dcds2smv.translator.reduction.reduce import Reduction
 @click.command()
 @options.spec_argument
 @click.argument("trace_file", metavar="TRACE", type=click.Path(readable=False, allow_dash=True))
+@options.scope_option
 @options.shared_options
 @options.json_option
 def explain(
-    spec_file: Path, trace_file: str, properties: tuple[str, ...], reduce: Reduction, limits: Limits, as_json: bool
+    spec_file: Path,
+    trace_file: str,
+    properties: tuple[str, ...],
+    reduce: Reduction,
+    scope: int | None,
+    limits: Limits,
+    as_json: bool,
 ) -> None:
     """Turn the output of your own NuSMV run into actions and database rows.
 
-    TRACE is what NuSMV printed for the model exported from SPEC; - reads standard input. Give the same -p and
-    --reduce as for the export.
+    TRACE is what NuSMV printed for the model exported from SPEC; - reads standard input. Give the same -p,
+    --reduce and --scope as for the export.
     """
-    spec = console.load_with_warnings(spec_file, limits)
+    spec = console.load_with_warnings(spec_file, limits, scope)
     if trace_file == "-":
         output = read_stream(sys.stdin.buffer, "standard input", explaining.MAX_TRACE_BYTES)
     else:
@@ -50,6 +57,7 @@ def explain(
             click.echo("trace")
         title = "counterexample" if each.holds is False else "run"
         lines = list(witness_lines(each.witness, title, console.style)) if each.witness else []
+        lines += [f"  {scope_note(each.scope)}"] if each.scope else []
         if lines := lines + [f"  Note: {each.caveat}."] * bool(each.caveat):
             click.echo("\n".join([*lines, ""]))
 
@@ -66,6 +74,7 @@ def _as_json(spec: Spec, found: explaining.Explained) -> dict[str, object]:
         "formula": found.formula,
         "verdict": _verdict(found),
         **({} if found.bound is None else {"reason": found.caveat, "bound": found.bound}),
+        **scope_json(found.scope),
         "backend": "nusmv",
         "logic": found.name and classify(spec.properties[found.name]).value,
         "witness": found.witness and witness_json(found.witness),

@@ -9,6 +9,7 @@ from dcds2smv.api import exploring
 from dcds2smv.commands import console, options
 from dcds2smv.commands.pictures import draw, not_drawn, require_drawable
 from dcds2smv.translator.abstraction.census import DRAWABLE_STATES
+from dcds2smv.translator.language.source import printable
 from dcds2smv.translator.language.words import counted
 from dcds2smv.translator.limits import Limits
 from dcds2smv.translator.reduction.reduce import Reduction
@@ -18,6 +19,7 @@ from dcds2smv.translator.reduction.reduce import Reduction
 @options.spec_argument
 @options.draw_option
 @options.force_option
+@options.scope_option
 @options.shared_options
 @options.show_reduction_option
 @options.json_option
@@ -27,12 +29,13 @@ def explore(
     force: bool,
     properties: tuple[str, ...],
     reduce: Reduction,
+    scope: int | None,
     limits: Limits,
     show_reduction: bool,
     as_json: bool,
 ) -> None:
     """Build the abstract system and report its size."""
-    spec = console.load_with_warnings(spec_file, limits)
+    spec = console.load_with_warnings(spec_file, limits, scope)
     require_drawable(pictures, spec, force)
     if show_reduction:
         console.show_whole_reduction(spec, properties, reduce)
@@ -40,11 +43,13 @@ def explore(
         result = exploring.explore(spec, properties=properties, reduce=reduce, limits=limits, progress=progress)
     sizes = {"state": result.states, "transition": result.transitions, "deadlock": result.deadlocks}
     if as_json:
-        reason = {"reason": result.reason} if result.reason else {}
+        reason: dict[str, object] = {"reason": result.reason} if result.reason else {}
+        reason |= {"scope": {"size": scope}} if result.scope else {}
         console.print_json({f"{noun}s": size for noun, size in sizes.items()} | {"complete": result.complete} | reason)
     else:
         text = ", ".join(counted(size, noun) for noun, size in sizes.items())
-        click.echo(f"{text}." if result.complete else f"Incomplete after {text}: {result.reason}")
+        text += f", with {result.scope}; the scope leaves steps out" if result.scope else ""
+        click.echo(printable(f"{text}." if result.complete else f"Incomplete after {text}: {result.reason}"))
     if pictures and result.graph:
         from dcds2smv.reports.state_graph import state_graph_dot
 

@@ -22,6 +22,7 @@ from dcds2smv.translator.reduction.reduce import Reduction
 @click.option("-o", "--output", metavar="FILE", type=click.Path(), help="Write here; - prints the SMV.")
 @click.option("--to", type=click.Choice(["smv", "mcrl2"]), default="smv", show_default=True, help="The format.")
 @options.force_option
+@options.scope_option
 @options.shared_options
 @options.show_reduction_option
 @options.json_option
@@ -32,6 +33,7 @@ def export(
     force: bool,
     properties: tuple[str, ...],
     reduce: Reduction,
+    scope: int | None,
     limits: Limits,
     show_reduction: bool,
     as_json: bool,
@@ -39,7 +41,7 @@ def export(
     """Write the model and its properties next to SPEC. Needs no checker."""
     if output == "-" and (to != "smv" or as_json):
         raise click.UsageError("-o - prints one SMV file, so it goes with neither --to mcrl2 nor --json")
-    spec = console.load_with_warnings(spec_file, limits)
+    spec = console.load_with_warnings(spec_file, limits, scope)
     if show_reduction:
         console.show_whole_reduction(spec, properties, reduce)
     if output == "-":
@@ -54,8 +56,11 @@ def export(
         )
     console.warn(result.warnings)
     if as_json:
-        console.print_json({"files": list(map(str, result.files)), "commands": result.commands})
+        within = {"scope": {"size": scope}} if result.scope else {}
+        console.print_json({"files": list(map(str, result.files)), "commands": result.commands, **within})
         return
+    if result.scope:
+        click.echo(printable(f"This is the smaller system with {result.scope}: the scope leaves steps out."))
     click.echo(printable(f"Wrote {', '.join(map(str, result.files))}." + " To check it:" * bool(result.commands)))
     for command in result.commands:
         click.echo(f"  {printable(command)}")

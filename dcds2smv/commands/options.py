@@ -35,6 +35,12 @@ force_option = click.option("--force", is_flag=True, help="Replace files that we
 show_reduction_option = click.option(
     "--show-reduction", is_flag=True, help="Say what slicing dropped and which columns share a sort."
 )
+scope_option = click.option(
+    "--scope",
+    type=click.IntRange(min=0),
+    metavar="N",
+    help="Leave out the steps that would put more than N values of one sort into a state.",
+)
 draw_option = click.option(
     "--draw",
     "pictures",

@@ -24,7 +24,7 @@ from dcds2smv.translator.planning.safety import Safety
 from dcds2smv.translator.reduction.core import Core
 
 _FIRST_STEPS, _MORE_STEPS = 500, 120
-_STATES_FOLLOWED = 4
+_STATES_FOLLOWED, _MOST_PRUNED = 4, 60
 # What one guess costs is weighed against so many units of Z3's work, or so many cubes tried.
 _SOLVER_WORK, _CUBE_WORK = 150_000, 400
 
@@ -77,6 +77,7 @@ class Strengthener:
         self._drop_refuted()
         while not self.refuted and guesses + self._other_work() < effort:
             if not (obligation := next(self._obligations(), None)):
+                self._prune()
                 return {clause: self._guesses[clause].support for clause in self._needed()}
             clause, step = obligation
             assumed = list(self._guesses)
@@ -95,6 +96,18 @@ class Strengthener:
             if assumed == list(self._guesses) and not self._rule_out(state, clause):
                 return None
         return None
+
+    def _prune(self) -> None:
+        """Does without each clause in turn, the longest first, if the others are enough."""
+        for spare in sorted(self._needed()[len(self.goals) :], key=lambda clause: -len(clause.text))[:_MOST_PRUNED]:
+            rest = [clause for clause in self._needed() if clause is not spare]
+            uses = [
+                (each, step) for each in rest for step, used in self._guesses[each].support.items() if spare in used
+            ]
+            for clause, step in uses:
+                if (support := self._prover.support(step, clause, rest)) is None:
+                    break
+                self._guesses[clause].support[step] = support
 
     def _other_work(self) -> int:
         return self._prover.work // _SOLVER_WORK + self._describer.work // _CUBE_WORK

@@ -11,8 +11,9 @@ from dcds2smv.backends.nusmv import traces, writer
 from dcds2smv.backends.nusmv.history import Trace
 from dcds2smv.backends.nusmv.matching import goals_of
 from dcds2smv.backends.nusmv.output import Section, parse_output
+from dcds2smv.engines.protocol import ScopeVerdict
 from dcds2smv.exchange.translation import translate
-from dcds2smv.translator.abstraction.follower import sketch_of
+from dcds2smv.translator.abstraction.follower import rests_on_scope, sketch_of
 from dcds2smv.translator.errors import UsageError
 from dcds2smv.translator.language.decoding import marked_encoding
 from dcds2smv.translator.language.source import printable
@@ -40,6 +41,7 @@ class Explained:
     witness: Witness | None
     caveat: str | None = None
     bound: int | None = None
+    scope: ScopeVerdict | None = None
 
 
 def explain(
@@ -81,8 +83,11 @@ def explain(
             # NuSMV's loop may do its duties only over several rounds, so it is not held to one.
             replayed = replay(abstraction.system.reduced, replace(sketch_of(abstraction, path), fair=False))
             witness, caveat = replayed.witness or replayed.outline, next(iter(replayed.notes), caveat)
+            caveat = rests_on_scope(abstraction.model, path) or caveat
         name, formula = goal.name if goal else None, section.formula and printable(section.formula)
-        explained.append(Explained(name, formula, section.holds, witness, caveat, section.bound))
+        scope = translation.scope if section.holds is not None else None
+        within = ScopeVerdict.of(scope, bool(section.holds)) if scope else None
+        explained.append(Explained(name, formula, section.holds, witness, caveat, section.bound, within))
     if not any(each.name or each.witness or each.caveat for each in explained):
         raise UsageError(
             f"no verdict here can be matched to a property of {spec.source.name}, and there is no trace to explain; "
@@ -118,7 +123,7 @@ def _require_same_model(trace: Trace, smv: writer.SmvModel) -> None:
     if trace.states[0]["fingerprint"] != str(smv.fingerprint):
         raise UsageError(
             "this trace does not fit: it comes from another spec, from an earlier version of this one, or from an "
-            "export with other -p flags; export again, or give explain the flags that the model's header shows"
+            "export with another -p or --scope; export again, or give explain the flags that the model's header shows"
         )
 
 

@@ -22,11 +22,15 @@ SMV_COMMENT = "-- {}"
 
 @dataclass(frozen=True)
 class Export:
-    """The files written, the shell `commands` that check them, and a warning for each property left out."""
+    """The files written, the shell `commands` that check them, and a warning for each property left out.
+
+    If a scope left a step out, `scope` says in words what the model covers.
+    """
 
     files: tuple[Path, ...]
     commands: tuple[str, ...]
     warnings: tuple[Diagnostic, ...]
+    scope: str | None = None
 
 
 def write_model(
@@ -49,7 +53,7 @@ def write_model(
     if to == "smv":
         translation = translate(spec, properties, smv.obstacle, reduce, limits, clock)
         files = write_generated(path, translation.smv_text(), SMV_COMMENT, force=force, spec_file=spec.source.name)
-        return Export(tuple(files), (command_line(["NuSMV", str(path)]),), translation.warnings())
+        return Export(tuple(files), (command_line(["NuSMV", str(path)]),), translation.warnings(), translation.extent)
     from dcds2smv.backends.mcrl2.writer import obstacle
 
     return _write_mcrl2(translate(spec, properties, obstacle, reduce, limits, clock), path, force)
@@ -74,10 +78,10 @@ def _write_mcrl2(translation: Translation, path: Path, force: bool) -> Export:
     companions = {".aut": model.lts()}
     for goal, suffix in zip(goals, suffixes, strict=True):
         lines = [printable(f"  {command}") for command in commands(Path(path.name), suffix, piped=False)]
-        companions[suffix] = model.formula(goal, ["Check it:", *lines, ""])
+        companions[suffix] = model.formula(goal, [*translation.scope_lines(), "Check it:", *lines, ""])
     usage = [f"These are the labels of {path.stem}.aut. Each .mcf file says how to check it."]
     usage += [f"Property {name} is left out: {reason}" for name, reason in translation.left_out.items()]
     text, spec_file = model.declarations(translation.header(usage)), translation.spec.source.name
     files = write_generated(path, text, "% {}", force=force, spec_file=spec_file, companions=companions)
     to_run = tuple(command for suffix in suffixes for command in commands(path, suffix, piped=not is_windows()))
-    return Export(tuple(files), to_run, translation.warnings())
+    return Export(tuple(files), to_run, translation.warnings(), translation.extent)

@@ -1,5 +1,6 @@
 """Results as JSON. Fields may be added, but never removed or changed: scripts depend on them."""
 
+from dcds2smv.engines.protocol import ScopeVerdict
 from dcds2smv.translator.language.source import Diagnostic
 from dcds2smv.translator.witness.runs import Step, Witness
 from dcds2smv.verification.results import Result, Results
@@ -21,11 +22,15 @@ def result_json(result: Result) -> dict[str, object]:
         **({"reason": result.reason} if result.verdict == "unknown" else {}),
         **({"confirmed_by": list(result.confirmed_by)} if result.confirmed_by else {}),
         **({"notes": list(result.notes)} if result.notes else {}),
-        **({"scope": {"size": result.scope.size, "verdict": result.scope.verdict}} if result.scope else {}),
+        **scope_json(result.scope),
         **({"invariant": list(result.proof.invariant)} if result.proof else {}),
         **({"unproved_step": list(map(step_json, result.unproved_step.steps))} if result.unproved_step else {}),
         "witness": result.witness and witness_json(result.witness),
     }
+
+
+def scope_json(scope: ScopeVerdict | None) -> dict[str, object]:
+    return {"scope": {"size": scope.size, "verdict": scope.verdict}} if scope else {}
 
 
 def witness_json(witness: Witness) -> dict[str, object]:

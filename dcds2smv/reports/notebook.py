@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from dcds2smv import templates
 from dcds2smv.reports.frames import step_heading
-from dcds2smv.reports.text import ending_text, fact_lines, summary_text
+from dcds2smv.reports.text import ending_text, fact_lines, grounds_lines, summary_text
 from dcds2smv.translator.language.source import Diagnostic, printable
 from dcds2smv.translator.language.words import counted
 from dcds2smv.translator.semantics.database import show_value
@@ -28,6 +28,7 @@ def _fragment(results: Sequence[Result], warnings: Sequence[Diagnostic], summary
         counted=counted,
         ending_text=ending_text,
         fact_lines=fact_lines,
+        grounds_lines=grounds_lines,
         printable=printable,
         show_value=show_value,
         step_heading=step_heading,

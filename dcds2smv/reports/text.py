@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import groupby
 from typing import TypeAlias
 
+from dcds2smv.engines.protocol import ScopeVerdict
 from dcds2smv.translator.language.source import printable
 from dcds2smv.translator.semantics.database import Fact, show_applied, show_value
 from dcds2smv.translator.witness.runs import Step, Witness
@@ -38,7 +39,7 @@ def result_text(result: Result, style: Style = plain) -> str:
 def grounds_lines(result: Result) -> Iterator[str]:
     """The scope or the proof that a verdict rests on, or where the search for a proof got stuck."""
     if result.scope and result.verdict != "unknown":
-        yield f"this is the verdict with {printable(result.scope.extent)}: the scope leaves steps out"
+        yield scope_note(result.scope)
     if result.proof:
         claim = "it" if result.verdict == "holds" else "its negation"
         yield f"proved for tables of any size: no step breaks {claim}" + ", nor any of these:" * bool(result.invariant)
@@ -48,6 +49,10 @@ def grounds_lines(result: Result) -> Iterator[str]:
         for number, step in enumerate(result.unproved_step.steps):
             yield from (line[2:] for line in step_lines(number, step, first="some database"))
         yield "If it is, say why in a property of the form AG ..., which then serves as a hint."
+
+
+def scope_note(scope: ScopeVerdict) -> str:
+    return f"this is the verdict with {printable(scope.extent)}: the scope leaves steps out"
 
 
 def summary_text(results: Sequence[Result]) -> str:

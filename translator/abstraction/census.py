@@ -9,6 +9,7 @@ from dcds2smv.translator.language.syntax import Property, Scope, Spec
 from dcds2smv.translator.limits import Clock, Limits
 from dcds2smv.translator.propositional.graphs import StateGraph, state_graph
 from dcds2smv.translator.reduction.reduce import Reduction, reduce_spec
+from dcds2smv.translator.reduction.scopes import offering_scope
 
 DRAWABLE_STATES = 1000
 
@@ -38,7 +39,8 @@ class Census:
         core = reduced.core.without_bookkeeping()
         abstraction = build_abstraction(replace(reduced, core=core, properties=()), limits, clock)
         model = abstraction.model
-        self.states, self.reason = model.size, None if model.complete else str(abstraction.stopped)
+        self.states = model.size
+        self.reason = str(offering_scope(abstraction.stopped, reduced, "counts")) if abstraction.stopped else None
         for node in range(model.size):
             self.transitions += len(set(model.steps(node)))
             self.deadlocks += model.is_deadlock(node) and node not in model.cut

@@ -8,14 +8,15 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from math import inf
 from typing import TypeAlias
 
 
 class Sort:
-    """Sorts are merged as formulas are built. One with a name outlives one without."""
+    """Sorts are merged as formulas are built. The one with the lower rank lives on, and one with no name has none."""
 
-    def __init__(self, name: str = "") -> None:
-        self.name, self._merged_into = name, self
+    def __init__(self, name: str = "", rank: float = inf) -> None:
+        self.name, self._rank, self._merged_into = name, rank, self
 
     @property
     def root(self) -> Sort:
@@ -26,7 +27,7 @@ class Sort:
 
     def merge(self, other: Sort) -> None:
         mine, theirs = self.root, other.root
-        if mine.name or not theirs.name:
+        if mine._rank <= theirs._rank:
             theirs._merged_into = mine
         else:
             mine._merged_into = theirs

@@ -44,8 +44,8 @@ class Encoder:
         self._constants: list[f.Constant] = []
         self._variables: list[f.Variable] = []
         self.relations = {
-            name: f.Relation(name, tuple(f.Sort(_column_name(core.spec, name, position)) for position in positions))
-            for name, positions in core.columns.items()
+            name: f.Relation(name, tuple(f.Sort(_column_name(core.spec, name, i), rank) for i in positions))
+            for rank, (name, positions) in enumerate(core.columns.items())
         }
         self._data = [relation for name, relation in self.relations.items() if name in core.spec.relations]
         histories = map(history_relation, core.spec.services)
@@ -54,7 +54,7 @@ class Encoder:
             name: f.Function(name, tuple(f.Sort() for _ in service.parameters), f.Sort())
             for name, service in core.spec.services.items()
         }
-        self._other = f.Sort("other")
+        self._other = f.Sort("other", len(core.columns))
         # Freshness speaks of whole sorts, and those are known only once everything has been written down.
         self._system()
         self.system = self._system()

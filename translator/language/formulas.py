@@ -118,9 +118,14 @@ def substitute(formula: Formula, terms: Mapping[str, Term], rename: Callable[[st
         inner = {**terms, **{name: Variable(new) for name, new in names.items()}}
         return replace(formula, variables=tuple(names.values()), body=substitute(formula.body, inner, rename))
     if isinstance(formula, Atom | Equal | Live | Use):
-        replaced = (terms.get(term.name, term) if isinstance(term, Variable) else term for term in formula.terms)
-        formula = replace(formula, terms=tuple(replaced))
+        formula = replace(formula, terms=tuple(_substituted(term, terms) for term in formula.terms))
     return map_children(formula, lambda child: substitute(child, terms, rename))
+
+
+def _substituted(term: Term, terms: Mapping[str, Term]) -> Term:
+    if isinstance(term, Call):
+        return replace(term, arguments=tuple(_substituted(each, terms) for each in term.arguments))
+    return terms.get(term.name, term) if isinstance(term, Variable) else term
 
 
 def close_wildcards(

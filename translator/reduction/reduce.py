@@ -70,6 +70,9 @@ class Reduced:
             constants = [*map(quote, sort.constants[:8]), *["..."] * (len(sort.constants) > 8)]
             if members:
                 lines.append(f"sort: {', '.join(members)}" + (f"; constants {', '.join(constants)}" * bool(constants)))
+        for capped in self.core.capped_sorts:
+            names = (self._column_name(self.core.sliced(c)) for c in capped.columns if c[0] in self.core.spec.relations)
+            lines.append(f"the scope counts together: {', '.join(names) or 'values in the call history'}")
         if self.unsure:
             lines.append("if a verdict depends on a fresh service reusing a forgotten value, all is explored unsliced")
         return lines

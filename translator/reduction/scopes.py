@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+from dcds2smv.translator.errors import LimitError
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.reduction.core import Column
 from dcds2smv.translator.reduction.reduce import Reduced, reduce_spec
@@ -28,6 +29,12 @@ def scope_of(reduced: Reduced, size: int) -> s.Scope:
             noun = "value" if reduced.why_whole else _noun(core.spec, columns)
             sorts.append(s.CappedSort(columns, sort.constants, noun))
     return s.Scope(size, tuple(sorts))
+
+
+def offering_scope(limit: LimitError, reduced: Reduced, verb: str) -> LimitError:
+    if reduced.core.spec.scope or not scope_of(reduced, 1).sorts:
+        return limit
+    return type(limit)(f"{limit}. --scope 3 {verb} the smaller system with up to 3 values of each sort")
 
 
 def scope_text(scope: s.Scope) -> str:
