@@ -11,8 +11,9 @@ from support.random_specs import random_spec
 
 CONFORMANCE = Path(__file__).parent / "conformance"
 EXPECTATION = re.compile(r"^(?:property|ltl) (\w+):[^;]*;\s*# expect (holds|fails)(?: in (\d+) steps)?", re.MULTILINE)
-TOO_LARGE = ("travel_audit", "travel_request", "travel_request_open", "growing_log")
-CASES = sorted(path for folder in ("paper", "pitfalls") for path in (CONFORMANCE / folder).glob("*.dcds"))
+TOO_LARGE = ("travel_audit", "travel_request", "travel_request_open", "growing_log", "any_and_fresh")
+FOLDERS = ("paper", "pitfalls", "inputs", "events", "fairness")
+CASES = sorted(path for folder in FOLDERS for path in (CONFORMANCE / folder).glob("*.dcds"))
 UNBOUNDED = [path for path in CASES if "# expect unbounded" in path.read_text(encoding="utf-8")]
 SMALL = [path for path in CASES if path not in UNBOUNDED and path.stem not in TOO_LARGE]
 
@@ -23,7 +24,7 @@ def test_conformance_verdicts_and_run_lengths(path):
     expected = EXPECTATION.findall(spec.source.text.replace("% ;", "%"))
     assert brute_force(spec, 20_000) == {name: verdict == "holds" for name, verdict, _ in expected}
     for name, _, steps in expected:
-        if steps and name != "deadlock_free":
+        if steps and "deadlock" not in name:
             assert shortest_run(spec, name) == int(steps)
 
 
@@ -54,7 +55,7 @@ def test_linear_time(formula, verdict):
 def test_random_specs_are_valid_and_mostly_decided_both_ways():
     specs = [load_text(random_spec(seed)) for seed in range(40)]
     verdicts = [verdict for spec in specs for verdict in brute_force(spec).values()]
-    assert all(3 <= len(spec.properties) <= 5 for spec in specs)
+    assert all(3 <= len(spec.properties) <= 7 for spec in specs)
     assert len(verdicts) > 0.6 * sum(len(spec.properties) for spec in specs)
     assert 0.3 < sum(verdicts) / len(verdicts) < 0.7
 

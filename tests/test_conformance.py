@@ -46,7 +46,7 @@ def test_verdicts_and_witnesses(path, reduction, backend):
     for result in results:
         assert result["backend"] == ("" if result["name"] in excused else backend)
         assert bool(result.get("reason")) == (result["name"] in excused)
-        if (steps := expected[result["name"]].steps) is not None:
+        if result["name"] not in excused and (steps := expected[result["name"]].steps) is not None:
             assert len(result["witness"]["steps"]) == steps + 1
         if result["witness"]:
             assert_shows_verdict(spec, result)

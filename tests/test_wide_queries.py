@@ -169,7 +169,7 @@ def test_random_joins_agree_with_brute_force(plain_rows, monkeypatch):
             f"""relation R(v), E(u, v); init {", ".join(map(str, sorted(facts)))};
             action Go(p, q) when {query} {{ keep *; }} property some: exists any p, q, a, b, c. {query};"""
         )
-        expected = {move[1] for move in Concrete(loaded, Budget(10**8)).moves(frozenset(facts))}
+        expected = {move[1] for move in Concrete(loaded, Budget(10**8)).moves((frozenset(facts), frozenset()))}
         nonempty += bool(expected)
         state, action, some = initial_state(loaded), loaded.actions["Go"], loaded.properties["some"].formula
         moves = moves_of(loaded, state, action)

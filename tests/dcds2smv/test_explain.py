@@ -16,7 +16,7 @@ from dcds2smv.reports.as_json import witness_json
 from support.checkers import require_nusmv, run_nusmv
 from support.command import run
 from support.corpus import VALID_CASES, case, expected_verdicts, is_unbounded
-from support.replay import assert_real_run
+from support.replay import assert_counts_as_run, assert_real_run
 
 SESSIONS = {
     "changes only": None,
@@ -48,7 +48,7 @@ def test_every_counterexample_becomes_a_real_run(path, merged, tmp_path, monkeyp
         verdict, steps, _ = expected[each.name]
         assert (each.holds, bool(each.witness)) == (verdict == "holds", verdict == "fails")
         if each.witness:
-            assert_real_run(spec, witness_json(each.witness))
+            assert_counts_as_run(spec, each.name, witness_json(each.witness))
             assert steps is None or len(each.witness.steps) == steps + 1
 
 

@@ -2,22 +2,25 @@
 
 Why a pool suffices. Call two pairs of a state and k tracked values alike if a renaming that fixes the constants
 maps one to the other. Suppose that, in every state reached on the pool, the pool has room for the state's values
-(history included), one new value for each call of a step, and k more. Then every step of the real system, and
+(history included), the new inputs and answers of a step, and k more. Then every step of the real system, and
 every choice of a k-th value, can be matched on the pool by one that leads to a pair that is alike, and the other
 way round. So being alike is a bisimulation, and no formula with k variables in scope tells the systems apart.
 The pool is enlarged until the supposition is seen to hold.
+
+Fairness needs no more room. A matching step keeps the names of the live values, and a duty binds only while its
+values stay live, so runs that match step by step are fair together. Each duty is judged on its own, by name.
 
 A set of states is an integer with one bit for each state; the initial state is bit 0.
 """
 
 from contextlib import suppress
 from dataclasses import replace
-from functools import reduce
+from functools import cached_property, reduce
 from itertools import product
 from operator import and_, or_
 
 from dcds2smv.translator.language import syntax as s
-from support.concrete import Budget, Concrete, TooLarge, free_names, subformulas
+from support.concrete import Budget, Concrete, TooLarge, anonymous, free_names, names_in_did, subformulas
 
 MAX_STATES = 2_500
 _WORK_PER_STATE = 160
@@ -28,11 +31,11 @@ def brute_force(spec, max_states=MAX_STATES):
     concrete = Concrete(spec, Budget(max_states * _WORK_PER_STATE))
     verdicts, graphs = {}, {}
     with suppress(TooLarge):
-        for statement in sorted(spec.properties.values(), key=_tracked):
-            if (tracked := _tracked(statement)) not in graphs:
-                graphs[tracked] = Graph(concrete, tracked, max_states)
+        for statement in sorted(spec.properties.values(), key=_needs):
+            if (needs := _needs(statement)) not in graphs:
+                graphs[needs] = Graph(concrete, *needs, max_states)
             decide = _holds_on_every_run if statement.linear else _holds_initially
-            verdicts[statement.name] = decide(graphs[tracked], statement.formula)
+            verdicts[statement.name] = decide(graphs[needs], statement.formula)
     return {name: verdicts[name] for name in spec.properties if name in verdicts}
 
 
@@ -46,9 +49,9 @@ def shortest_run(spec, name, max_states=MAX_STATES):
         return None
     concrete = Concrete(spec, Budget(max_states * _WORK_PER_STATE))
     with suppress(TooLarge):
-        graph = Graph(concrete, 0, max_states)
-        for (database, _), depth in zip(graph.states, graph.depths, strict=True):
-            if concrete.holds(formula.parts[0], database, {}) == (formula.operator == "EF"):
+        graph = Graph(concrete, 0, _reads_steps(formula), max_states)
+        for ((database, _), last), depth in zip(graph.states, graph.depths, strict=False):
+            if concrete.holds(formula.parts[0], database, {}, last) == (formula.operator == "EF"):
                 return depth
     return None
 
@@ -57,6 +60,14 @@ def _temporal(formula):
     return isinstance(formula, s.Temporal | s.Fixpoint | s.FixpointVariable) or any(
         map(_temporal, subformulas(formula))
     )
+
+
+def _reads_steps(formula):
+    return isinstance(formula, s.Did) or any(map(_reads_steps, subformulas(formula)))
+
+
+def _needs(statement):
+    return _tracked(statement), _reads_steps(statement.formula)
 
 
 def _tracked(statement):
@@ -71,54 +82,93 @@ def _tracked(statement):
 
 
 class Graph:
-    """The states reachable on a pool that is large enough, in breadth-first order."""
+    """The states reachable on a pool that is large enough, in breadth-first order.
 
-    def __init__(self, concrete, tracked, max_states):
+    Each is paired with the move that led to it, or with None unless `with_steps`. The repetitions of deadlocks come
+    last, and have no depth.
+    """
+
+    def __init__(self, concrete, tracked, with_steps, max_states):
         self.concrete = concrete
         self.pool = range(0)
-        while needed := self._explore(tracked, max_states):
+        while needed := self._explore(tracked, with_steps, max_states):
             self.pool = range(1, needed + 1)
+        stuck = (state for state, _ in self.states if not self._edges[state][None])
+        self.states = list(dict.fromkeys([*self.states, *((state, None) for state in stuck)]))
         self.everything = (1 << len(self.states)) - 1
-        self.deadlocks = sum(1 << i for i, targets in enumerate(self._successors) if not targets)
-        self._sources = _grouped(self._successors)
-        self._databases = _grouped(database for database, _ in self.states)
+        numbers, self._sources, self._repeating = {pair: n for n, pair in enumerate(self.states)}, {}, {}
+        for state, sources in _grouped(state for state, _ in self.states).items():
+            for duty, targets in self._edges[state].items():
+                by_targets = self._sources.setdefault(duty, {})
+                by_targets[targets] = by_targets.get(targets, 0) | sources
+            if not self._edges[state][None]:
+                self._repeating[1 << numbers[state, None]] = sources
+        self.deadlocks = sum(self._repeating.values())
+        self._views = _grouped((database, last) for (database, _), last in self.states)
         self._before = {}
         self._where = {}
 
-    def _explore(self, tracked, max_states):
+    def _explore(self, tracked, with_steps, max_states):
         """Stops with the size that the pool should have, if it turns out to be too small."""
-        self.states, self.depths, self._successors = [self.concrete.initial], [0], []
-        numbers = {self.concrete.initial: 0}
-        for number, state in enumerate(self.states):
+        self.states, self.depths = [(self.concrete.initial, None)], [0]
+        # For each state, the targets of the steps that discharge each duty, and under None those of all steps.
+        self._edges = {}
+        numbers = {self.states[0]: 0}
+        for number, (state, _) in enumerate(self.states):
+            if state in self._edges:
+                continue
             if (needed := self.concrete.values_needed(state) + tracked) > len(self.pool):
                 return needed
-            targets = 0
-            for _, _, target in self.concrete.steps(state, self.pool):
-                if target not in numbers:
+            edges = self._edges[state] = {None: 0}
+            for move, _, after in self.concrete.steps(state, self.pool):
+                if (target := (after, move if with_steps else None)) not in numbers:
                     numbers[target] = len(self.states)
                     self.states.append(target)
                     self.depths.append(self.depths[number] + 1)
-                targets |= 1 << numbers[target]
+                for duty in (None, *self.concrete.duties(move)):
+                    edges[duty] = edges.get(duty, 0) | 1 << numbers[target]
             if len(self.states) > max_states:
                 raise TooLarge
-            self._successors.append(targets)
         return None
 
-    def before(self, goal):
-        """The states with a successor in the goal."""
+    def before(self, goal, duty=None):
+        """The states with a step into the goal, and given a duty, with one that discharges it."""
         self.concrete.budget.spend()
-        if goal not in self._before:
-            self.concrete.budget.spend(len(self._sources) // 10)
-            self._before[goal] = sum(sources for targets, sources in self._sources.items() if targets & goal)
-        return self._before[goal]
+        if (goal, duty) not in self._before:
+            self.concrete.budget.spend(len(self._sources[duty]) // 10)
+            self._before[goal, duty] = sum(each for targets, each in self._sources[duty].items() if targets & goal)
+        return self._before[goal, duty]
+
+    def repeating_in(self, goal):
+        """The deadlocks whose repetition is in the goal."""
+        return sum(sources for repetition, sources in self._repeating.items() if repetition & goal)
+
+    @cached_property
+    def duties(self):
+        """Each duty, the states that enable it, and those that excuse a run which comes by again and again."""
+        found = []
+        for duty in filter(None, self._sources):
+            (pattern, values), enabled = duty, self.before(self.everything, duty)
+            env = {str(value): value for value in anonymous(values)}
+            binding = self.where(s.Live(tuple(map(s.Variable, env))), env) if pattern.strong else enabled
+            found.append((duty, enabled, self.everything ^ binding))
+        return found
 
     def where(self, formula, env):
         """The states that satisfy a first-order formula."""
         key = formula, tuple(env[name] for name in sorted(free_names(formula)))
         if key not in self._where:
             holds = self.concrete.holds
-            self._where[key] = sum(states for db, states in self._databases.items() if holds(formula, db, env))
+            self._where[key] = sum(each for (db, last), each in self._views.items() if holds(formula, db, env, last))
         return self._where[key]
+
+    def in_range(self, quantifier, env):
+        """The states in which the quantifier ranges over the values that its variables have."""
+        states, wide = self.everything, names_in_did(quantifier.body)
+        for name in () if quantifier.any_value else quantifier.variables:
+            passed = (each for (_, last), each in self._views.items() if last and env[name] in last[1])
+            states &= self.where(s.Live((s.Variable(name),)), env) | (sum(passed) if name in wide else 0)
+        return states
 
 
 def _grouped(keys):
@@ -132,6 +182,24 @@ def _iterate(step, current):
     while (following := step(current)) != current:
         current = following
     return current
+
+
+def _fair_cycles(within, before, duties):
+    """Emerson and Lei's fixpoint. It has every fair cycle inside `within`, and each of its members leads to one."""
+
+    def narrowed(states):
+        states &= before(states)
+        for duty, enabled, excusing in duties:
+            if states & enabled:
+                relief = (states & excusing) | (states & before(states, duty) if duty else 0)
+                states &= ~enabled | _reaching(relief, states, before)
+        return states
+
+    return _iterate(narrowed, within)
+
+
+def _reaching(goal, within, before):
+    return _iterate(lambda states: states | (within & before(states)), goal)
 
 
 def _connective(formula, parts, everything):
@@ -148,10 +216,6 @@ def _connective(formula, parts, everything):
     return everything ^ parts[0] ^ parts[1]
 
 
-def _all_live(names):
-    return s.Live(tuple(map(s.Variable, names)))
-
-
 def _holds_initially(graph, formula):
     return bool(_states(graph, formula, {}, {}) & 1)
 
@@ -166,11 +230,11 @@ def _states(graph, formula, env, fixpoints):
             return fixpoints[name]
         case s.Fixpoint(greatest, name, body):
             return _iterate(lambda z: _states(graph, body, env, fixpoints | {name: z}), everything if greatest else 0)
-        case s.Quantifier(universal, names, body, any_value):
+        case s.Quantifier(universal, names, body):
             flip, deciding = everything if universal else 0, 0
             for values in product([*graph.concrete.spec.constants, *graph.pool], repeat=len(names)):
                 inner = env | dict(zip(names, values, strict=True))
-                if in_range := everything if any_value else graph.where(_all_live(names), inner):
+                if in_range := graph.in_range(formula, inner):
                     deciding |= in_range & (flip ^ _states(graph, body, inner, fixpoints))
             return flip ^ deciding
     parts = [_states(graph, part, env, fixpoints) for part in subformulas(formula)]
@@ -188,6 +252,10 @@ def _ctl(graph, operator, first, second=None):
             return everything ^ graph.before(everything ^ first)
         case "EU":
             return _iterate(lambda z: second | (first & graph.before(z)), 0)
+        case "AU" if graph.duties:
+            waiting = everything ^ second
+            ends = (waiting & (graph.deadlocks | ~first)) | _fair_cycles(waiting, graph.before, graph.duties)
+            return everything ^ _reaching(ends, waiting, graph.before)
         case "AU":
             return _iterate(lambda z: second | (first & graph.before(everything) & _ctl(graph, "AX", z)), 0)
         case "EF" | "AF":
@@ -213,7 +281,7 @@ def _instance(graph, formula, env, values):
         assert formula.universal
         env = env | {name: next(values) for name in formula.variables}
         body = _instance(graph, formula.body, env, values)
-        return body if formula.any_value else s.Implies(graph.where(_all_live(formula.variables), env), body)
+        return s.Implies(graph.in_range(formula, env), body)
     parts = tuple(_instance(graph, part, env, values) for part in subformulas(formula))
     match formula:
         case s.Temporal("F"):
@@ -256,25 +324,25 @@ def _some_run_breaks(graph, formula):
         [reduce(and_, (everything ^ a ^ b for a, b in zip(g, p, strict=True)), everything) for p in promised]
         for g in guesses
     ]
+    size = len(graph.states)
+
+    def pairs(blocks):
+        """A set of pairs is an integer too, with a block of bits for each guess."""
+        return sum(states << size * j for j, states in enumerate(blocks))
+
+    def before(goal, duty=None):
+        graph.concrete.budget.spend(len(guesses) ** 2 // 10)
+        blocks = [goal >> size * j & everything for j in range(len(guesses))]
+        goals = (reduce(or_, map(and_, row, blocks)) for row in bears_out)
+        return pairs(graph.before(each, duty) | (0 if duty else graph.repeating_in(each)) for each in goals)
+
+    all_pairs = pairs([everything] * len(guesses))
+    duties = [(duty, *(pairs([each] * len(guesses)) for each in sets)) for duty, *sets in graph.duties]
     # An until must not be put off for ever.
-    fair_sets = [[everything] * len(guesses)] + [
-        [(everything ^ now(op, guess)) | now(op.parts[1], guess) for guess in guesses]
+    duties += [
+        (None, all_pairs, pairs((everything ^ now(op, guess)) | now(op.parts[1], guess) for guess in guesses))
         for op in operators
         if op.operator == "U"
     ]
-
-    def before(pairs):
-        graph.concrete.budget.spend(len(guesses) ** 2 // 10)
-        goals = (reduce(or_, map(and_, row, pairs)) for row in bears_out)
-        return [graph.before(goal) | (goal & graph.deadlocks) for goal in goals]
-
-    def reaching(goal):
-        return _iterate(lambda pairs: list(map(or_, pairs, before(pairs))), goal)
-
-    def can_go_on(pairs):
-        for fair in fair_sets:
-            pairs = list(map(and_, pairs, before(reaching(list(map(and_, pairs, fair))))))
-        return pairs
-
-    fair_pairs = _iterate(can_go_on, fair_sets[0])
-    return any(states & ~now(formula, guess) & 1 for states, guess in zip(fair_pairs, guesses, strict=True))
+    fair = _reaching(_fair_cycles(all_pairs, before, duties), all_pairs, before)
+    return bool(fair & pairs(~now(formula, guess) & 1 for guess in guesses))

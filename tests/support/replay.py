@@ -3,7 +3,7 @@
 from itertools import permutations
 
 from dcds2smv.translator.language import syntax as s
-from support.concrete import Budget, Concrete, state_values, subformulas
+from support.concrete import Budget, Concrete, anonymous, state_values, subformulas
 
 _MOST_PERMUTED = 7
 
@@ -17,22 +17,61 @@ def assert_real_run(spec, witness):
     for step in steps:
         states.append(_successor(concrete, states[-1], step))
     if witness["stuck"]:
-        pool = range(1, 1 + max(_numbers(states[-1]), default=0) + concrete.values_needed(states[-1]))
-        assert next(concrete.steps(states[-1], pool), None) is None
+        assert next(concrete.steps(states[-1], _pool(concrete, states[-1])), None) is None
     if (loop := witness["loop"]) is not None:
         assert 0 <= loop < len(steps)
         if not witness["drifting"] and len(_numbers(states[loop])) <= _MOST_PERMUTED:
-            assert _alike(states[loop], states[-1])
+            assert next(_renamings(states[loop], states[-1]), None) is not None
     return concrete, states
+
+
+def assert_fair_run(spec, witness):
+    """A duty that one round leaves undone may be done in a later one, if the loop hands its values' roles on."""
+    concrete, states = assert_real_run(spec, witness)
+    if (loop := witness["loop"]) is None or not spec.fairness:
+        return concrete, states
+    first, last = states[loop], states[-1]
+    enabled = [_enabled(concrete, state) for state in states[loop:]]
+    done = {duty for move in _moves(witness)[loop + 1 :] for duty in concrete.duties(move)}
+
+    def is_undone(duty):
+        pattern, values = duty
+        if pattern.strong:
+            return duty not in done and all({*anonymous(values)} <= {*concrete.live(db)} for db, _ in states[loop:])
+        return duty not in done and all(duty in here for here in enabled)
+
+    def is_undone_for_ever(duty, names):
+        rounds = [duty]
+        while is_undone(duty):
+            if (duty := (duty[0], tuple(names.get(value, value) for value in duty[1]))) in rounds:
+                return True
+            rounds.append(duty)
+        return False
+
+    undone = list(filter(is_undone, set().union(*enabled)))
+    assert all(anonymous(values) for _, values in undone), f"the loop neglects {undone}"
+    if undone and not witness["drifting"] and len(_numbers(first)) <= _MOST_PERMUTED:
+        fair = (not any(is_undone_for_ever(duty, names) for duty in undone) for names in _renamings(last, first))
+        assert any(fair), f"the loop neglects {undone}"
+    return concrete, states
+
+
+def assert_counts_as_run(spec, name, witness):
+    """The loop of a plain fixpoint need not be fair."""
+    plain = _contains(spec.properties[name].formula, s.Fixpoint)
+    return (assert_real_run if plain else assert_fair_run)(spec, witness)
 
 
 def assert_shows_verdict(spec, result):
     """Beyond being a run: an invariant's witness ends in the state in question, and `AF q`'s avoids q for good."""
-    witness, formula = result["witness"], spec.properties[result["name"]].formula
-    concrete, states = assert_real_run(spec, witness)
-    if not isinstance(formula, s.Temporal) or any(map(_is_temporal, formula.parts)):
+    witness, statement = result["witness"], spec.properties[result["name"]]
+    concrete, states = assert_counts_as_run(spec, statement.name, witness)
+    formula = statement.formula
+    if not isinstance(formula, s.Temporal) or any(_contains(part, s.Temporal | s.Fixpoint) for part in formula.parts):
         return
-    truths = [concrete.holds(formula.parts[-1], database, {}) for database, _ in states]
+    moments = list(zip(states, _moves(witness), strict=True))
+    moments += [(states[-1], None)] * (statement.linear and witness["stuck"])
+    truths = [concrete.holds(formula.parts[-1], database, {}, last) for (database, _), last in moments]
     maximal = witness["stuck"] or witness["loop"] is not None
     match formula.operator, result["verdict"]:
         case ("AG", "fails") | ("EF" | "EU", "holds"):
@@ -44,8 +83,27 @@ def assert_shows_verdict(spec, result):
             assert not all(truths)
 
 
-def _is_temporal(formula):
-    return isinstance(formula, s.Temporal | s.Fixpoint) or any(map(_is_temporal, subformulas(formula)))
+def _contains(formula, kinds):
+    return isinstance(formula, kinds) or any(_contains(part, kinds) for part in subformulas(formula))
+
+
+def _moves(witness):
+    return [step["action"] and (step["action"], tuple(step["arguments"])) for step in witness["steps"]]
+
+
+def _pool(concrete, state):
+    """The new values come first, since constraints refuse them least."""
+    present = _numbers(state)
+    unused = 1 + max(present, default=0)
+    return [*range(unused, unused + concrete.values_needed(state) - len(present)), *present]
+
+
+def _enabled(concrete, state):
+    found, pool = set(), _pool(concrete, state)
+    for move in concrete.moves(state, pool, {pattern.action for pattern in concrete.spec.fairness}):
+        if (duties := set(concrete.duties(move)) - found) and next(concrete.outcomes(state, move, pool), None):
+            found |= duties
+    return found
 
 
 def _database(step):
@@ -53,15 +111,18 @@ def _database(step):
 
 
 def _numbers(state):
-    return sorted(value for value in state_values(state) if isinstance(value, int))
+    return anonymous(state_values(state))
 
 
 def _successor(concrete, state, step):
     spec, (database, history) = concrete.spec, state
-    staying, produced, calls = concrete.moves(database)[step["action"], tuple(step["arguments"])]
+    action, arguments = spec.actions[step["action"]], tuple(step["arguments"])
+    inputs = tuple(arguments[action.parameters.index(each.name)] for each in action.inputs)
+    assert arguments in concrete.arguments(state, action, inputs)
+    staying, produced, calls = concrete.effects(database, (action.name, arguments))
     answers = {(call["service"], tuple(call["arguments"])): call["result"] for call in step["calls"]}
     assert set(answers) == set(calls)
-    taken = {*state_values(state), *spec.constants}
+    taken = {*state_values(state), *spec.constants, *arguments}
     for call, answer in answers.items():
         service = spec.services[call[0]]
         assert service.range is None or answer in service.range
@@ -71,22 +132,12 @@ def _successor(concrete, state, step):
             taken.add(answer)
     after = staying.union((name, tuple(answers.get(value, value) for value in row)) for name, row in produced)
     assert after == _database(step)
-    assert all(_satisfies(concrete, after, constraint) for constraint in spec.constraints)
+    assert concrete.is_legal(after)
     learned = (pair for pair in answers.items() if spec.services[pair[0][0]].kind is s.ServiceKind.DETERMINISTIC)
     return after, history.union(learned)
 
 
-def _satisfies(concrete, database, constraint):
-    if not constraint.key_of:
-        return concrete.holds(constraint.formula, database, {})
-    # As a formula, a key on a wide relation has too many variables for brute force.
-    first, second = constraint.formula.body.left.parts
-    columns = [i for i, term in enumerate(first.terms) if term == second.terms[i]]
-    keys = [tuple(row[i] for i in columns) for relation, row in database if relation == constraint.key_of]
-    return len(keys) == len(set(keys))
-
-
-def _alike(first, second):
+def _renamings(first, second):
     def renamed(names):
         def row(values):
             return tuple(names.get(value, value) for value in values)
@@ -95,4 +146,5 @@ def _alike(first, second):
         return {(relation, row(values)) for relation, values in first[0]}, history
 
     old, new = _numbers(first), _numbers(second)
-    return len(old) == len(new) and any(renamed(dict(zip(old, p, strict=True))) == second for p in permutations(new))
+    candidates = (dict(zip(old, each, strict=True)) for each in permutations(new)) if len(old) == len(new) else ()
+    return (names for names in candidates if renamed(names) == second)

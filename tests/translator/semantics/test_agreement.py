@@ -37,7 +37,7 @@ def test_successors_along_random_runs(first):
         concrete = Concrete(spec, Budget(10**7))
         state = concrete.initial
         for _ in range(5):
-            if any(len(calls) > 2 for _, _, calls in concrete.moves(state[0]).values()):
+            if any(len(concrete.effects(state[0], move)[2]) > 2 for move in concrete.moves(state, POOL)):
                 break
             steps = [(move, frozenset(answers.items()), after) for move, answers, after in concrete.steps(state, POOL)]
             assert set(interpreted_steps(spec, state)) == set(steps), f"seed {seed}"
