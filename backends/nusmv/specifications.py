@@ -32,11 +32,16 @@ class SpecificationWriter:
     def _linear_part(self, formula: Formula) -> str:
         if formula.op is Op.AG:
             jump = formula.parts[0]
-            return f"G ((layer_0 & X layer_{jump.index}) -> X {self._write(jump.parts[0], jump.index)})"
+            return f"G ((layer_0 & X layer_{jump.index}) -> X {self._after_jump(jump)})"
         if formula.op is Op.EVERY_JUMP:
-            return f"X (layer_{formula.index} -> {self._write(formula.parts[0], formula.index)})"
+            return f"X (layer_{formula.index} -> {self._after_jump(formula)})"
         text = self._write(formula, 0)
         return f"(G layer_0) -> {text}" if 0 in self._branching else _without_outer_parentheses(text)
+
+    def _after_jump(self, jump: Formula) -> str:
+        """Under fairness, a CTL formula may share the layer and jump on from it, to where no duty binds."""
+        text = self._write(jump.parts[0], jump.index)
+        return f"((G layer_{jump.index}) -> {text})" if jump.index in self._branching else text
 
     def _write(self, formula: Formula, layer: int) -> str:
         """The text is an identifier, a negation, or in brackets, so it can stand anywhere."""
