@@ -63,3 +63,27 @@ def test_a_temporal_premise_beneath_a_quantifier():
     spec = dcds2smv.loads(SHOP + "ltl p: G forall x. Status(x) -> G Status(x) -> X false;")
     (warning,) = dcds2smv.check(spec).warnings
     assert warning.excerpt.endswith(" ^^^^^^^^^^^")
+
+
+LOSE = "action Lose() when Status('void') & Note('urgent') { add Status('lost'); }"
+ENDING = CANCEL.replace("{ add", "{ keep Note; add") + "property p: AG Status(_); property q: AG EX true;"
+
+
+@pytest.mark.parametrize("reduction", ["none", "symmetry", "full"])
+@pytest.mark.parametrize(
+    ("addition", "shown"),
+    [
+        ("", "Pay, Cancel"),
+        ("final Status('void');", None),
+        ("final Status('void');" + LOSE, "Pay, Cancel, Lose"),
+        ("final Status('void'); final Status('lost');" + LOSE, None),
+        # No property reads the notes.
+        ("final exists x. Note(x) & x != 'urgent';", "Pay, Cancel"),
+        ("final atmost 1 x. Note(x);", None),
+    ],
+)
+def test_final_leaves_only_the_unintended_deadlocks_and_changes_no_verdict(addition, shown, reduction):
+    report = dcds2smv.check(dcds2smv.loads(SHOP + ENDING + addition), reduce=reduction, backend="builtin")
+    expected = [f"p holds, but a deadlock cuts runs short after {shown}"] if shown else []
+    assert [warning.message for warning in report.warnings] == expected
+    assert (report["p"].verdict, report["q"].verdict) == ("holds", "fails")
