@@ -9,19 +9,24 @@ from collections import Counter
 import pytest
 
 import dcds2smv
+from dcds2smv.backends.naming import identifiers
+from dcds2smv.backends.nusmv.locate import find_nusmv
+from dcds2smv.exchange.explaining import explain
+from dcds2smv.reports.as_json import witness_json
 from support.brute_force import brute_force, shortest_run
-from support.random_specs import random_spec
-from support.replay import assert_shows_verdict
+from support.checkers import run_nusmv, verdicts_by_name
+from support.random_specs import random_spec, random_twins
+from support.replay import assert_counts_as_run, assert_fair_run, assert_shows_verdict
 
 FIRST, LAST = map(int, os.environ.get("DCDS2SMV_SEEDS", "0-120").split("-"))
 BATCH = 20
 LIMITS = dcds2smv.Limits(max_states=3000, max_values=10, max_commitments=2000)
 
 
-def compare(seed, tally):
-    spec = dcds2smv.loads(random_spec(seed))
-    verdicts = {name: "holds" if holds else "fails" for name, holds in brute_force(spec).items()}
-    shortest = {name: shortest_run(spec, name) for name in verdicts}
+def compare(seed, spec, twin, tally):
+    """Brute force judges the twin, which says the same as the spec."""
+    verdicts = {name: "holds" if holds else "fails" for name, holds in brute_force(twin).items()}
+    shortest = {name: shortest_run(twin, name) for name in verdicts}
     tally["properties"] += len(spec.properties)
     tally["by brute force"] += len(verdicts)
     runs = [{"reduce": reduction, "backend": "builtin"} for reduction in ("none", "symmetry", "full")]
@@ -39,17 +44,65 @@ def compare(seed, tally):
             if shortest.get(name) is not None:
                 assert len(result["witness"]["steps"]) == shortest[name] + 1, context
             if result["witness"]:
-                assert_shows_verdict(spec, result)
+                assert_shows_verdict(twin, result)
                 tally["witnesses"] += 1
+            if options == runs[2]:
+                tally["hints"] += count_sound_hints(twin, result)
+    return verdicts
+
+
+def count_sound_hints(spec, result):
+    """With the line that a hint shows, the spec is valid and the loop is unfair."""
+    lines = [note.partition("to rule that out, add: ")[2] for note in result.get("notes", ())]
+    for line in filter(None, lines):
+        stricter = dcds2smv.loads(spec.source.text + line)
+        if not result["witness"]["drifting"]:
+            with pytest.raises(AssertionError, match="neglects"):
+                assert_fair_run(stricter, result["witness"])
+    return sum(map(bool, lines))
+
+
+def compare_export(seed, spec, verdicts, folder, tally):
+    """NuSMV alone gives the same verdicts on the exported file, and `explain` makes real runs of its traces."""
+    options = {"reduce": ("symmetry", "full")[seed // 3 % 2], "limits": LIMITS}
+    try:
+        (model,) = dcds2smv.export(spec, folder / f"{seed}.smv", **options).files
+    except dcds2smv.LimitError:
+        return
+    names = dict(zip(identifiers("spec", spec.properties), spec.properties, strict=True))
+    for name, holds in verdicts_by_name(model).items():
+        verdict = "holds" if holds else "fails"
+        assert verdicts.setdefault(names[name], verdict) == verdict, f"seed {seed}, {name}"
+        tally["exported"] += 1
+    for each in explain(spec, run_nusmv(model).encode(), properties=list(spec.properties.values()), **options):
+        if each.witness and each.name:
+            assert_counts_as_run(spec, each.name, witness_json(each.witness))
+            tally["explained"] += 1
+
+
+def require_substance(tally, record_property):
+    for key, count in tally.items():
+        record_property(str(key), count)
+    # Agreement on `unknown` would prove nothing.
+    assert min(tally["by brute force"], tally["full", "builtin"]) > tally["properties"] * 0.6
+    assert tally["witnesses"] > BATCH
 
 
 @pytest.mark.parametrize("first", range(FIRST, LAST, BATCH))
 def test_all_ways_agree(first, record_property):
     tally = Counter()
     for seed in range(first, first + BATCH):
-        compare(seed, tally)
-    for key, count in tally.items():
-        record_property(str(key), count)
-    # Agreement on `unknown` would prove nothing.
-    assert min(tally["by brute force"], tally["full", "builtin"]) > tally["properties"] * 0.6
-    assert tally["witnesses"] > BATCH
+        spec = dcds2smv.loads(random_spec(seed))
+        compare(seed, spec, spec, tally)
+    require_substance(tally, record_property)
+
+
+@pytest.mark.parametrize("first", range(FIRST, LAST if "DCDS2SMV_SEEDS" in os.environ else 2 * BATCH, BATCH))
+def test_all_ways_agree_on_inputs_steps_and_fairness(first, record_property, tmp_path):
+    tally = Counter()
+    for seed in range(first, first + BATCH):
+        spec, twin = map(dcds2smv.loads, random_twins(seed))
+        verdicts = compare(seed, spec, twin, tally)
+        if seed % 4 == 1 and find_nusmv():
+            compare_export(seed, spec, verdicts, tmp_path, tally)
+    require_substance(tally, record_property)

@@ -1,16 +1,30 @@
 """Small valid specs from a seed, made to catch an unsound reduction."""
 
+import re
 from dataclasses import dataclass
 from random import Random
 
 from support.random_properties import Properties
-from support.random_traps import random_trap
+from support.random_step_traps import STEP_TRAPS
+from support.random_traps import TRAPS, random_trap
 from support.random_vocabulary import Vocabulary
+from support.random_workflows import random_workflow
 
 
 def random_spec(seed: int) -> str:
     """The text of a spec with three to seven properties. Most are state-bounded, with few states."""
-    return random_trap(Random(seed)) if seed % 4 == 3 else _Generator(Random(seed)).text()
+    return random_trap(Random(seed), TRAPS) if seed % 4 == 3 else _Generator(Random(seed)).text()
+
+
+def random_twins(seed: int) -> tuple[str, str]:
+    """A spec with inputs, counting, `did` and fairness, and the same with its definitions and ranges written out."""
+    random = Random(seed)
+    if seed % 3 == 0:
+        text = _Generator(random, extended=True).text()
+    else:
+        text = random_workflow(random) if seed % 3 == 1 else random_trap(random, STEP_TRAPS)
+    short, long = (re.sub("⟦([^⟦⟧]*)‖([^⟦⟧]*)⟧", side, text) for side in (r"\1", r"\2"))
+    return short, long
 
 
 @dataclass(frozen=True)
@@ -23,9 +37,9 @@ class _Service:
 
 
 class _Generator:
-    def __init__(self, random):
+    def __init__(self, random, *, extended=False):
         self.random = random
-        self.words = words = Vocabulary(random)
+        self.words = words = Vocabulary(random, extended=extended)
         self.chance = words.chance
         # Phases in a line end in a deadlock and bound the run, so there anything may accumulate.
         self.shape = words.weighted({"line": 4, "cycle": 4, "free": 2})
@@ -35,6 +49,8 @@ class _Generator:
         self.open_columns = random.sample(words.columns, min(len(words.columns), words.weighted({1: 2, 2: 6, 3: 1})))
         self.services = []
         self.filled = []
+        self.steps = {}
+        self.duties = []
 
     def text(self):
         words = self.words
@@ -45,12 +61,15 @@ class _Generator:
         relations = [f"{name}({', '.join('uv'[: len(columns)])})" for name, columns in words.relations.items()]
         facts = [f"{name}({', '.join(row)})" for name, row in initial] + words.control[:1]
         properties = Properties(words)
+        if words.extended and self.chance(0.6):
+            words.steps = self.steps
         lines = [
             f"relation {', '.join(relations + words.control)};",
             *map(self._declaration, self.services),
             *([f"init {', '.join(facts)};"] if facts else []),
             *filter(None, constraints),
             *actions,
+            *self.duties,
             *(properties.statement(f"p{index}") for index in range(self.random.randint(3, 5))),
             *(self._twins() if not words.guarded_only and self.chance(0.4) else ()),
         ]
@@ -95,6 +114,8 @@ class _Generator:
                 f"{where.relation}({', '.join(term if c == where else '_' for c in words.relations[where.relation])})"
             )
 
+        if words.extended and self.chance(0.4):
+            return f"constraint atmost {max(1, len(set(values)))} x. {holding(column, 'x')};"
         if len(words.relations[name]) == 2 and self.chance(0.6):
             return f"key {name}({'uv'[column.position]});" if len(set(values)) == len(values) else None
         if len(set(values)) < 2 and self.chance(0.25):
@@ -119,6 +140,7 @@ class _Generator:
         for name in "pq"[: words.weighted({0: 6, 1: 4, 2: 0.5}) if self.filled else 0]:
             query, parameters[name] = self._binding(name, parameters)
             guard.append(query)
+        own, inputs = dict(parameters), self._inputs(parameters, guard) if words.extended else {}
         if self.chance(0.4 if index >= self.phases and index else 0.1):
             guard.append(self._condition(parameters))
         effects = self._effects(parameters)
@@ -127,18 +149,42 @@ class _Generator:
             effects.append(f"add {words.control[following % len(words.control)]};")
         name, body = f"Act{index}", f"{{ {' '.join(effects)} }}"
         head, when = f"{name}({', '.join(parameters)})", " & ".join(guard) or "true"
+        declared = f"{name}({', '.join(inputs.get(each, '') + each for each in parameters)})"
+        if words.extended:
+            self.steps[name] = list(parameters.values())
+            self.duties += [self._duty(name, parameters, own) for _ in range(words.weighted({0: 3, 1: 6, 2: 1}))]
         if self.chance(0.75):
-            return [f"action {head} when {when} {body}"]
+            return [f"action {declared} when {when} {body}"]
         renamed = {parameter: words.new_variable() for parameter in parameters}
         second = words.control[phase : phase + 1]
         for parameter, variable in renamed.items():
+            if parameter in inputs and self.chance(0.7):
+                continue
             query, _ = words.binding(variable, {}, parameters[parameter])
             second.append(query if self.chance(0.6) else f"{variable} = {words.constant(parameters[parameter])}")
         return [
-            f"action {head} {body}",
+            f"action {declared} {body}",
             f"rule {when} |-> {head};",
             f"rule {' & '.join([*second, self._condition({})])} |-> {name}({', '.join(renamed.values())});",
         ]
+
+    def _inputs(self, parameters, guard):
+        """Adds some to the parameters and the guard, and returns their kinds."""
+        words, kinds = self.words, {}
+        for name in "ij"[: words.weighted({0: 5, 1: 4, 2: 0.7})]:
+            kinds[name] = self.random.choice(["any ", "fresh "])
+            parameters[name] = self.random.choice(self.open_columns).sort
+            guard += [words.about(name, parameters)] * self.chance(0.4 if kinds[name] == "any " else 0.1)
+        if kinds and self.chance(0.15):
+            parameters["k"] = parameters["i"]
+            guard.append("k = i")
+        return kinds
+
+    def _duty(self, action, parameters, own):
+        def term(name):
+            return self.words.weighted({"_": 2, name: 5, self.words.constant(own[name]): 1}) if name in own else "_"
+
+        return f"{'strongly ' * self.chance(0.35)}fair {action}({', '.join(map(term, parameters))});"
 
     def _binding(self, name, scope):
         """Prefers a relation that has been filled by now. An unread column may still feed calls and deletions."""

@@ -13,7 +13,7 @@ _RESTART = "«¦¦action Restart() when At3() { add At0(); }»"
 _VACUOUS = "«¦!»(«exists¦forall» x«¦, y». «¦!»«true¦At0()¦At1()¦At2()¦x = 'a'¦x = x¦A(_)¦(exists x. A(x))»)"
 
 # Each has a system, and properties to choose from.
-_TRAPS = (
+TRAPS = (
     # Columns that no query joins meet in live, in an unguarded quantifier, and in what a fresh answer avoids.
     (
         f"""relation A(u), B(u); {_STEPS}
@@ -121,10 +121,14 @@ _TRAPS = (
 )
 
 
-def random_trap(random):
-    system, properties = random.choice(_TRAPS)
+def random_trap(random, traps):
+    system, properties = random.choice(traps)
     chosen = random.sample(properties, random.randint(3, 5))
     text = "\n".join([system, *(line.replace(":", f" p{i}:", 1) + ";" for i, line in enumerate(chosen))])
+    return with_choices_made(random, text)
+
+
+def with_choices_made(random, text):
     while "«" in text:
         text = re.sub("«([^«»]*)»", lambda choice: random.choice(choice[1].split("¦")), text)
     return re.sub(r"\n +", "\n", text) + "\n"

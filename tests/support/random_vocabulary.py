@@ -12,10 +12,11 @@ class Column:
 
 
 class Vocabulary:
-    """A scope is a dict from variable names to sorts."""
+    """A scope is a dict from variable names to sorts. An `extended` one also counts, and has `did` for its `steps`."""
 
-    def __init__(self, random):
-        self.random = random
+    def __init__(self, random, *, extended=False):
+        self.random, self.extended = random, extended
+        self.steps = {}
         # Half of the specs never look at the whole active domain, so that sorts and slices stay apart.
         self.guarded_only = self.chance(0.5)
         self.sorts = range(self.weighted({1: 2, 2: 5, 3: 2}))
@@ -92,7 +93,31 @@ class Vocabulary:
         positive = f"live({name})" if kind == "live" else self.atom(self.column(sort), name, scope)
         return "!" * self.chance(0.35) + positive
 
+    def did(self, scope):
+        action, sorts = self.random.choice([*self.steps.items(), *(pair for pair in self.steps.items() if pair[1])])
+        terms = ("_" if self.chance(0.25) else self.variable(scope, sort) or self.constant(sort) for sort in sorts)
+        return f"{'!' * self.chance(0.3)}did {action}({', '.join(terms)})"
+
+    def counting(self, scope):
+        column, name = self.column(), self.new_variable()
+        inner, names, body = scope | {name: column.sort}, name, self.atom(column, name, scope)
+        match self.weighted({"atom": 4, "more": 2, "pairs": 2, "unguarded": 0 if self.guarded_only else 2}):
+            case "more":
+                body = f"{body} {self.random.choice('&&|')} {self.about(name, inner)}"
+            case "pairs":
+                other, second = self.column(), self.new_variable()
+                names, body = f"{name}, {second}", f"{body} & {self.atom(other, second, inner)}"
+            case "unguarded":
+                body = self.about(name, inner)
+        return (
+            f"({self.random.choice(['atmost', 'atleast'])} {self.weighted({0: 1, 1: 4, 2: 4, 3: 1})} {names}. {body})"
+        )
+
     def literal(self, scope):
+        if self.steps and self.chance(0.3):
+            return self.did(scope)
+        if self.extended and self.chance(0.15):
+            return self.counting(scope)
         if scope and self.chance(0.8):
             return self.about(self.random.choice([*scope, list(scope)[-1]]), scope)
         if self.control and self.chance(0.2):
@@ -117,6 +142,8 @@ class Vocabulary:
             second = self.new_variable()
             names = f"{name}, {second}"
             inner, guard = inner | {name: columns[0].sort, second: columns[1].sort}, f"{column.relation}({names})"
+        if self.steps and self.chance(0.25):
+            guard = self.did({name: inner[name]})
         head = f"{'forall' if universal else 'exists'} {'any ' * any_value}{names}."
         if any_value or (not self.guarded_only and self.chance(0.35)):
             return f"({head} {body(inner)})"
