@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import cycle
 
 import pytest
 
@@ -88,6 +89,22 @@ def test_replay_refuses_an_unfair_loop(addition, is_fair):
     else:
         with pytest.raises(InternalError, match=r"its loop breaks (strongly )?fair End\(\)"):
             replay(reduced, replace(sketch, fair=True))
+
+
+def test_replay_goes_round_until_each_value_has_had_its_turn():
+    spec = dcds2smv.loads(
+        """relation Open(t); fair Serve(t); property p: AF false;
+        action Start(fresh a, fresh b) when !Open(_) { add Open(a), Open(b); }
+        action Serve(t) when Open(t) { keep *; }"""
+    )
+    both, turns = {Fact("Open", (1,)), Fact("Open", (2,))}, cycle([1, 2])
+
+    def lap():
+        return [Taken("Serve", {"t": next(turns)}, {}, both)]
+
+    sketch = Sketch([Taken("Start", {"a": 1, "b": 2}, {}, both), *lap()], loop=1, lap=lap, fair=True)
+    witness = replay(reduce_spec(spec, [spec.properties["p"]], "symmetry"), sketch).witness
+    assert (witness.loop, [step.arguments for step in witness.steps[2:]]) == (1, [(1,), (2,)])
 
 
 def test_a_weak_duty_about_constants_gets_a_justice_line_of_its_own(tmp_path):

@@ -73,11 +73,13 @@ def _placed(goal: Formula, remarks: list[Claim | Choice], start: int) -> tuple[C
 def _closings(model: Model, nodes: Sequence[int], start: int) -> Iterator[tuple[int, int]]:
     """Pairs of an end and the earlier position that it repeats. A deadlock repeats itself."""
     visits: dict[int, list[int]] = {}
+    # A run that ends is fair, but a loop on its way there need not be.
+    may_loop = not (model.duties and model.is_deadlock(nodes[-1]))
     for end in range(start, len(nodes)):
         if model.is_deadlock(nodes[end]):
             yield end, end
             return
         earlier = visits.setdefault(nodes[end], [])
-        if end - start < _SHORTEN_UP_TO or end == len(nodes) - 1:
+        if may_loop and (end - start < _SHORTEN_UP_TO or end == len(nodes) - 1):
             yield from ((end, loop) for loop in reversed(earlier))
         earlier.append(end)

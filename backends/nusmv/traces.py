@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
+from dcds2smv.backends.builtin.evaluation import evaluate
 from dcds2smv.backends.builtin.explanation import Evidence
 from dcds2smv.backends.builtin.lassos import counterexample
 from dcds2smv.backends.builtin.ltl import bad_prefix
@@ -44,6 +45,13 @@ def as_evidence(smv: SmvModel, states: Sequence[int]) -> Evidence:
     return lambda source, target: (state_of[source], state_of[target]) in edges
 
 
+def is_just(smv: SmvModel, loop: Sequence[int]) -> bool:
+    """Whether a loop through these states meets each JUSTICE line. One that NuSMV marks inside another need not."""
+    model = smv.kripke.model
+    labels = [model.labels[smv.kripke.nodes[state]] for state in loop]
+    return all(any(evaluate(condition, labels, 0)[condition]) for condition, _ in model.justice)
+
+
 def violation(smv: SmvModel, goal: Goal, states: Sequence[int]) -> Path | None:
     """The trace, cut where it has violated the goal.
 
@@ -51,7 +59,7 @@ def violation(smv: SmvModel, goal: Goal, states: Sequence[int]) -> Path | None:
     """
     kripke = smv.kripke
     for loop in (i for i in reversed(range(len(states) - 1)) if states[i] == states[-1]):
-        if lifted := kripke.lift_lasso(states, loop):
+        if is_just(smv, states[loop:]) and (lifted := kripke.lift_lasso(states, loop)):
             whole = kripke.path(*lifted)
             found = Run(list(whole.nodes), whole.loop, whole.via)
             for part in linear_parts(goal.formula):

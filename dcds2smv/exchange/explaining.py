@@ -80,8 +80,7 @@ def explain(
             caveat = "NuSMV's trace leaves out the state, as -coi does if the formula has the same value in all states"
             caveat += "; this run is from the built-in checker" * bool(path)
         if path:
-            # NuSMV's loop may do its duties only over several rounds, so it is not held to one.
-            replayed = replay(abstraction.system.reduced, replace(sketch_of(abstraction, path), fair=False))
+            replayed = replay(abstraction.system.reduced, sketch_of(abstraction, path))
             witness, caveat = replayed.witness or replayed.outline, next(iter(replayed.notes), caveat)
             caveat = rests_on_scope(abstraction.model, path) or caveat
         name, formula = goal.name if goal else None, section.formula and printable(section.formula)
@@ -140,9 +139,13 @@ def _path(
     loops = [start for start in trace.loop_starts if start < len(states) - 1 and states[start] == states[-1]]
     if trace.loop_starts and not loops:
         raise UsageError("this trace is cut off: it starts a loop, but does not close it")
+    just = [start for start in loops if traces.is_just(smv, states[start:])]
+    loops = just or loops
     # The last mark is always inside the part of a CTL trace that loops.
     lasso = smv.kripke.lift_lasso(states, loops[-1 if goal else 0]) if loops else None
     path = smv.kripke.path(*(lasso or (smv.kripke.lift(states) or [0], None)))
+    if loops and not just:
+        return replace(path, via={}), "this loop is not fair; were the JUSTICE lines of the model changed?"
     if not refuted:
         return path, "NuSMV marks several starts of the loop; this is the first" if len(loops) > 1 else None
     if refuted.linear:

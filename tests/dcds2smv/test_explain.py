@@ -16,7 +16,7 @@ from dcds2smv.reports.as_json import witness_json
 from support.checkers import require_nusmv, run_nusmv
 from support.command import run
 from support.corpus import VALID_CASES, case, expected_verdicts, is_unbounded
-from support.replay import assert_counts_as_run, assert_real_run
+from support.replay import assert_counts_as_run, assert_fair_run, assert_real_run
 
 SESSIONS = {
     "changes only": None,
@@ -230,3 +230,49 @@ def test_a_formula_that_only_looks_like_a_property_gets_no_name(tmp_path):
     spec = dcds2smv.loads(CYCLE + "property starts: A(); property twin: AF C();")
     script = ["check_invar -p p_A", "check_property -P spec_twin", "check_property -P spec_starts_off"]
     assert [each.name for each in explained(spec, printed(spec, tmp_path, script))] == [None, None, "starts_off"]
+
+
+ENDS = """
+relation Done(); action Wait() when !Done() { } action End() when !Done() { add Done(); }
+strongly fair End(); ltl p: X (Done() | F G !Done() & G F did End());
+"""
+ERRANDS = """
+relation Open(t), On();
+action Start(fresh a, fresh b, fresh c) when !On() { add On(), Open(a), Open(b), Open(c); }
+action Serve(t) when Open(t) { keep *; }
+action Left() when On() { keep *; }    action Right() when On() { keep *; }
+ltl p: G F !On();
+property q: AG AF !On();
+"""
+
+
+@pytest.mark.parametrize(
+    "text",
+    [ENDS, ERRANDS + "fair Serve(t);", ERRANDS + "fair Left(), Right();", ERRANDS + "strongly fair Serve(t), Left();"],
+    ids=["a loop on the way to a deadlock", "each value", "a loop inside the loop", "strong"],
+)
+def test_the_run_shown_is_fair(text, tmp_path):
+    spec = dcds2smv.loads(text)
+    found = explained(spec, printed(spec, tmp_path))
+    assert verdicts(found) == dict.fromkeys(spec.properties, False)
+    for each in found:
+        assert_fair_run(spec, witness_json(each.witness))
+
+
+def test_a_loop_of_a_model_without_its_justice_lines_is_called_unfair(tmp_path):
+    spec = dcds2smv.loads(ERRANDS + "fair Left(), Right();")
+    (model,) = dcds2smv.export(spec, tmp_path).files
+    model.write_text(re.sub(r"(?m)^JUSTICE .*", "", model.read_text()))
+    assert ["not fair" in each.caveat for each in explained(spec, run_nusmv(model))] == [True, True]
+
+
+@pytest.mark.parametrize("name", ["p", "q"])
+def test_an_unfair_loop_marked_inside_a_fair_one_is_passed_over(name, tmp_path):
+    spec = dcds2smv.loads(ERRANDS.replace("action Serve(t) when Open(t) { keep *; }", "") + "fair Left(), Right();")
+    output = printed(spec, tmp_path, properties=name)
+    # The last action once more leads to the same state, which NuSMV then marks as another start.
+    last = list(re.finditer(r"(?m)^ *-> State: 1\.(\d+) <-", output))[-1]
+    output = f"{output[: last.start()]}-- Loop starts here\n{output[last.start() :]}-> State: 1.{int(last[1]) + 1} <-\n"
+    (each,) = explained(spec, output, properties=name)
+    assert each.caveat is None
+    assert_fair_run(spec, witness_json(each.witness))

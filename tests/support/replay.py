@@ -51,7 +51,9 @@ def assert_fair_run(spec, witness):
     undone = list(filter(is_undone, set().union(*enabled)))
     assert all(anonymous(values) for _, values in undone), f"the loop neglects {undone}"
     if undone and not witness["drifting"] and len(_numbers(first)) <= _MOST_PERMUTED:
-        fair = (not any(is_undone_for_ever(duty, names) for duty in undone) for names in _renamings(last, first))
+        # A loop that comes back to the very same state is shown, and read, as repeating literally.
+        renamings = [{}] if first == last else _renamings(last, first)
+        fair = (not any(is_undone_for_ever(duty, names) for duty in undone) for names in renamings)
         assert any(fair), f"the loop neglects {undone}"
     return concrete, states
 

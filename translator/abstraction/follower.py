@@ -39,7 +39,7 @@ def sketch_of(abstraction: Abstraction, path: Path, *, drawn: bool = False) -> S
     if path.loop is None or loop == follower.steps:
         return Sketch(events, model.is_deadlock(end := path.nodes[-1]) and end not in model.cut, telling=path.telling)
     cycle = range(path.loop + 1, len(path.nodes))
-    fair = bool(path.via) and not rests_on_scope(model, path)
+    fair = cycle[-1] in path.via and not rests_on_scope(model, path)
     return Sketch(events, loop=loop, lap=lambda: [e for position in cycle for e in move(position)], fair=fair)
 
 

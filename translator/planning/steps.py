@@ -15,6 +15,7 @@ from dcds2smv.translator.language.formulas import (
     walk,
 )
 from dcds2smv.translator.language.restriction import known_present
+from dcds2smv.translator.language.source import NOWHERE
 
 # In an ltl formula, this one stands for a proposition.
 DEADLOCK = s.Temporal("AX", (FALSE,))
@@ -41,14 +42,14 @@ def with_ranges(spec: s.Spec, formula: s.Formula) -> s.Formula:
     if not (wide := tuple(name for name in inner.variables if name in standing)):
         return inner
     body, present = inner.body, known_present(inner.body, not inner.universal)
-    if ranges := [_live_or_argument(spec, s.Variable(name)) for name in wide if name not in present]:
+    if ranges := [live_or_argument(spec, s.Variable(name)) for name in wide if name not in present]:
         body = disjunction([negation(conjunction(ranges)), body]) if inner.universal else conjunction([*ranges, body])
     widened = replace(inner, variables=wide, body=body, any_value=True)
     others = tuple(name for name in inner.variables if name not in standing)
     return replace(inner, variables=others, body=widened) if others else widened
 
 
-def _live_or_argument(spec: s.Spec, variable: s.Variable) -> s.Formula:
+def live_or_argument(spec: s.Spec, variable: s.Variable) -> s.Formula:
     places = (
         s.Did(s.step_relation(action.name), tuple(variable if p == place else s.Wildcard() for p in action.parameters))
         for action in spec.actions.values()
@@ -66,7 +67,7 @@ def _with_repetitions(formula: s.Formula) -> s.Formula:
     if_stuck, stuck_and = disjunction([s.Not(DEADLOCK), ever_after]), conjunction([DEADLOCK, ever_after])
     match formula.operator:
         case "X":
-            return conjunction([if_stuck, s.Or((DEADLOCK, replace(formula, parts=(last,))))])
+            return conjunction([if_stuck, s.Or((DEADLOCK, replace(formula, parts=(last,))), span=formula.span)])
         case "G" | "R":
             last = conjunction([last, disjunction([*first, if_stuck])])
         case "F" | "U":
@@ -101,4 +102,6 @@ def _at_rest(formula: s.Formula) -> s.Formula:
             return disjunction([negation(parts[0]), parts[1]])
         case s.Quantifier(universal) if parts[0] == (TRUE if universal else FALSE):
             return parts[0]
+        case s.Quantifier():
+            return replace(formula, body=parts[0], span=NOWHERE)
     return map_children(formula, lambda _: parts.pop(0))

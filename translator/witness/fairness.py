@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from itertools import product
 
-from dcds2smv.translator.errors import InternalError, LimitError
+from dcds2smv.translator.errors import LimitError
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.printer import show_fair
 from dcds2smv.translator.semantics import interpreter
@@ -59,12 +59,10 @@ def _duties(pattern: s.Fair, moves: Sequence[Move]) -> Iterator[Row]:
             yield tuple(value for term, value in pairs if isinstance(term, s.Variable))
 
 
-def require_fair(spec: s.Spec, moments: Sequence[Moment]) -> None:
-    """However the next round renames the values, it then does its duties as this one did."""
+def broken_pattern(spec: s.Spec, moments: Sequence[Moment]) -> s.Fair | None:
+    """If there is none, the next round does its duties as this one did, however it renames the values."""
     loop = Round(spec, moments)
-    for pattern in spec.fairness:
-        if loop.neglected(pattern):
-            raise InternalError(f"a witness does not replay: its loop breaks {show_fair(pattern)}")
+    return next((pattern for pattern in spec.fairness if loop.neglected(pattern)), None)
 
 
 def fairness_hints(spec: s.Spec, moments: Sequence[Moment], loop: int, numbers: Mapping[int, int]) -> list[str]:

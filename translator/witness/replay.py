@@ -1,6 +1,7 @@
 """Replays an engine's run on the plain interpreter, and fills in what the slice left out."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import count
 from math import inf
 from typing import NamedTuple
@@ -9,7 +10,7 @@ from dcds2smv.translator.deadlines import OutOfTime, within
 from dcds2smv.translator.errors import InternalError
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.formulas import TRUE, free_variables, is_temporal
-from dcds2smv.translator.language.printer import show_formula
+from dcds2smv.translator.language.printer import show_fair, show_formula
 from dcds2smv.translator.reduction.outline import outline
 from dcds2smv.translator.reduction.reduce import Reduced
 from dcds2smv.translator.reduction.slicing import changing_relations
@@ -17,15 +18,18 @@ from dcds2smv.translator.semantics import interpreter
 from dcds2smv.translator.semantics.database import Fact, Value, show_value
 from dcds2smv.translator.semantics.interpreter import GroundCall
 from dcds2smv.translator.semantics.queries import Binding, Queries, TooMuchWork
-from dcds2smv.translator.witness.fairness import fairness_hints, require_fair
+from dcds2smv.translator.witness.fairness import broken_pattern, fairness_hints
 from dcds2smv.translator.witness.loops import drifting, isomorphic
 from dcds2smv.translator.witness.moments import Moment, steps_of
+from dcds2smv.translator.witness.quoting import Quoter
 from dcds2smv.translator.witness.reasons import deciding_values, findings
 from dcds2smv.translator.witness.runs import Step, Witness
 from dcds2smv.translator.witness.sketch import FIRST_MADE_UP, Bound, Chosen, Event, Sketch, Stated, Taken
 
 # Data that was sliced away may take a few more rounds of a loop to repeat, if it ever does.
 _EXTRA_ROUNDS = 3
+# A loop may serve one of its values in each round.
+_MOST_FAIR_ROUNDS = 64
 # The rows by which the data outside the slice may outgrow the initial database, and the work on each in one step.
 _SPARE_ROWS = 3000
 _WORK_PER_ROW = 60
@@ -77,6 +81,7 @@ class _Replayer:
         self._unused = count(FIRST_MADE_UP)
         self._changing = changing_relations(reduced.core) & spec.relations.keys()
         self._wholes = {statement.formula.span for statement in reduced.properties}
+        self._quoter = Quoter(reduced.core.spec, reduced.properties)
         self._scope: dict[str, Value] = {}
         self._blind: dict[str, Value] = {}
         self._chosen_ahead: set[Value] = set()
@@ -87,7 +92,7 @@ class _Replayer:
     def run(self, sketch: Sketch) -> tuple[Witness, tuple[int, ...]]:
         self._follow(sketch.events)
         if sketch.fair and sketch.loop is not None:
-            require_fair(self._spec, self._moments[sketch.loop :])
+            sketch = self._until_fair(sketch.loop, sketch)
         loop, drift = (None, ()) if sketch.loop is None else self._close_loop(sketch.loop, sketch)
         steps = steps_of(self._moments, renumber=self._reduced.reduction != "none", numbers=self._numbers)
         places = tuple(place for place in self._places[: len(steps)] if place is not None)
@@ -159,7 +164,7 @@ class _Replayer:
         self._blind = {name: answer[name] for name in bound.blind}
         self._chosen_ahead.update(self._blind.values())
         if bound.guard != TRUE:
-            self._say(show_formula(bound.guard), True)
+            self._quote(bound.guard, True)
 
     def _note(self, stated: Stated) -> None:
         source, truth = stated
@@ -177,7 +182,11 @@ class _Replayer:
         for part, value in found:
             # The verdict has said as much of the whole property.
             if part is not source or source.span not in self._wholes or len(self._moments) > 1:
-                self._say(show_formula(part), value)
+                self._quote(part, value)
+
+    def _quote(self, formula: s.Formula, truth: bool) -> None:
+        if written := self._quoter.as_written(formula, truth):
+            self._say(show_formula(written), truth)
 
     def _say(self, text: str, truth: bool) -> None:
         self._moments[-1].notes.append(f"{text} is {str(truth).lower()}")
@@ -193,6 +202,16 @@ class _Replayer:
                 if isinstance(value, int) and value not in names and value not in moment.state.database.live:
                     names[value] = next(self._unused)
                 moment.bindings.append((variable, names.get(value, value)))
+
+    def _until_fair(self, start: int, sketch: Sketch) -> Sketch:
+        """Goes round until every duty is done. All those rounds then count as one."""
+        rounds = 1
+        while pattern := broken_pattern(self._spec, self._moments[start:]):
+            if rounds == _MOST_FAIR_ROUNDS:
+                raise InternalError(f"a witness does not replay: its loop breaks {show_fair(pattern)}")
+            self._follow(sketch.lap())
+            rounds += 1
+        return replace(sketch, lap=lambda: [event for _ in range(rounds) for event in sketch.lap()])
 
     def _close_loop(self, start: int, sketch: Sketch) -> tuple[int, tuple[str, ...]]:
         """Goes round again until the whole state repeats. Else gives the first round, with what drifts in it."""

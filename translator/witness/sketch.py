@@ -59,8 +59,8 @@ class Sketch:
     """If `loop` is set, the state after the last step repeats that after so many steps, and `lap` goes round again.
 
     A run that is not `telling` shows nothing by itself, but still states which part of the property is to blame.
-    If it is `fair`, one round of its loop does every duty that it begins with. `shortest` is false if it should be
-    a shortest run, and that was too costly to make sure of.
+    If it is `fair`, its loop does every duty, in one round or as later rounds hand the values' roles on.
+    `shortest` is false if it should be a shortest run, and that was too costly to make sure of.
     """
 
     events: Sequence[Event]

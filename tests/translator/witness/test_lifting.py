@@ -120,3 +120,19 @@ def test_a_long_run_shares_the_tables_that_do_not_change():
     witness = dcds2smv.check(spec, backend="builtin")["p"].witness
     assert (len(witness.steps), len(witness.steps[-1].database["Next"])) == (1001, 1000)
     assert len({id(step.facts.tables["Next"]) for step in witness.steps}) == 1
+
+
+@pytest.mark.parametrize(
+    ("statement", "notes"),
+    [
+        ("ltl p: X X F did Make(_);", ["X F did Make(_) is false", "F did Make(_) is false"]),
+        ("property p: AG forall x. did Drop(x);", ["did Drop(x) is false"]),
+        ("property p: EF (!A(_) & exists x. did Drop(x));", ["!A(_) & (exists x. did Drop(x)) is true"]),
+        ("property p: EX exists x. EX did Drop(x);", ["EX did Drop(x) is true", "did Drop(x) is true"]),
+    ],
+)
+def test_notes_quote_a_property_with_did_as_it_was_written(statement, notes):
+    system = """relation A(u), Used();
+    action Make(fresh a) when !Used() { add A(a), Used(); } action Drop(a) when A(a) { add Used(); }"""
+    steps = dcds2smv.check(dcds2smv.loads(system + statement), backend="builtin")["p"].witness.steps
+    assert [note for step in steps for note in step.notes] == notes
