@@ -52,13 +52,13 @@ def compare(seed, spec, twin, tally):
 
 
 def count_sound_hints(spec, result):
-    """With the line that a hint shows, the spec is valid and the loop is unfair."""
+    """With the line that a hint shows, the spec is valid and some way to repeat the loop is unfair."""
     lines = [note.partition("to rule that out, add: ")[2] for note in result.get("notes", ())]
     for line in filter(None, lines):
         stricter = dcds2smv.loads(spec.source.text + line)
         if not result["witness"]["drifting"]:
             with pytest.raises(AssertionError, match="neglects"):
-                assert_fair_run(stricter, result["witness"])
+                assert_fair_run(stricter, result["witness"], of_renamings=all)
     return sum(map(bool, lines))
 
 

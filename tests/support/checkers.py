@@ -25,7 +25,9 @@ def run_nusmv(model, script=None, flags=()):
     done = subprocess.run(command, cwd=model.parent, stdin=subprocess.DEVNULL, capture_output=True, timeout=120)
     assert done.returncode == 0, done.stderr
     # With flags, standard error has logs and advice.
-    assert not done.stderr or (flags and not script) or "go_bmc" in (script or ()), done.stderr
+    # NuSMV 2.5.4 also warns of the empty tableau of an ltl formula that is true for a trivial reason.
+    errors = re.sub(rb"\*+ +WARNING +\*+\s+The initial states set [^*]*\*+ END WARNING \*+", b"", done.stderr).strip()
+    assert not errors or (flags and not script) or "go_bmc" in (script or ()), done.stderr
     return done.stdout.decode()
 
 

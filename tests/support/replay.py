@@ -25,7 +25,7 @@ def assert_real_run(spec, witness):
     return concrete, states
 
 
-def assert_fair_run(spec, witness):
+def assert_fair_run(spec, witness, of_renamings=any):
     """A duty that one round leaves undone may be done in a later one, if the loop hands its values' roles on."""
     concrete, states = assert_real_run(spec, witness)
     if (loop := witness["loop"]) is None or not spec.fairness:
@@ -54,7 +54,7 @@ def assert_fair_run(spec, witness):
         # A loop that comes back to the very same state is shown, and read, as repeating literally.
         renamings = [{}] if first == last else _renamings(last, first)
         fair = (not any(is_undone_for_ever(duty, names) for duty in undone) for names in renamings)
-        assert any(fair), f"the loop neglects {undone}"
+        assert of_renamings(fair), f"the loop neglects {undone}"
     return concrete, states
 
 
