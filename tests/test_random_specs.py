@@ -97,7 +97,8 @@ def test_all_ways_agree(first, record_property):
     require_substance(tally, record_property)
 
 
-@pytest.mark.parametrize("first", range(FIRST, LAST if "DCDS2SMV_SEEDS" in os.environ else 2 * BATCH, BATCH))
+# These specs cost more, so the default run has one batch.
+@pytest.mark.parametrize("first", range(FIRST, LAST, BATCH) if "DCDS2SMV_SEEDS" in os.environ else [BATCH])
 def test_all_ways_agree_on_inputs_steps_and_fairness(first, record_property, tmp_path):
     tally = Counter()
     for seed in range(first, first + BATCH):
