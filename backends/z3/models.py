@@ -41,7 +41,7 @@ class _Model:
     def structure(self, step: Step) -> Structures:
         tables = {
             relation: {row: 1 for row, truth in self._graph(relation, relation.sorts).items() if truth}
-            for relation in self._system.relations
+            for relation in (*self._system.relations, *self._system.orders)
         }
         functions = {
             each: {row: self._value(each.result, x) for row, x in self._graph(each, each.arguments).items()}

@@ -26,7 +26,7 @@ class SmtWriter:
         pairs = [(sort, text) for sort, texts in system.constants.items() for text in texts]
         self.constants = dict(zip(pairs, identifiers("c", (text for _, text in pairs)), strict=True))
         self.names: dict[f.Relation | f.Function | f.Variable, str] = {}
-        self._name("r", [*system.relations, *system.fixed])
+        self._name("r", [*system.relations, *system.fixed, *system.orders])
         self._name("f", list(dict.fromkeys(function for step in system.steps for function in step.answers)))
         for step in system.steps:
             self._name("p", step.parameters)
@@ -42,8 +42,9 @@ class SmtWriter:
             names = [self.constants[sort, text] for text in texts]
             yield from (f"(declare-const {name} {self.sorts[sort]})" for name in names)
             yield from [f"(assert (distinct {' '.join(names)}))"] * (len(names) > 1)
-        for relation in system.relations:
+        for relation in (*system.relations, *system.orders):
             yield f"(declare-fun {self.names[relation]} ({self._sorts(relation.sorts)}) Bool)"
+        yield from (f"(assert {self.text(axiom)})" for axiom in system.axioms)
         yield from (self._definition(self.names[relation], rows) for relation, rows in system.fixed.items())
 
     def constraints(self) -> list[str]:

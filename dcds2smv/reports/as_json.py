@@ -39,6 +39,7 @@ def witness_json(witness: Witness) -> dict[str, object]:
         "loop": witness.loop,
         "stuck": witness.stuck,
         "drifting": list(witness.drifting),
+        **({"up_to_order": True} if witness.up_to_order else {}),
         **({} if witness.shortest else {"shortest": False}),
         "bindings": [
             {"variable": variable, "value": value, "step": number}

@@ -83,6 +83,8 @@ def ending_text(witness: Witness) -> str | None:
         how = f", apart from {' and '.join(witness.drifting)}, which cannot affect the property"
     else:
         how = "" if witness.steps[last].facts == witness.steps[witness.loop].facts else ", with values renamed"
+    if witness.up_to_order:
+        how = " up to order only: other numbers stand as the earlier ones did" + how * bool(witness.drifting)
     return f"Step {last} is back at step {witness.loop}{how}, so the run can go round for ever."
 
 

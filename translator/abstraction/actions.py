@@ -11,7 +11,16 @@ from dcds2smv.translator.abstraction.masks import instances
 from dcds2smv.translator.abstraction.views import Catalog, Memo, View
 from dcds2smv.translator.canonical import Code
 from dcds2smv.translator.language import syntax as s
-from dcds2smv.translator.language.formulas import calls, variables_in
+from dcds2smv.translator.language.formulas import (
+    calls,
+    conjunction,
+    conjuncts,
+    disjunction,
+    exists,
+    free_variables,
+    variables_in,
+)
+from dcds2smv.translator.language.restriction import restricted_at_least
 
 _MEMO_CAPACITY = 1 << 16
 _INPUTS = "the inputs"
@@ -89,7 +98,9 @@ class CompiledAction:
                 for rule, code in zip(action.rules, answers, strict=True)
             )
         allowed = guards.function([_INPUTS] * bool(action.inputs), f"sorted({_union(answers)})")
-        self._arguments = partial(_with_inputs, allowed, action, answerer) if action.inputs else allowed
+        self._arguments = allowed
+        if action.inputs:
+            self._arguments = partial(_with_inputs, allowed, Test(_before_inputs(action), catalog), action, answerer)
         effects = JoinCompiler(catalog)
         self._effects = effects.function(action.parameters, _effects_code(action, effects))
 
@@ -184,8 +195,24 @@ class CompiledAction:
             yield answers, added.union([tuple(map(answers.get, fact, fact)) for fact in pending])
 
 
-def _with_inputs(allowed: Callable[..., list[Code]], action: s.Action, answerer: Answerer, view: View) -> list[Code]:
+def _before_inputs(action: s.Action) -> s.Formula:
+    """What the guards ask whatever the inputs are."""
+    options = []
+    for rule in action.rules:
+        inputs = set(action.inputs_of(rule))
+        parts = [part for part in conjuncts(rule.guard) if inputs.isdisjoint(free_variables(part))]
+        bound = restricted_at_least(conjunction(parts))
+        asked = conjunction(part for part in parts if bound.issuperset(free_variables(part)))
+        options.append(exists(free_variables(asked), asked, any_value=True))
+    return disjunction(options)
+
+
+def _with_inputs(
+    allowed: Callable[..., list[Code]], possible: Test, action: s.Action, answerer: Answerer, view: View
+) -> list[Code]:
     """New values come first, so that a shortest run tends to have no more coincidences than it needs."""
+    if not possible.holds(view):
+        return []
     return sorted(allowed(view, answerer.inputs(action, view)), key=lambda row: -len({v for v in row if v >= UNSEEN}))
 
 

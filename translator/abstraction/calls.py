@@ -5,7 +5,8 @@ from itertools import chain, product
 from math import prod
 from typing import Any, TypeAlias
 
-from dcds2smv.translator.abstraction.commitments import Answers, commitments
+from dcds2smv.translator.abstraction.commitments import Answers
+from dcds2smv.translator.abstraction.comparisons import Demand, Offer
 from dcds2smv.translator.abstraction.encoding import UNSEEN, values_in
 from dcds2smv.translator.abstraction.views import Catalog, Memo, View
 from dcds2smv.translator.canonical import Code
@@ -16,8 +17,8 @@ from dcds2smv.translator.reduction.reduce import Reduced
 
 # Facts in which some values are still calls. A call is a service's number and its arguments.
 Pending: TypeAlias = frozenset[tuple[Any, ...]]
-# The remembered answers, and for each sort with an open call the values that it may repeat and may revive.
-Situation: TypeAlias = tuple[tuple[tuple[Code, int], ...], tuple[tuple[int, tuple[Code, Code]], ...]]
+# The remembered answers, and what there is to choose from in each sort with an open call.
+Situation: TypeAlias = tuple[tuple[tuple[Code, int], ...], tuple[tuple[int, Offer], ...]]
 
 
 # The placeholders for new inputs lie above those for new answers.
@@ -31,7 +32,8 @@ class TooManyCommitments(LimitError):
 class Answerer:
     def __init__(self, reduced: Reduced, catalog: Catalog, limit: int) -> None:
         core, encoding = reduced.core, catalog.encoding
-        self._limit = limit
+        self._limit, self._comparison, self._keys = limit, catalog.comparison, catalog.keys
+        self._choices = Memo[tuple[int, tuple[Demand, ...], Offer, int], list[Answers]](self._choose, weigh=len)
         self._services = list(core.spec.services.values())
         self._ranges = [[(encoding.constant[text],) for text in service.range or ()] for service in self._services]
         self._histories: dict[int, tuple[int, int]] = {}
@@ -77,12 +79,9 @@ class Answerer:
         revivable = self.dead_values(self._revivable, view) if self._revivable else ()
         order, groups = list[int](), []
         for sort, positions in sorts.items():
-            free = sum(not action.inputs[position].fresh for position in positions)
-            known = self._known(sort, (), view, self._changing) if free else ()
-            options = commitments(len(positions) - free, free, known, revivable, _FIRST_INPUT + len(order), self._limit)
-            if options is None:
-                raise TooManyCommitments
-            groups.append(options)
+            demands = tuple(Demand(action.inputs[i].fresh, action.inputs[i].numeric) for i in positions)
+            offer = self._offer(sort, (), view, self._changing, revivable, not demands[-1].fresh)
+            groups.append(self._choices[sort, demands, offer, _FIRST_INPUT + len(order)])
             order += positions
         if prod(map(len, groups)) > self._limit:
             raise TooManyCommitments
@@ -95,15 +94,15 @@ class Answerer:
     ) -> Situation:
         """All that the answers depend on, apart from the calls. `settled` are the step's other produced facts."""
         remembered = []
-        offers: dict[int, tuple[Code, Code]] = {}
+        offers: dict[int, Offer] = {}
         for call in self._calls[pending]:
             service = call[0]
             if service in self._histories and (answer := self._recall(call, view)) is not None:
                 remembered.append((call, answer))
             elif not self._ranges[service] and (sort := self._sort_of_service[service]) not in offers:
-                known = self._known(sort, chain(pending, settled), view, kept) if sort in self._repeating else ()
                 dead = self.dead_values(self._revivable, view) if self._revivable else ()
-                offers[sort] = known, tuple([value for value in dead if value not in arguments]) if dead else ()
+                dead = tuple([value for value in dead if value not in arguments]) if dead else ()
+                offers[sort] = self._offer(sort, chain(pending, settled), view, kept, dead, sort in self._repeating)
         return tuple(remembered), tuple(offers.items())
 
     def answers(self, pending: Pending, situation: Situation, only_new: bool = False) -> Iterator[dict[Code, int]]:
@@ -114,14 +113,13 @@ class Answerer:
             ([call], self._ranges[call[0]]) for call in unanswered if self._ranges[call[0]]
         ]
         first_new = UNSEEN
-        for sort, (known, revivable) in situation[1]:
+        for sort, offer in situation[1]:
             calls = [call for call in unanswered if self.is_open(call[0]) and self._sort_of_service[call[0]] == sort]
             fresh = [call for call in calls if only_new or call[0] in self._fresh]
             free = [call for call in calls if not (only_new or call[0] in self._fresh)]
-            options = commitments(len(fresh), len(free), known, () if only_new else revivable, first_new, self._limit)
-            if options is None:
-                raise TooManyCommitments
-            groups.append((fresh + free, options))
+            demands = tuple(Demand(call in fresh, self._services[call[0]].numeric) for call in fresh + free)
+            offered = offer._replace(revivable=()) if only_new else offer
+            groups.append((fresh + free, self._choices[sort, demands, offered, first_new]))
             first_new += len(calls)
         if prod(len(options) for _, options in groups) > self._limit:
             raise TooManyCommitments
@@ -143,6 +141,25 @@ class Answerer:
             if not fits:
                 return False
         return True
+
+    def _choose(self, key: tuple[int, tuple[Demand, ...], Offer, int]) -> list[Answers]:
+        if (options := self._comparison.choices(*key, self._limit)) is None:
+            raise TooManyCommitments
+        return options
+
+    def _offer(
+        self,
+        sort: int,
+        produced: Iterable[tuple[Any, ...]],
+        view: View,
+        kept: frozenset[int],
+        dead: Code,
+        repeats: bool,
+    ) -> Offer:
+        if not self._comparison.needs_keys(sort):
+            return Offer(self._known(sort, produced, view, kept) if repeats else (), dead)
+        known, keys = self._known(sort, produced, view, kept), view[self._keys]
+        return Offer(known, dead, tuple((value, keys[value]) for value in known if value >= 0 and keys[value]))
 
     def _recall(self, call: Code, view: View) -> int | None:
         rows = view[self._histories[call[0]][1]]

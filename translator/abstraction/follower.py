@@ -9,6 +9,7 @@ from dcds2smv.translator.abstraction.encoding import UNSEEN
 from dcds2smv.translator.abstraction.pipeline import Abstraction
 from dcds2smv.translator.abstraction.spaces import State
 from dcds2smv.translator.errors import InternalError
+from dcds2smv.translator.language.numerals import number_between
 from dcds2smv.translator.propositional.graphs import system_nodes
 from dcds2smv.translator.propositional.model import Choice, Model, Path
 from dcds2smv.translator.reduction.core import layer_relation
@@ -37,10 +38,13 @@ def sketch_of(abstraction: Abstraction, path: Path, *, drawn: bool = False) -> S
             loop = follower.steps
     # A loop that only binds and drops variables is none.
     if path.loop is None or loop == follower.steps:
-        return Sketch(events, model.is_deadlock(end := path.nodes[-1]) and end not in model.cut, telling=path.telling)
+        stuck = model.is_deadlock(path.nodes[-1]) and path.nodes[-1] not in model.cut
+        return Sketch(events, stuck, telling=path.telling, numbers=follower.numbers)
     cycle = range(path.loop + 1, len(path.nodes))
     fair = cycle[-1] in path.via and not rests_on_scope(model, path)
-    return Sketch(events, loop=loop, lap=lambda: [e for position in cycle for e in move(position)], fair=fair)
+    return Sketch(
+        events, loop=loop, lap=lambda: [e for at in cycle for e in move(at)], fair=fair, numbers=follower.numbers
+    )
 
 
 def rests_on_scope(model: Model, path: Path) -> str | None:
@@ -61,7 +65,8 @@ class _Follower:
         self._services = list(self._system.reduced.core.spec.services)
         nodes = system_nodes(abstraction.model) if drawn else ()
         self._places = {abstraction.states[node]: place for place, node in enumerate(nodes)}
-        self._values: dict[int, int] = {}
+        self._values: dict[int, Value] = {}
+        self.numbers = set(self._system.reduced.core.spec.constants)
         self._node = self.steps = 0
 
     def move_to(self, target: int, via: int | None) -> list[Event]:
@@ -70,11 +75,12 @@ class _Follower:
         if not (found := next(self._ways(target, via), None)):
             raise InternalError("a path of the abstract system has a step that the spec does not")
         number, outcome, names = found
-        values = self._values | self._new_values(outcome, names)
+        values = self._values | self._new_numbers(outcome)
+        values |= self._new_values([v for v in _new_in(outcome) if v not in values], names)
         self._node, self._values = target, {new: values[old] for old, new in names.items()}
 
         def value(code: int) -> Value:
-            return self._system.encoding.value(values.get(code, code))
+            return values[code] if code >= 0 else self._system.encoding.value(code)
 
         arguments = list(map(value, outcome.arguments))
         if source_layer != target_layer:
@@ -108,8 +114,29 @@ class _Follower:
                 if state == states[target]:
                     yield number, outcome, names
 
-    def _new_values(self, outcome: Outcome, names: dict[int, int]) -> dict[int, int]:
-        new = sorted({value for value in (*outcome.arguments, *outcome.answers.values()) if value >= UNSEEN})
+    def _new_numbers(self, outcome: Outcome) -> dict[int, Value]:
+        """Each is as plain as its place allows, and differs from all that the run has had."""
+        system, state = self._system, self._abstraction.states[self._node]
+        if not (order := system.order):
+            return {}
+        keys = system.keys(state)
+        stored, sorts = order.numbers_in(outcome.added, keys), order.numbers_in(system.space.facts(state), keys)
+        new = {v: sort for v in _new_in(outcome) if (sort := stored.get(v, order.sort_of_new(v))) is not None}
+        texts: dict[int, Value] = {}
+
+        def bounds(value: int) -> list[str | None]:
+            near, known = order.neighbours(value, {**sorts, value: new[value]}, keys), self._values | texts
+            return [None if v is None else str(known[v] if v >= 0 else system.encoding.value(v)) for v in near]
+
+        # Those with an upper bound only are chosen downwards, so that they stay whole.
+        downwards = {value for value in new if [each is None for each in bounds(value)] == [True, False]}
+        for value in sorted(new, key=lambda value: -keys[value] if value in downwards else keys[value]):
+            low, high = bounds(value)
+            self.numbers.add(text := number_between(low, high, self.numbers))
+            texts[value], sorts[value] = text, new[value]
+        return texts
+
+    def _new_values(self, new: list[int], names: dict[int, int]) -> dict[int, Value]:
         if self._system.reduced.reduction != "none":
             return {value: next(self._unused) for value in new}
         # The run shows the recycled names. An input that is not stored needs one that neither state holds.
@@ -125,4 +152,8 @@ class _Follower:
         """The state of layer 0 that the current node is a copy of."""
         system, state = self._system, self._abstraction.states[self._node]
         marker = system.encoding.relation.get(layer_relation(self._abstraction.model.layer_of[self._node]))
-        return system.space.state_of([fact for fact in system.space.facts(state) if fact[0] != marker])
+        return system.space.without(state, marker)
+
+
+def _new_in(outcome: Outcome) -> list[int]:
+    return sorted({value for value in (*outcome.arguments, *outcome.answers.values()) if value >= UNSEEN})

@@ -13,7 +13,7 @@ from dcds2smv.translator.language.restriction import known_live
 from dcds2smv.translator.planning.tracking import connective, minds_fairness
 from dcds2smv.translator.propositional import formulas as p
 from dcds2smv.translator.propositional.formulas import Op
-from dcds2smv.translator.semantics.database import Database, Fact, Value
+from dcds2smv.translator.semantics.database import Database, Fact, Value, show_applied, show_in_model
 from dcds2smv.translator.semantics.queries import Binding, Queries, value_of
 
 MAX_EXPANSION = 1_000_000
@@ -21,9 +21,19 @@ MAX_EXPANSION = 1_000_000
 _LIVE = "live"  # A reserved word, so no formula can speak of a relation by this name.
 
 
+NO_ORDER = "--reduce none tells values apart by equality alone, not by order; use --reduce symmetry or --reduce full"
+
+
+def brings_in_numbers(spec: s.Spec) -> bool:
+    inputs = any(action.inputs for action in spec.actions.values())
+    return spec.numeric and (inputs or any(service.range is None for service in spec.services.values()))
+
+
 def why_not_preserved(spec: s.Spec, statement: s.Property) -> str | None:
     """Why the paper's finite system may disagree with the spec on this property, if it may."""
     advice = "; --reduce symmetry or --reduce full can decide it"
+    if brings_in_numbers(spec):
+        return NO_ORDER
     if quantifies_over_all_values(statement.formula):
         return "--reduce none does not preserve a quantifier over all values ('any')" + advice
     for kind, what in ((s.Did, "'did'"), (s.AtLeast, "counting in a property")):
@@ -66,7 +76,7 @@ class Grounder:
         return self._propositions[fact]
 
     def names(self) -> tuple[str, ...]:
-        return tuple(map(str, self._propositions))
+        return tuple(show_applied(*fact, show_in_model) for fact in self._propositions)
 
     def label(self, facts: Iterable[Fact]) -> int:
         true = set(facts)
@@ -81,7 +91,7 @@ class Grounder:
             case s.Atom(relation):
                 rows = self._queries.matching_rows(formula, binding)
                 return p.any_of(self.proposition(Fact(relation, row)) for row in rows)
-            case s.Equal():
+            case s.Equal() | s.Compare():
                 return p.TRUE if self._queries.holds(formula, binding) else p.FALSE
             case s.Live(terms):
                 return p.all_of(self._live(value_of(term, binding)) for term in terms)

@@ -43,7 +43,7 @@ class JoinCompiler:
     def __init__(self, catalog: Catalog) -> None:
         self._catalog = catalog
         self._encoding = catalog.encoding
-        self._namespace: dict[str, Any] = {"prod": prod, "at_least": _at_least}
+        self._namespace: dict[str, Any] = {"prod": prod, "at_least": _at_least, "unseen": catalog.comparison.unseen}
         self._views: dict[int, None] = {}
         self._helpers: list[str] = []
         self._names: dict[str, str] = {}
@@ -159,6 +159,9 @@ class JoinCompiler:
                 return f"({self._key(formula, known)} in {self._lookup(formula, known)})"
             case s.Equal((left, right)):
                 return f"({self._term(left)} == {self._term(right)})"
+            case s.Compare():
+                low, high = (f"{self._keys()}[{self._term(term)}]" for term in formula.ascending)
+                return f"(0 < {low} {'<=' if formula.or_equal else '<'} {high})"
             case s.Live(terms):
                 return f"({' and '.join(f'{self._term(term)} in {self._live()}' for term in terms)})"
             case s.AtLeast(number, variables, body):
@@ -198,7 +201,9 @@ class JoinCompiler:
             part, binds, reads = step
             if part is None:
                 reads = frozenset(unseen)
-                options = f"{{*{self._domain()}, {self.variables(sorted(reads))}{UNSEEN + next(self._serial)}}}"
+                chosen = self.variables(sorted(reads))
+                new = f"unseen({self._keys()}, ({chosen}), {UNSEEN + next(self._serial)})"
+                options = f"{{*{self._domain()}, {chosen}*{new}}}"
                 code = f"for {self._variable(binds[0])} in {options}"
             elif not binds:
                 code = f"if {self.test(part)}"
@@ -273,6 +278,11 @@ class JoinCompiler:
         self.reads.update(self._encoding.data)
         self._views[self._catalog.live] = None
         return f"t{self._catalog.live}"
+
+    def _keys(self) -> str:
+        """A number that is no constant gets into a query only through a relation that it reads."""
+        self._views[self._catalog.keys] = None
+        return f"t{self._catalog.keys}"
 
     def _key(self, atom: s.Atom, positions: Sequence[int]) -> str:
         return f"({', '.join(self._term(atom.terms[i]) for i in positions)})"

@@ -6,8 +6,9 @@ from itertools import chain, count, filterfalse
 from typing import Any, TypeAlias
 
 from dcds2smv.translator.abstraction.actions import Change, CompiledAction, Outcome
+from dcds2smv.translator.abstraction.comparisons import Order, Piece
 from dcds2smv.translator.abstraction.encoding import UNSEEN, is_ground, values_in
-from dcds2smv.translator.abstraction.views import Catalog, Memo, Piece, View, by_relation
+from dcds2smv.translator.abstraction.views import Catalog, Memo, View, by_relation
 from dcds2smv.translator.canonical import Code, Form, canonical_form, canonical_order, components, renamed
 
 # The mask of the ground facts, if that is all there is; else a tuple that starts with it.
@@ -39,6 +40,9 @@ class Space(ABC):
             return ground, {}
         packed, names = self._pack_with_names(loose, old)
         return (ground, *packed), names
+
+    def without(self, state: State, relation: int | None) -> State:
+        return self.state_of([fact for fact in self.facts(state) if fact[0] != relation])
 
     def facts(self, state: State) -> list[Code]:
         """All facts of the relations that can change."""
@@ -195,3 +199,40 @@ class SymmetrySpace(Space):
                 if kept >> relation & 1:
                     facts.update(rows)
         return self._pack((facts - change.deleted) | change.added)
+
+
+class OrderedSpace(SymmetrySpace):
+    """Renamings keep the order. Among the non-ground facts are the hidden ones that say where each number lies."""
+
+    def __init__(self, catalog: Catalog, order: Order) -> None:
+        super().__init__(catalog)
+        self._order = order
+        self._moved: Memo[tuple[Any, ...], list[int]] = Memo(self._move, 1 << 17)
+
+    def facts(self, state: State) -> list[Code]:
+        return [fact for fact in super().facts(state) if fact[0] != self._order.place]
+
+    def without(self, state: State, relation: int | None) -> State:
+        facts = [fact for fact in self.facts(state) if fact[0] != relation]
+        return self.state_of([*facts, *self._order.places(facts, self._order.keys(self.view(state).pieces))])
+
+    def successors(self, state: State, view: View, action: CompiledAction, changes: list[Change]) -> Iterable[State]:
+        base, kept = view.ground & action.kept.mask, action.kept.relations
+        parts = () if isinstance(state, int) else state[1:]
+        found: dict[State, None] = {}
+        for change in changes:
+            ground, rest = base & change.keep | change.add, self._moved[change.deleted, change.added, kept, parts]
+            found[(ground, *rest) if rest else ground] = None
+        return found
+
+    def _move(self, key: tuple[Any, ...]) -> list[int]:
+        deleted, added, kept, parts = key
+        pieces = list(map(self._placed.__getitem__, enumerate(parts)))
+        old = {fact for piece in pieces for relation, rows in piece.items() if kept >> relation & 1 for fact in rows}
+        facts = (old - deleted) | added
+        self.work += len(facts)
+        return self._pack([*facts, *self._order.places(facts, self._order.keys(pieces))])
+
+    def _pack_with_names(self, loose: set[Code], before: list[Code]) -> tuple[Iterable[Any], dict[int, int]]:
+        places = self._order.places(loose, self._order.keys([by_relation(before)]))
+        return super()._pack_with_names(loose.union(places), before)

@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from operator import itemgetter
 from typing import Any, Generic, TypeVar
 
+from dcds2smv.translator.abstraction.comparisons import Equality, Piece
 from dcds2smv.translator.abstraction.encoding import Encoding
 from dcds2smv.translator.canonical import Code
 
 _Key = TypeVar("_Key", bound=Hashable)
 _Value = TypeVar("_Value")
-
-# Non-ground facts, by relation.
-Piece = Mapping[int, Sequence[Code]]
 
 
 class Memo(dict[_Key, _Value], Generic[_Key, _Value]):
@@ -62,8 +60,8 @@ class View(dict[int, Any]):
 class Catalog:
     """Numbers what queries can ask of a state. A relation's own number gives its set of facts."""
 
-    def __init__(self, encoding: Encoding) -> None:
-        self.encoding = encoding
+    def __init__(self, encoding: Encoding, comparison: Equality) -> None:
+        self.encoding, self.comparison = encoding, comparison
         # Wide relations make large entries, so fewer of them are kept.
         self._capacity = max(4, (1 << 17) // max(16, len(encoding.initial)))
         self._builders: list[Callable[[View], Any]] = []
@@ -71,6 +69,7 @@ class Catalog:
         for relation in range(len(encoding.relation)):
             self._builders.append(self._relation_builder(relation))
         self.live = self._add("live", lambda view: _values(view, encoding.data))
+        self.keys = self._add("keys", lambda view: comparison.keys(view.pieces))
         everything = range(len(encoding.relation))
         self.domain = self._add("domain", lambda view: _values(view, everything).union(encoding.constant.values()))
 

@@ -30,7 +30,10 @@ class Step:
 
 @dataclass(frozen=True, eq=False)
 class TransitionSystem:
-    """`constants` has every sort. `initial` is a step from any state into the first. `fixed` relations never change."""
+    """`constants` has every sort. `initial` is a step from any state into the first. `fixed` relations never change.
+
+    Nor do the `orders`, of which just the `axioms` are known.
+    """
 
     constants: Mapping[Sort, tuple[str, ...]]
     relations: tuple[Relation, ...]
@@ -38,6 +41,8 @@ class TransitionSystem:
     constraints: tuple[Formula, ...]
     initial: Step
     steps: tuple[Step, ...]
+    orders: tuple[Relation, ...]
+    axioms: tuple[Formula, ...]
 
 
 @dataclass(frozen=True, eq=False)

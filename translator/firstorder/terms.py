@@ -25,6 +25,11 @@ class Sort:
             sort._merged_into = sort = sort._merged_into._merged_into
         return sort
 
+    @cached_property
+    def order(self) -> Relation:
+        """That one number is at most another."""
+        return Relation(f"at most {self.name}", (self, self))
+
     def merge(self, other: Sort) -> None:
         mine, theirs = self.root, other.root
         if mine._rank <= theirs._rank:
@@ -95,8 +100,14 @@ class _Node:
 
 @dataclass(frozen=True, eq=False)
 class Atom(_Node):
-    relation: Relation
+    """Without a `symbol`, it speaks of the order of whichever sort its terms turn out to have."""
+
+    symbol: Relation | None
     terms: tuple[Term, ...]
+
+    @cached_property
+    def relation(self) -> Relation:
+        return self.symbol or self.terms[0].sort.root.order
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,6 +149,11 @@ def equal(left: Term, right: Term) -> Formula:
         return TRUE if left.text == right.text else FALSE
     left.sort.merge(right.sort)
     return TRUE if left is right else Equal((left, right))
+
+
+def at_most(low: Term, high: Term) -> Atom:
+    low.sort.merge(high.sort)
+    return Atom(None, (low, high))
 
 
 def all_equal(left: Iterable[Term], right: Iterable[Term]) -> Formula:

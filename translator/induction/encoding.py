@@ -5,7 +5,7 @@ exact, it allows more steps, never fewer.
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import combinations
+from itertools import combinations, pairwise
 from typing import NamedTuple, TypeAlias
 
 from dcds2smv.translator.errors import LimitError
@@ -13,6 +13,7 @@ from dcds2smv.translator.firstorder import terms as f
 from dcds2smv.translator.firstorder.system import Definition, Step, TransitionSystem
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.formulas import calls, free_variables, variables_in
+from dcds2smv.translator.language.numerals import ascending, is_number
 from dcds2smv.translator.language.printer import written_name
 from dcds2smv.translator.reduction.core import Core, history_relation
 from dcds2smv.translator.reduction.slicing import changing_relations
@@ -43,6 +44,7 @@ class Encoder:
         self._core, self._nodes = core, 0
         self._constants: list[f.Constant] = []
         self._variables: list[f.Variable] = []
+        self._compared: list[f.Sort] = []
         self.relations = {
             name: f.Relation(name, tuple(f.Sort(_column_name(core.spec, name, i), rank) for i in positions))
             for rank, (name, positions) in enumerate(core.columns.items())
@@ -59,10 +61,13 @@ class Encoder:
         self._system()
         self.system = self._system()
 
-    def query(self, formula: s.Formula, names: Sequence[str] = ()) -> Definition:
+    def query(self, formula: s.Formula, names: Sequence[str] = (), sort: f.Sort | None = None) -> Definition:
         """For a formula in core form with these free variables. If it cannot be exact, it is stronger."""
         self._nodes, self._variables, self._constants = 0, [], []
         scope = self._bound(names)
+        if sort:
+            for variable in scope.values():
+                sort.merge(variable.sort)
         body = self._formula(formula, scope, weaker=False)
         self._settle(term.sort for terms in (self._variables, self._constants) for term in terms)
         return Definition(tuple(scope.values()), body)
@@ -93,6 +98,10 @@ class Encoder:
                 return f.exists(hidden, f.atom(self.relations[name], row))
             case s.Equal((left, right)):
                 return f.equal(self._term(left, scope), self._term(right, scope))
+            case s.Compare():
+                low, high = (self._term(term, scope) for term in formula.ascending)
+                self._compared.append(low.sort)
+                return f.all_of([f.at_most(low, high), f.TRUE if formula.or_equal else f.negate(f.equal(low, high))])
             case s.Live(terms):
                 places = [(relation, i) for relation in self._data for i in range(len(relation.sorts))]
                 values = [self._term(term, scope) for term in terms]
@@ -166,7 +175,10 @@ class Encoder:
         self._settle(sorts)
         constants = {sort: self._texts(sort) for sort in dict.fromkeys(sort.root for sort in (*sorts, self._other))}
         self._constants = [f.Constant(text, sort) for sort, texts in constants.items() for text in texts]
-        return TransitionSystem(constants, tuple(initial.updates), fixed, constraints, initial, steps)
+        ordered = list(dict.fromkeys(sort.root for sort in self._compared))
+        axioms = tuple(axiom for sort in ordered for axiom in _order_axioms(sort, constants[sort]))
+        orders = tuple(sort.order for sort in ordered)
+        return TransitionSystem(constants, tuple(initial.updates), fixed, constraints, initial, steps, orders, axioms)
 
     def _texts(self, sort: f.Sort) -> tuple[str, ...]:
         return tuple(dict.fromkeys(each.text for each in self._constants if each.sort.root is sort.root))
@@ -194,6 +206,7 @@ class Encoder:
                 updates[relation] = Definition(row, f.any_of([kept, produced]))
         fresh = [parameters[each.name] for each in action.inputs if each.fresh]
         conditions = [self._is_new(value, fresh[:position]) for position, value in enumerate(fresh)]
+        conditions += [self._is_number(parameters[each.name]) for each in action.inputs if each.numeric]
         conditions += self._answering(action, parameters)
         answers = dict.fromkeys(self._functions[call.service] for e in action.effects for call in calls(e.facts))
         condition = f.all_of([f.any_of(guards), *conditions])
@@ -235,6 +248,8 @@ class Encoder:
             promises = []
             if service.range is not None:
                 promises.append(f.any_of([f.equal(answer, self._term(s.Constant(x), {})) for x in service.range]))
+            if service.numeric:
+                promises.append(self._is_number(answer))
             if history := self.relations.get(history_relation(service.name)):
                 before = self._variable("before")
                 remembered = f.atom(history, [*answer.terms, before])
@@ -251,11 +266,30 @@ class Encoder:
             return f.TRUE
         return f.forall(site.variables, f.implies(f.all_of([site.query, f.equal(answer, other)]), same_call))
 
+    def _is_number(self, value: f.Term) -> f.Formula:
+        self._compared.append(value.sort)
+        return f.at_most(value, value)
+
     def _is_new(self, value: f.Term, others: Sequence[f.Term]) -> f.Formula:
         sort = value.sort.root
         places = [(r, i) for r in self._stored for i, column in enumerate(r.sorts) if column.root is sort]
         taken = [*(f.Constant(text, sort) for text in self._texts(sort)), *(x for x in others if x.sort.root is sort)]
         return f.negate(f.any_of([*(self._holds(*at, value) for at in places), *(f.equal(value, x) for x in taken)]))
+
+
+def _order_axioms(sort: f.Sort, texts: Sequence[str]) -> Iterator[f.Formula]:
+    """The numbers are the values that are at most themselves. That there are enough of them is left unsaid."""
+    x, y, z = (f.Variable(name, sort) for name in "xyz")
+    below, above = f.at_most(x, y), f.at_most(y, x)
+    numbers = f.all_of([f.at_most(x, x), f.at_most(y, y)])
+    yield f.forall([x, y], f.implies(below, numbers))
+    yield f.forall([x, y], f.implies(numbers, f.any_of([below, above])))
+    yield f.forall([x, y], f.implies(f.all_of([below, above]), f.equal(x, y)))
+    yield f.forall([x, y, z], f.implies(f.all_of([below, f.at_most(y, z)]), f.at_most(x, z)))
+    constants = {text: f.Constant(text, sort) for text in texts}
+    yield from (f.at_most(constants[low], constants[high]) for low, high in pairwise(ascending(texts)))
+    for text, constant in constants.items():
+        yield f.at_most(constant, constant) if is_number(text) else f.negate(f.at_most(constant, constant))
 
 
 def _column_name(spec: s.Spec, relation: str, position: int) -> str:

@@ -1,6 +1,6 @@
 """The words in which a state is described: rows, their projections, and the spec's own conditions."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import combinations
@@ -10,6 +10,7 @@ from dcds2smv.translator.firstorder.system import Definition
 from dcds2smv.translator.induction.encoding import Encoder
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.formulas import atoms, children, free_variables, walk
+from dcds2smv.translator.language.numerals import ascending
 from dcds2smv.translator.language.renaming import canonical
 from dcds2smv.translator.reduction.core import Core
 
@@ -52,10 +53,22 @@ def predicates_of(core: Core, encoder: Encoder) -> list[Predicate]:
         if 1 < len(texts) <= _MOST_MEMBERS:
             member = s.Member(tuple(s.Equal((s.Variable("x"), s.Constant(text))) for text in texts))
             found.append(Predicate(member, ("x",), encoder.members(sort), False, (None, 9)))
+    for sort in (order.sorts[0] for order in encoder.system.orders):
+        for formula in _comparisons(encoder.system.constants[sort]):
+            names = free_variables(formula)
+            found.append(Predicate(formula, names, encoder.query(formula, names, sort), False, (9, 9)))
     for formula in list(dict.fromkeys(_conditions(core)))[:_MOST_CONDITIONS]:
         with suppress(LimitError):
             found.append(predicate(formula, False, (14, 14)))
     return found
+
+
+def _comparisons(constants: Sequence[str]) -> Iterator[s.Formula]:
+    x, y = s.Variable("x"), s.Variable("y")
+    yield s.in_number(x)
+    yield from (s.Compare((x, y), operator) for operator in ("<", "<="))
+    for text in ascending(constants)[:_MOST_MEMBERS]:
+        yield from (s.Compare((x, s.Constant(text, bare=True)), operator) for operator in ("<", "<=", ">", ">="))
 
 
 def _conditions(core: Core) -> Iterator[s.Formula]:

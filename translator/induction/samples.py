@@ -36,7 +36,9 @@ class Samples:
         self._relations = [encoder.relations[name] for name in self._system.encoding.relation_names]
         self._states: list[State] = []
         self._sizes: dict[State, int] = {}
-        self._tables: dict[f.Relation, dict[Row, int]] = {relation: {} for relation in encoder.system.relations}
+        self._tables: dict[f.Relation, dict[Row, int]] = {
+            relation: {} for relation in (*encoder.system.relations, *encoder.system.orders)
+        }
         self._most = dict.fromkeys(encoder.system.constants, 0)
         self._add(self._system.initial)
         for state in self._states:
@@ -104,6 +106,12 @@ class Samples:
         rows = [(r, tuple([named(x, sort.root) for x, sort in zip(row, r.sorts, strict=True)])) for r, row in facts]
         if (size := max(map(len, names.values()))) > most:
             return False
+        for order in self._formulas.orders:
+            keys, constant, sort = self._system.keys(state), self._system.encoding.constant, order.sorts[0]
+            codes = {constant[v] if isinstance(v, str) else v: name for v, name in names[sort].items()}
+            codes |= {constant[text]: text for text in self._formulas.constants[sort]}
+            numbers = [(keys[code], name) for code, name in codes.items() if keys[code]]
+            rows += [(order, (a, b)) for low, a in numbers for high, b in numbers if low <= high]
         bit = 1 << len(self._states)
         for relation, row in rows:
             self._tables[relation][row] = self._tables[relation].get(row, 0) | bit

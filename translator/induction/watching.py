@@ -58,8 +58,11 @@ def _repetition(core: Core) -> s.Action:
     for action in core.actions:
         if not any(may_break(core, action, constraint) for constraint in core.constraints):
             for rule in action.rules:
-                fresh = (name for each, name in zip(action.inputs, action.inputs_of(rule), strict=True) if each.fresh)
-                if set(variables := free_variables(rule.guard)).isdisjoint(fresh):
-                    disabled.append(negation(exists(variables, rule.guard, any_value=True)))
+                inputs = list(zip(action.inputs, action.inputs_of(rule), strict=True))
+                fresh = (name for each, name in inputs if each.fresh)
+                if (variables := set(free_variables(rule.guard))).isdisjoint(fresh):
+                    numbers = (s.in_number(s.Variable(x)) for each, x in inputs if each.numeric and x in variables)
+                    guard = conjunction([rule.guard, *numbers])
+                    disabled.append(negation(exists(free_variables(guard), guard, any_value=True)))
     keeps = tuple(s.Keep(name) for name in core.columns if name not in core.step_relations)
     return s.Action(REPEAT, (), keeps, (), (s.Rule(rename_apart(conjunction([TRUE, *disabled])), REPEAT, ()),))

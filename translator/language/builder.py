@@ -9,6 +9,7 @@ from lark import Token, Transformer, v_args
 
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.formulas import children, close_wildcards
+from dcds2smv.translator.language.numerals import shortest
 from dcds2smv.translator.language.ranges import Misspelt, Range, interval, membership
 from dcds2smv.translator.language.source import Span
 
@@ -39,11 +40,12 @@ class ServiceStatement(s.Node):
 
 @dataclass(frozen=True)
 class Parameter(s.Node):
-    """`kind` is `any`, `fresh` or nothing."""
+    """`kind` is `any`, `fresh` or nothing. `range` is a finite one, and an input `in number` has a kind instead."""
 
     name: str
     kind: str | None
     range: Range | None
+    numeric: bool = False
 
 
 @dataclass(frozen=True)
@@ -79,7 +81,7 @@ def _names(tokens: Iterable[Token]) -> tuple[str, ...]:
     return tuple(map(str, tokens))
 
 
-def _close_wildcards(atom: s.Equal | s.Live) -> s.Formula:
+def _close_wildcards(atom: s.Equal | s.Compare | s.Live) -> s.Formula:
     return close_wildcards(atom.terms, lambda terms: replace(atom, terms=terms), atom.span)
 
 
@@ -110,6 +112,9 @@ class Builder(Transformer[Token, list[Statement]]):
     def interval(self, keyword: Token, first: Token, last: Token) -> Range:
         return interval(str(first), str(last), _span(first, last))
 
+    def numbers(self, keyword: Token, word: Token) -> Range:
+        return Range((), span=_span(keyword, word))
+
     def parameters(self, *parameters: Parameter) -> tuple[Parameter, ...]:
         return parameters
 
@@ -118,6 +123,8 @@ class Builder(Transformer[Token, list[Statement]]):
         if second and first not in ("any", "fresh"):
             hint = f"put a comma between two parameters; an input is written any {second}, or fresh {second}"
             raise Misspelt(_span(second), f"expected ',' or ')', but found '{second}'", hint)
+        if within and not within.members:
+            return Parameter(str(second or first), str(first) if second else "any", None, numeric=True, span=span)
         if second and within and first == "fresh":
             message = f"the fresh input {second} is never a constant, so it cannot have a finite range"
             raise Misspelt(span, message, "drop 'fresh', or drop the range")
@@ -138,8 +145,9 @@ class Builder(Transformer[Token, list[Statement]]):
     def service(self, kind: Token, name: Token, *rest: Any) -> ServiceStatement:
         _, parameters, close, answers = rest
         span = _span(name, close)
-        service = s.Service(str(name), s.ServiceKind(str(kind)), _names(parameters), None, span=span)
-        return ServiceStatement(service, answers, span=span)
+        numeric = answers is not None and not answers.members
+        service = s.Service(str(name), s.ServiceKind(str(kind)), _names(parameters), None, numeric, span=span)
+        return ServiceStatement(service, None if numeric else answers, span=span)
 
     def constraint(self, keyword: Token, formula: s.Formula) -> s.Constraint:
         return s.Constraint(formula, span=_span(keyword, formula))
@@ -154,7 +162,9 @@ class Builder(Transformer[Token, list[Statement]]):
         keeps = tuple(keep for item in body if isinstance(item, list) for keep in item)
         effects = tuple(item for item in body if isinstance(item, s.Effect))
         rules = (s.Rule(guard, str(name), parameters, span=guard.span),) if guard else ()
-        inputs = tuple(s.Input(p.name, p.kind == "fresh", span=p.span) for p in declared if p.kind and not p.range)
+        inputs = tuple(
+            s.Input(p.name, p.kind == "fresh", p.numeric, span=p.span) for p in declared if p.kind and not p.range
+        )
         action = s.Action(str(name), parameters, keeps, effects, rules, inputs, span=_span(keyword, close))
         return ActionStatement(action, declared, span=action.span)
 
@@ -188,7 +198,8 @@ class Builder(Transformer[Token, list[Statement]]):
             text = text[1:-1] if text[0] in "'\"" else text[1:-1].translate(_STRAIGHT_QUOTES)
             if "\\" in text:
                 text = re.sub(r"\\(.)", r"\1", text, flags=re.DOTALL)
-        return s.Constant(text, span=_span(token))
+        bare = token.type == "NUMERAL"
+        return s.Constant(shortest(text) if bare else text, bare=bare, span=_span(token))
 
     def call(self, name: Token, *rest: Any) -> s.Call:
         return s.Call(str(name), rest[1:-1], span=_span(name, rest[-1]))
@@ -214,6 +225,10 @@ class Builder(Transformer[Token, list[Statement]]):
         span = _span(left, right)
         equal = _close_wildcards(s.Equal((left, right), span=span))
         return equal if operator.type == "EQUAL" else s.Not(equal, span=span)
+
+    def order(self, left: s.Term, operator: Token, right: s.Term) -> s.Formula:
+        spelt = operator.replace("≤", "<=").replace("≥", ">=")
+        return _close_wildcards(s.Compare((left, right), spelt, span=_span(left, right)))
 
     def member(self, term: s.Term, within: Range) -> s.Formula:
         span = _span(term, within)

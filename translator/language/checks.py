@@ -18,7 +18,7 @@ from dcds2smv.translator.language.formula_checks import FormulaChecker
 from dcds2smv.translator.language.formulas import conjunction, free_occurrences, free_variables
 from dcds2smv.translator.language.printer import show_term
 from dcds2smv.translator.language.source import Source, SpecError
-from dcds2smv.translator.language.statements import check_nesting, constants_in
+from dcds2smv.translator.language.statements import check_nesting, constants_in, speaks_of_numbers
 from dcds2smv.translator.language.words import RESERVED, did_you_mean
 
 _Named = TypeVar("_Named", s.Relation, s.Service, s.Action, s.Property, s.Definition)
@@ -65,7 +65,8 @@ class _SpecChecker(FormulaChecker):
         spec = s.Spec(
             self.source, self.relations, self.services, initial, tuple(constraints), actions, properties, constants
         )
-        return replace(spec, finals=finals, fairness=tuple(dict.fromkeys(all_of(s.Fair))))
+        fairness = tuple(dict.fromkeys(all_of(s.Fair)))
+        return replace(spec, finals=finals, fairness=fairness, numeric=any(map(speaks_of_numbers, statements)))
 
     def _define(self, definitions: list[s.Definition]) -> None:
         self.definitions = self._by_name(definitions, "definition")
@@ -120,7 +121,9 @@ class _SpecChecker(FormulaChecker):
             return service
         self._constants_only(statement.range.members, "a range")
         if service.kind is s.ServiceKind.FRESH:
-            message = f"the fresh service {service.name} never answers with a constant, so it cannot have a range"
+            message = (
+                f"the fresh service {service.name} never answers with a constant, so it cannot have a finite range"
+            )
             self.error(service.span, message, "make it nondeterministic, or drop the range")
         answers = dict.fromkeys(term.text for term in statement.range.members if isinstance(term, s.Constant))
         return replace(service, range=tuple(answers))

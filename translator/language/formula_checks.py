@@ -22,7 +22,7 @@ def _names_at(node: s.Formula) -> list[tuple[str, Span]]:
             return [(name, node.span) for name in variables]
         case s.Fixpoint(_, name):
             return [(name, node.span)]
-        case s.Atom(_, terms) | s.Equal(terms) | s.Live(terms):
+        case s.Atom(_, terms) | s.Equal(terms) | s.Compare(terms) | s.Live(terms):
             variables_used = [(term.name, term.span) for term in terms if isinstance(term, s.Variable)]
             return [(node.relation, node.span), *variables_used] if isinstance(node, s.Atom) else variables_used
     return []
@@ -182,7 +182,7 @@ class FormulaChecker:
                 if name in reserved:
                     hint = "choose another name" + f"; if it is a constant, quote it: '{name}'" * (span != node.span)
                     self.error(span, f"{name} is a reserved word in this formula", hint)
-            if isinstance(node, s.Atom | s.Equal | s.Live | s.Use):
+            if isinstance(node, s.Atom | s.Equal | s.Compare | s.Live | s.Use):
                 for term in node.terms:
                     if isinstance(term, s.Call):
                         self.misplaced_call(term)

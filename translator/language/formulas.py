@@ -9,6 +9,7 @@ from dcds2smv.translator.language.syntax import (
     AtLeast,
     Atom,
     Call,
+    Compare,
     Equal,
     Fixpoint,
     FixpointVariable,
@@ -97,7 +98,7 @@ def free_occurrences(formula: Formula, only_in: type = object) -> Iterator[Varia
     stack: list[tuple[Formula, frozenset[str]]] = [(formula, frozenset())]
     while stack:
         node, bound = stack.pop()
-        if isinstance(node, Atom | Equal | Live):
+        if isinstance(node, Atom | Equal | Compare | Live):
             terms = node.terms if isinstance(node, only_in) else ()
             yield from (variable for variable in variables_in(terms) if variable.name not in bound)
             continue
@@ -117,7 +118,7 @@ def substitute(formula: Formula, terms: Mapping[str, Term], rename: Callable[[st
         names = {name: rename(name) for name in formula.variables}
         inner = {**terms, **{name: Variable(new) for name, new in names.items()}}
         return replace(formula, variables=tuple(names.values()), body=substitute(formula.body, inner, rename))
-    if isinstance(formula, Atom | Equal | Live | Use):
+    if isinstance(formula, Atom | Equal | Compare | Live | Use):
         formula = replace(formula, terms=tuple(_substituted(term, terms) for term in formula.terms))
     return map_children(formula, lambda child: substitute(child, terms, rename))
 

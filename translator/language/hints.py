@@ -7,8 +7,12 @@ from dcds2smv.translator.language.words import STATEMENT_KEYWORDS, did_you_mean
 NEGATION = "write 'not' as !"
 
 _COUNTING = "counting takes a number, variables and a dot: atmost 3 o. Order(o, _)"
-_RANGE = "a range lists at least one constant in braces, in {'a', 'b'}, or has two whole numbers, in 1..6"
-_INPUT = "an input is declared in the action's head, as any x, fresh x, x in {'a', 'b'} or x in 1..6"
+_RANGE = "a range lists at least one constant in braces, in {'a', 'b'}, has two whole numbers, in 1..6, or is: number"
+_ARITHMETIC = (
+    "there is no arithmetic; take the result as an input and bound it, as in (y in number) when y > x, "
+    "or tabulate a few whole numbers in a relation such as Next(n, m), or count rows with atmost"
+)
+_INPUT = "an input is declared in the action's head, as any x, fresh x, x in {'a', 'b'}, x in 1..6 or x in number"
 _PATTERNS = "list actions with commas, and give each parameter a variable or _: fair Solve(t, _), Close(_);"
 _CONTEXT = 200
 _HERE = "\0"
@@ -42,9 +46,13 @@ _SLIPS = (
     (r"@(?:--|/\*|%)", "", "a comment starts with # or //"),
     (r"@<>", "EQUAL", "write 'differs from' as !="),
     (r"@non[- _]deterministic", "", "write nondeterministic as one word"),
-    (r"[^\W\d]@-[^\W\d]", "", "a name has letters, digits and _, but no hyphen"),
-    (r"@-?\d+[^\W\d]|\d@\.\d|@-\d", "", "a name cannot start with a digit; quote a constant that is not just digits"),
-    (r"@(?:[<>](?![->])|[+-](?!>)|[≤≥])", "", "values have equality only: no order, no arithmetic"),
+    (r"=@<|<@<|>@>", "", "the comparisons are <, <=, > and >="),
+    (r"[<>≤≥]=?\s*[\w.-]+\s*@[<>≤≥]", "", "comparisons do not chain; write a < x & x < b"),
+    (r"\d@,\d|\d@\.(?!\.)|[<>=(,]\s*@\.\d|@-?[\d.]+[eE][-+]?\d", "", "write a number as in 12, -3 or 0.5"),
+    (r"[^\W\d]{2}@-[^\W\d]{2}", "", "a name has letters, digits and _, but no hyphen"),
+    (r"@-?[\d.]+[^\W\d]", "", "a name cannot start with a digit; quote a constant that is no number"),
+    (r"[\w)]\s*@(?:[+*/×÷^]|[-−](?!>))", "", _ARITHMETIC),
+    (r"@−\d", "", "write a minus sign as a plain hyphen"),
     (r"@[`´«»]", "", "quote a constant with ' or \""),
     (r";\s*@;", "", "remove the extra ';'"),
     (r"@service\b", "_RELATION", "say which kind: deterministic service, nondeterministic service or fresh service"),

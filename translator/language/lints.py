@@ -16,6 +16,7 @@ from dcds2smv.translator.language.formulas import (
     variables_in,
     walk,
 )
+from dcds2smv.translator.language.order_lints import unranged_comparisons
 from dcds2smv.translator.language.printer import quote, written_name
 from dcds2smv.translator.language.restriction import restricted_at_least
 from dcds2smv.translator.language.source import Diagnostic, Span
@@ -38,6 +39,7 @@ def lint(spec: s.Spec, definitions: Sequence[s.Definition] = ()) -> list[Diagnos
         _unused_declarations(spec),
         _unused_in_definitions(spec, definitions),
         _overreaching_counts(spec),
+        unranged_comparisons(spec),
         *(_known_fresh_inputs(spec, action) for action in spec.actions.values()),
     )
     return sorted(dict.fromkeys(islice(warnings, MAX_WARNINGS)), key=lambda warning: (warning.line, warning.column))

@@ -25,7 +25,7 @@ def show_term(term: s.Term) -> str:
         case s.Variable(name):
             return written_name(name)
         case s.Constant(text):
-            return quote(text)
+            return text if term.bare else quote(text)
         case s.Call(service, arguments):
             return _applied(service, arguments)
     return "_"
@@ -36,7 +36,7 @@ def _applied(name: str, terms: Iterable[s.Term]) -> str:
 
 
 def _show_range(members: list[str]) -> str:
-    first = int(members[0]) if members[0].isdecimal() and len(members[0]) < 20 else 0
+    first = int(members[0]) if members[0].removeprefix("-").isdecimal() and len(members[0]) < 20 else 0
     if len(members) > 3 and members == [str(first + i) for i in range(len(members))]:
         return f"{members[0]}..{members[-1]}"
     return f"{{{', '.join(members)}}}"
@@ -66,6 +66,8 @@ def _show(formula: s.Formula) -> tuple[int, str]:
             return _PREFIX, _applied("live", terms)
         case s.Equal(terms):
             return _UNTIL, " = ".join(map(show_term, terms))
+        case s.Compare(terms, operator):
+            return _UNTIL, " ".join([show_term(terms[0]), operator, *map(show_term, terms[1:])])
         case s.Not(s.Equal(terms)):
             return _UNTIL, " != ".join(map(show_term, terms))
         case s.AtLeast(count, variables, body):

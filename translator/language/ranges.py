@@ -10,6 +10,8 @@ MOST_MEMBERS = 10_000
 
 @dataclass(frozen=True)
 class Range(s.Node):
+    """With no members, it is `number`."""
+
     members: tuple[s.Term, ...]
 
 
@@ -22,6 +24,9 @@ class Misspelt(Exception):
 
 
 def interval(first: str, last: str, span: Span) -> Range:
+    if "." in first + last:
+        hint = f"for all the numbers in between, use 'in number', and say {first} <= x & x <= {last} in a guard"
+        raise Misspelt(span, "the bounds of a range are whole numbers", hint)
     if max(len(first), len(last)) > 100 or int(last) - int(first) >= MOST_MEMBERS:
         hint = "each member is a constant that is tried on its own; use fewer"
         raise Misspelt(span, f"a range has at most {MOST_MEMBERS:,} members", hint)
@@ -30,10 +35,12 @@ def interval(first: str, last: str, span: Span) -> Range:
         raise Misspelt(span, "a bound cannot start with 0, since 01 and 1 are different constants", hint)
     if int(last) < int(first):
         raise Misspelt(span, "this range is empty", f"write the smaller bound first: {last}..{first}")
-    return Range(tuple(s.Constant(str(n), span=span) for n in range(int(first), int(last) + 1)), span=span)
+    return Range(tuple(s.Constant(str(n), bare=True, span=span) for n in range(int(first), int(last) + 1)), span=span)
 
 
 def membership(term: s.Term, within: Range, span: Span) -> s.Formula:
+    if not within.members:
+        return s.in_number(term, span)
     for member in within.members:
         if not isinstance(member, s.Constant):
             hint = f"quote it: '{member.name}'" if isinstance(member, s.Variable) else "list constants"

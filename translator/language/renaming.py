@@ -26,7 +26,7 @@ def rename_apart(
     def visit(node: s.Formula, values: Mapping[str, str], fixpoints: Mapping[str, str]) -> s.Formula:
         nonlocal count
         match node:
-            case s.Atom() | s.Equal() | s.Live() | s.Use():
+            case s.Atom() | s.Equal() | s.Compare() | s.Live() | s.Use():
                 terms = (
                     replace(term, name=values.get(term.name, term.name)) if isinstance(term, s.Variable) else term
                     for term in node.terms

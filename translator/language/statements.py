@@ -9,7 +9,7 @@ from dcds2smv.translator.language.builder import (
     ServiceStatement,
     Statement,
 )
-from dcds2smv.translator.language.formulas import children
+from dcds2smv.translator.language.formulas import children, walk
 from dcds2smv.translator.language.parser import MAX_NESTING, too_deep
 from dcds2smv.translator.language.source import Source, SpecError
 
@@ -35,7 +35,7 @@ def _pieces(statement: Statement) -> Iterator[s.Formula | s.Term]:
 
 def _inside(node: s.Formula | s.Term) -> tuple[s.Formula | s.Term, ...]:
     match node:
-        case s.Atom(_, terms) | s.Equal(terms) | s.Live(terms) | s.Call(_, terms):
+        case s.Atom(_, terms) | s.Equal(terms) | s.Compare(terms) | s.Live(terms) | s.Call(_, terms):
             return terms
         case s.Variable() | s.Constant() | s.Wildcard():
             return ()
@@ -51,6 +51,15 @@ def check_nesting(source: Source, statement: Statement) -> None:
         if not (level := [inner for node in level for inner in _inside(node)]):
             return
     raise SpecError([too_deep(source, level[0].span)])
+
+
+def speaks_of_numbers(statement: Statement) -> bool:
+    if isinstance(statement, ServiceStatement | s.Atom):
+        return isinstance(statement, ServiceStatement) and statement.service.numeric
+    if isinstance(statement, ActionStatement) and any(each.numeric for each in statement.parameters):
+        return True
+    formulas = (piece for piece in _pieces(statement) if not isinstance(piece, s.Term))
+    return any(isinstance(node, s.Compare) for formula in formulas for node in walk(formula))
 
 
 def constants_in(statements: Iterable[Statement]) -> Iterator[s.Constant]:

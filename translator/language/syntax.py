@@ -23,7 +23,10 @@ class Variable(Node):
 
 @dataclass(frozen=True)
 class Constant(Node):
+    """It is `bare` if it was written without quotes."""
+
     text: str
+    bare: bool = field(default=False, compare=False, kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -67,6 +70,28 @@ def step_relation(action: str) -> str:
 @dataclass(frozen=True)
 class Equal(Node):
     terms: tuple[Term, ...]
+
+
+@dataclass(frozen=True)
+class Compare(Node):
+    """`operator` is one of < <= > >=, or `in number` with one term. Only numbers make it true."""
+
+    terms: tuple[Term, ...]
+    operator: str
+
+    @property
+    def ascending(self) -> tuple[Term, Term]:
+        """The lower term and the higher one. A value is a number just if it is at most itself."""
+        first, last = self.terms[0], self.terms[-1]
+        return (last, first) if self.operator.startswith(">") else (first, last)
+
+    @property
+    def or_equal(self) -> bool:
+        return self.operator not in ("<", ">")
+
+
+def in_number(term: Term, span: Span = NOWHERE) -> Compare:
+    return Compare((term,), "in number", span=span)
 
 
 @dataclass(frozen=True)
@@ -154,7 +179,7 @@ class FixpointVariable(Node):
 
 
 Formula: TypeAlias = (
-    Truth | Atom | Equal | Live | Not | And | Or | Implies | Iff | Quantifier
+    Truth | Atom | Equal | Compare | Live | Not | And | Or | Implies | Iff | Quantifier
     | AtLeast | Temporal | Fixpoint | FixpointVariable
 )  # fmt: skip
 
@@ -173,12 +198,13 @@ class ServiceKind(Enum):
 
 @dataclass(frozen=True)
 class Service(Node):
-    """`range` lists the possible answers; None stands for infinitely many."""
+    """`range` lists the possible answers; None stands for infinitely many, which may all be `numeric`."""
 
     name: str
     kind: ServiceKind
     parameters: tuple[str, ...]
     range: tuple[str, ...] | None
+    numeric: bool = False
 
 
 @dataclass(frozen=True)
@@ -218,6 +244,7 @@ class Input(Node):
 
     name: str
     fresh: bool = False
+    numeric: bool = False
 
 
 @dataclass(frozen=True)
@@ -292,7 +319,10 @@ class Scope:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Spec:
-    """A checked spec. The mappings keep the order of the file, and so does `constants`. No file sets a `scope`."""
+    """A checked spec. The mappings keep the order of the file, and so does `constants`. No file sets a `scope`.
+
+    It is `numeric` if anything in it can tell a number from another value.
+    """
 
     source: Source
     relations: Mapping[str, Relation]
@@ -306,6 +336,7 @@ class Spec:
     finals: tuple[Final, ...] = ()
     fairness: tuple[Fair, ...] = ()
     scope: Scope | None = None
+    numeric: bool = False
 
     def __repr__(self) -> str:
         return f"<Spec {self.source.name}: {len(self.actions)} actions, {len(self.properties)} properties>"

@@ -20,6 +20,7 @@ _PHRASES = (
     ("STRING", "a constant", "NUMBER"),
     ("NUMBER", "a whole number", ""),
     ("NAME", "a name", ""),
+    ("NUMBERS", "'number'", ""),
     ("_SERVICE", "'service'", ""),
     ("OPEN", "'('", ""),
     ("_COMMA", "','", ""),
@@ -37,9 +38,10 @@ _PHRASES = (
     ("_LEADS_TO", "'~>'", ""),
     ("_MAPS_TO", "'|->'", ""),
     ("STAR", "'*'", ""),
-    ("_AND", "an operator such as '&'", "EQUAL IN"),
+    ("_AND", "an operator such as '&'", "EQUAL IN ORDER"),
     ("_UNTIL", "'U'", ""),
     ("EQUAL", "'='", ""),
+    ("ORDER", "'<'", ""),
     ("IN", "'in'", ""),
 )  # fmt: skip
 

@@ -39,7 +39,8 @@ class Reduced:
         open_sorts = (
             (
                 tuple(column for column in sort.columns if column[0] in system),
-                sort.constants if sort.gets_any_values else (),
+                sort.constants if sort.gets_any_values or sort.numbers else (),
+                sort.numbers,
             )
             for sort in self.sorts
             if sort.gets_any_values or sort.gets_fresh_values
@@ -68,8 +69,10 @@ class Reduced:
             members += [f"{service.name}()" for service in sort.services]
             members += [f"the input {each.name} of {action}" for action, each in sort.inputs]
             constants = [*map(quote, sort.constants[:8]), *["..."] * (len(sort.constants) > 8)]
+            numbers = ("", "; numbers count by their interval", "; numbers count by their order")[sort.numbers]
             if members:
-                lines.append(f"sort: {', '.join(members)}" + (f"; constants {', '.join(constants)}" * bool(constants)))
+                listed = f"; constants {', '.join(constants)}" * bool(constants)
+                lines.append(f"sort: {', '.join(members)}{listed}{numbers}")
         for capped in self.core.capped_sorts:
             names = (self._column_name(self.core.sliced(c)) for c in capped.columns if c[0] in self.core.spec.relations)
             lines.append(f"the scope counts together: {', '.join(names) or 'values in the call history'}")
@@ -109,7 +112,8 @@ def reduce_spec(
         else:
             why_whole = "a property follows a value that may be gone, and a fresh service avoids every column's values"
     core = slice_core(whole, keep_all=True)
-    return Reduced(reduction, tuple(properties), plan, premises, core, one_sort(core), why_whole)
+    sorts = one_sort(core, whole_order=reduction != "full")
+    return Reduced(reduction, tuple(properties), plan, premises, core, sorts, why_whole)
 
 
 def group_by_slice(spec: s.Spec, properties: Sequence[s.Property], reduction: Reduction) -> list[list[s.Property]]:

@@ -1,11 +1,20 @@
 """Finds which columns can ever be compared with, or copied into, each other."""
 
 from collections.abc import Hashable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from enum import IntEnum
 
 from dcds2smv.translator.language import syntax as s
-from dcds2smv.translator.language.formulas import calls, walk
+from dcds2smv.translator.language.formulas import calls, variables_in, walk
 from dcds2smv.translator.reduction.core import Column, Core
+
+
+class Numbers(IntEnum):
+    """What matters about a sort's numbers, beyond which are equal."""
+
+    NOTHING = 0
+    INTERVAL = 1  # That a value is a number, and between which of the sort's constants.
+    ORDER = 2
 
 
 @dataclass(frozen=True)
@@ -19,6 +28,13 @@ class Sort:
     services: tuple[s.Service, ...]
     constants: tuple[str, ...]
     inputs: tuple[tuple[str, s.Input], ...]
+    numbers: Numbers = Numbers.NOTHING
+
+    def comparing(self, comparisons: Iterable[s.Compare]) -> "Sort":
+        """With as much of its numbers as these comparisons can tell."""
+        needs = [Numbers.ORDER if len(set(variables_in(each.terms))) > 1 else Numbers.INTERVAL for each in comparisons]
+        yields_numbers = any(each.numeric for each in self.services) or any(each.numeric for _, each in self.inputs)
+        return replace(self, numbers=max([Numbers(yields_numbers), *needs]))
 
     @property
     def gets_fresh_values(self) -> bool:
@@ -31,16 +47,22 @@ class Sort:
         return any(services) or not all(each.fresh for _, each in self.inputs)
 
 
-def one_sort(core: Core) -> tuple[Sort, ...]:
+def one_sort(core: Core, *, whole_order: bool = False) -> tuple[Sort, ...]:
     inputs = tuple((action.name, each) for action in core.actions for each in action.inputs)
-    return (Sort(tuple(_columns(core)), tuple(_called_services(core)), core.spec.constants, inputs),)
+    sort = Sort(tuple(_columns(core)), tuple(_called_services(core)), core.spec.constants, inputs)
+    if whole_order and core.spec.numeric:
+        return (replace(sort, numbers=Numbers.ORDER),)
+    return (sort.comparing(node for node in _nodes(core) if isinstance(node, s.Compare)),)
 
 
 def sees_liveness(core: Core) -> bool:
+    return core.duties_read_liveness or any(isinstance(node, s.Live) for node in _nodes(core))
+
+
+def _nodes(core: Core) -> Iterator[s.Formula]:
     guards = (rule.guard for action in core.all_actions() for rule in action.rules)
     queries = (effect.query for action in core.actions for effect in action.effects)
-    formulas = (*core.closed_formulas(), *guards, *queries)
-    return core.duties_read_liveness or any(isinstance(node, s.Live) for each in formulas for node in walk(each))
+    return (node for each in (*core.closed_formulas(), *guards, *queries) for node in walk(each))
 
 
 def infer_sorts(core: Core) -> tuple[Sort, ...]:
@@ -90,7 +112,7 @@ def infer_sorts(core: Core) -> tuple[Sort, ...]:
             tuple(service for service in services if unifier.find(("answer", service.name)) == root),
             tuple(sorted(constants[root], key=order.__getitem__)),
             tuple(inputs.get(root, ())),
-        )
+        ).comparing(comparison for place, comparison in unifier.comparisons if unifier.find(place) == root)
         for root, members in columns.items()
     )
 
@@ -110,6 +132,7 @@ class _Unifier:
     def __init__(self) -> None:
         self._parent: dict[Hashable, Hashable] = {}
         self.meetings: list[tuple[Hashable, str]] = []
+        self.comparisons: list[tuple[Hashable, s.Compare]] = []
 
     def find(self, place: Hashable) -> Hashable:
         while (parent := self._parent.get(place, place)) != place:
@@ -129,8 +152,9 @@ class _Unifier:
             if isinstance(node, s.Atom):
                 for position, term in enumerate(node.terms):
                     self._term(term, (node.relation, position), scope)
-            elif isinstance(node, s.Equal):
+            elif isinstance(node, s.Equal | s.Compare):
                 comparison = object()
+                self.comparisons += [(comparison, node)] if isinstance(node, s.Compare) else []
                 for term in node.terms:
                     self._term(term, comparison, scope)
 

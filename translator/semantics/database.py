@@ -1,13 +1,14 @@
 """Values, facts and databases."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence, Set
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence, Set
 from functools import cached_property
 from itertools import chain
 from typing import NamedTuple, TypeAlias
 
+from dcds2smv.translator.language.numerals import is_number
 from dcds2smv.translator.language.printer import quote
 
-# A constant is its text. Any other value is a number, which people see as #1.
+# A constant is its text, and so is a number. Any other value is an integer, which people see as #1.
 Value: TypeAlias = str | int
 Row: TypeAlias = tuple[Value, ...]
 
@@ -21,11 +22,16 @@ class Fact(NamedTuple):
 
 
 def show_value(value: Value) -> str:
+    return value if is_number(value) else show_in_model(value)
+
+
+def show_in_model(value: Value) -> str:
+    """Saved traces rely on the text of a model, in which a number with a sign or a point has quotes."""
     return quote(value) if isinstance(value, str) else f"#{value}"
 
 
-def show_applied(name: str, values: Iterable[Value]) -> str:
-    return f"{name}({', '.join(map(show_value, values))})"
+def show_applied(name: str, values: Iterable[Value], show: Callable[[Value], str] = show_value) -> str:
+    return f"{name}({', '.join(map(show, values))})"
 
 
 def row_order(row: Iterable[Value]) -> list[tuple[int, int, str]]:

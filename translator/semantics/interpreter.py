@@ -1,6 +1,6 @@
 """One step of a spec, exactly as the language reference defines it."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass
 from math import inf
 from typing import NamedTuple
@@ -8,6 +8,7 @@ from typing import NamedTuple
 from dcds2smv.translator.errors import Error
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.formulas import free_variables, variables_in
+from dcds2smv.translator.language.numerals import in_each_gap, is_number
 from dcds2smv.translator.language.printer import as_written, written_name
 from dcds2smv.translator.semantics.database import Database, Fact, Row, Value, row_order, show_applied, show_value
 from dcds2smv.translator.semantics.queries import Binding, Queries
@@ -70,21 +71,29 @@ def moves_of(spec: s.Spec, state: State, action: s.Action, first_new: int | None
 
 def input_choices(spec: s.Spec, state: State, inputs: Sequence[s.Input], first_new: int | None) -> Iterator[Row]:
     """Up to a renaming of the new values. New ones come first."""
-    numbers = sorted(value for value in state.values() if isinstance(value, int)) if inputs else []
-    start = first_new or 1 + max(numbers, default=0)
+    present = state.values() if inputs else set()
+    start = first_new or 1 + max((value for value in present if isinstance(value, int)), default=0)
 
     def extended(chosen: Row, new: int) -> Iterator[Row]:
         if len(chosen) == len(inputs):
             yield chosen
             return
-        options: list[Value] = [*range(new, start - 1, -1), *numbers, *spec.constants]
-        if inputs[len(chosen)].fresh:
-            taken = {value for value, each in zip(chosen, inputs, strict=False) if each.fresh}
-            options = [value for value in range(new, start - 1, -1) if value not in taken]
+        demand = inputs[len(chosen)]
+        options = value_options(spec, {*present, *chosen}, new, numeric=demand.numeric)
+        if demand.fresh:
+            taken = {*present, *spec.constants, *(v for v, each in zip(chosen, inputs, strict=False) if each.fresh)}
+            options = [value for value in options if value not in taken]
         for value in options:
             yield from extended((*chosen, value), new + (value == new))
 
     return extended((), start)
+
+
+def value_options(spec: s.Spec, in_use: Set[Value], new: int, *, numeric: bool) -> list[Value]:
+    """One value for each way to stand to those in use and to the constants. New ones come first."""
+    old = sorted(in_use - {*spec.constants}, key=lambda value: row_order([value]))
+    options = [new, *(in_each_gap([*in_use, *spec.constants]) if spec.numeric else ()), *old, *spec.constants]
+    return [value for value in options if not numeric or is_number(value)]
 
 
 def move_with(spec: s.Spec, state: State, action: s.Action, given: Binding) -> Move | None:
@@ -145,8 +154,11 @@ def step(spec: s.Spec, state: State, move: Move, answers: Mapping[GroundCall, Va
 
 
 def check_inputs(spec: s.Spec, state: State, move: Move) -> None:
-    """Raises `Refused` unless each fresh input is new."""
+    """Raises `Refused` unless each fresh input is new, and each numeric one a number."""
     action = spec.actions[move.action]
+    for name in (each.name for each in action.inputs if each.numeric):
+        if not is_number(value := move.arguments[action.parameters.index(name)]):
+            raise Refused(f"the input {name} of {action.name} is a number, and {show_value(value)} is none")
     fresh = [each.name for each in action.inputs if each.fresh]
     taken = {*state.values(), *spec.constants} if fresh else set()
     for name in fresh:
@@ -165,6 +177,8 @@ def check_answers(spec: s.Spec, state: State, answers: Mapping[GroundCall, Value
         service = spec.services[call.service]
         if service.range is not None and answer not in service.range:
             raise Refused(f"{call} answers one of {', '.join(map(show_value, service.range))}")
+        if service.numeric and not is_number(answer):
+            raise Refused(f"{call} answers with a number, and {show_value(answer)} is none")
         if remembered.get(call, answer) != answer:
             raise Refused(f"{call} is deterministic, and has answered {show_value(remembered[call])} before")
         if service.kind is s.ServiceKind.FRESH:

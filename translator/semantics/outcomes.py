@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from itertools import chain, islice
+from itertools import islice
 from typing import TypeAlias
 
 from dcds2smv.translator.errors import LimitError
@@ -19,15 +19,15 @@ class Outcomes:
 
     def __init__(self, spec: Spec, state: State, move: Move, used: int = 0) -> None:
         self._spec, self._state, self._move = spec, state, move
-        self._present = {value for value in chain(state.values(), move.arguments) if isinstance(value, int)}
-        self._used = max([used, *self._present])
+        self._present = {*state.values(), *move.arguments}
+        self._used = max([used, *(value for value in self._present if isinstance(value, int))])
         self.calls = interpreter.calls_of(spec, state, move)
 
     def new_value(self, answers: Answers) -> int:
         return 1 + max([self._used, *(value for value in answers.values() if isinstance(value, int))])
 
     def forced(self) -> dict[GroundCall, Value]:
-        """The answers that leave no choice. A fresh call gets a new value, which is as good as a forgotten one."""
+        """The answers that leave no choice. For a fresh call, new values are all alike unless there are numbers."""
         remembered = dict(self._state.history)
         forced: dict[GroundCall, Value] = {}
         new = self.new_value({})
@@ -35,7 +35,7 @@ class Outcomes:
             service = self._spec.services[call.service]
             if call in remembered:
                 forced[call] = remembered[call]
-            elif service.kind is ServiceKind.FRESH:
+            elif service.kind is ServiceKind.FRESH and not self._spec.numeric:
                 forced[call], new = new, new + 1
             elif service.range is not None and len(set(service.range)) == 1:
                 forced[call] = service.range[0]
@@ -43,10 +43,16 @@ class Outcomes:
 
     def choices(self, call: GroundCall, answers: Answers) -> Sequence[Value]:
         """Every answer that makes a difference to the next state, a new value first."""
-        if (listed := self._spec.services[call.service].range) is not None:
-            return listed
-        in_use = self._present.union(value for value in answers.values() if isinstance(value, int))
-        return [self.new_value(answers), *sorted(in_use), *self._spec.constants]
+        spec, service = self._spec, self._spec.services[call.service]
+        if service.range is not None:
+            return service.range
+        in_use = {*self._present, *answers.values()}
+        options = interpreter.value_options(spec, in_use, self.new_value(answers), numeric=service.numeric)
+        if service.kind is not ServiceKind.FRESH:
+            return options
+        others = (value for each, value in answers.items() if spec.services[each.service].kind is ServiceKind.FRESH)
+        taken = {*self._present, *spec.constants, *others}
+        return [value for value in options if value not in taken]
 
     def accepted(self, given: Answers, tries: int) -> Answers | None:
         """Completes the answers so that no constraint refuses the step. None means that there is no way to."""

@@ -8,7 +8,8 @@ from typing import TypeAlias
 
 from dcds2smv.translator.errors import LimitError
 from dcds2smv.translator.language import syntax as s
-from dcds2smv.translator.language.formulas import conjuncts, disjuncts
+from dcds2smv.translator.language.formulas import conjuncts, disjuncts, walk
+from dcds2smv.translator.language.numerals import in_each_gap, is_below
 from dcds2smv.translator.language.restriction import Names
 from dcds2smv.translator.semantics.database import Database, Fact, Row, Value
 from dcds2smv.translator.semantics.join_order import Stage, join_order
@@ -48,7 +49,7 @@ class Queries:
         self._database = database
         self._steps = Database([last_step] if last_step else [])
         self._constants = constants
-        self._work_left = max_work
+        self._work_left, self._compares = max_work, False
         # Each entry holds its formula, so that no other can take its id.
         self._orders: dict[tuple[int, bool, Names, Names], tuple[s.Formula, list[Stage]]] = {}
 
@@ -66,6 +67,9 @@ class Queries:
                 return bool(self.matching_rows(formula, binding))
             case s.Equal((left, right)):
                 return value_of(left, binding) == value_of(right, binding)
+            case s.Compare():
+                low, high = (value_of(term, binding) for term in formula.ascending)
+                return is_below(low, high, or_equal=formula.or_equal)
             case s.Live(terms):
                 return all(value_of(term, binding) in self._database.live for term in terms)
             case s.Not(body):
@@ -118,6 +122,7 @@ class Queries:
     def _stages(self, formula: s.Formula, positive: bool, binding: Binding, wanted: Names) -> list[Stage]:
         self._spend(1 + len(binding) // 20)
         if (key := (id(formula), positive, frozenset(binding), wanted)) not in self._orders:
+            self._compares = self._compares or any(isinstance(node, s.Compare) for node in walk(formula))
             self._orders[key] = formula, join_order(conjuncts(formula, positive), binding, wanted)
         return self._orders[key][1]
 
@@ -195,7 +200,7 @@ class Queries:
         """All that a formula can tell apart, with enough unseen values to stand for the rest."""
         known = dict.fromkeys([*self._database.live, *self._steps.live, *self._constants, *binding.values()])
         last = max((value for value in known if isinstance(value, int)), default=0)
-        return [*known, *range(last + 1, last + 1 + unseen)]
+        return [*known, *range(last + 1, last + 1 + unseen), *(in_each_gap(known, unseen) if self._compares else ())]
 
     def candidates(self, formula: s.Formula, binding: Binding) -> list[Binding]:
         """Partial bindings such that every answer extends one of them. This only narrows the search."""

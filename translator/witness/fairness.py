@@ -39,7 +39,7 @@ class Round:
             for duty in {duty: None for here in enabled for duty in here}
             if duty not in discharged
             and (pattern.strong or all(duty in here for here in enabled))
-            and all(isinstance(value, str) or value in state.database.live for value in duty for state in self.states)
+            and all(v in self._spec.constants or v in state.database.live for v in duty for state in self.states)
         ]
 
     def _possible(self, state: State, action: str) -> list[Move]:
@@ -69,14 +69,14 @@ def fairness_hints(spec: s.Spec, moments: Sequence[Moment], loop: int, numbers: 
     """For each of a few actions that the loop neglects, the weakest `fair` line that rules it out."""
     rounds = Round(spec, moments[loop:])
     followed = {value for moment in moments for _, value in moment.bindings}
-    hints = []
+    hints, constants = [], set[Value](spec.constants)
     for action in spec.actions.values():
         for pattern in _patterns(action):
             # A value that the next round swaps with another may be served then.
             kept = [
                 duty
                 for duty in rounds.neglected(pattern)
-                if all(isinstance(value, str) for value in duty) or _stays(rounds.states, duty)
+                if constants.issuperset(duty) or _stays(rounds.states, duty, constants)
             ]
             if kept:
                 duty = max(kept, key=lambda values: len(followed.intersection(values)))
@@ -91,17 +91,15 @@ def fairness_hints(spec: s.Spec, moments: Sequence[Moment], loop: int, numbers: 
     return [text for *_, text in sorted(hints, key=lambda hint: hint[:2])[:_HINTS]]
 
 
-def _stays(states: Sequence[State], values: Row) -> bool:
+def _stays(states: Sequence[State], values: Row, constants: set[Value]) -> bool:
     """Whether the last state repeats the first with these values in their places, apart from data that drifts."""
-    first, last = states[0], states[-1]
-    return (
-        isomorphic(first, last, values) if isomorphic(first, last, ()) else _rows(first, values) <= _rows(last, values)
-    )
+    first, last, fixed = states[0], states[-1], constants.union(values)
 
+    def rows(state: State) -> set[tuple[object, ...]]:
+        facts = (fact for fact in state.database if any(value in fact.row for value in values))
+        return {(name, *(value if value in fixed else None for value in row)) for name, row in facts}
 
-def _rows(state: State, values: Row) -> set[tuple[object, ...]]:
-    facts = (fact for fact in state.database if any(value in fact.row for value in values))
-    return {(name, *(v if isinstance(v, str) or v in values else None for v in row)) for name, row in facts}
+    return isomorphic(first, last, fixed) if isomorphic(first, last, constants) else rows(first) <= rows(last)
 
 
 def _patterns(action: s.Action) -> Iterator[s.Fair]:

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Hashable
 
 from dcds2smv.translator.canonical import Code, canonical_form
+from dcds2smv.translator.language.numerals import ascending
 from dcds2smv.translator.reduction.core import history_relation
 from dcds2smv.translator.semantics.database import Fact, Value
 from dcds2smv.translator.semantics.interpreter import State
@@ -15,15 +16,17 @@ def _facts(state: State) -> set[Fact]:
 
 
 def isomorphic(first: State, second: State, fixed: Collection[Value]) -> bool:
-    """By a renaming that leaves the constants and the `fixed` values alone."""
+    """By a renaming that keeps the order of numbers, and leaves the `fixed` values and all other text alone."""
     codes: dict[Hashable, int] = {}
 
     def code(item: Hashable) -> int:
         return codes.setdefault(item, -1 - len(codes))
 
     def encoded(facts: set[Fact]) -> list[Code]:
+        numbers = ascending([*fixed, *(value for fact in facts for value in fact.row)])
+        ranks: dict[Value, Hashable] = {v: ("rank", rank) for rank, v in enumerate(numbers) if v not in fixed}
         return [
-            (code((relation,)), *(v if isinstance(v, int) and v not in fixed else code(v) for v in row))
+            (code((relation,)), *(v if isinstance(v, int) and v not in fixed else code(ranks.get(v, v)) for v in row))
             for relation, row in facts
         ]
 

@@ -10,13 +10,14 @@ from dcds2smv.translator.deadlines import OutOfTime, within
 from dcds2smv.translator.errors import InternalError
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.formulas import TRUE, free_variables, is_temporal
+from dcds2smv.translator.language.numerals import number_between
 from dcds2smv.translator.language.printer import show_fair, show_formula
 from dcds2smv.translator.reduction.outline import outline
 from dcds2smv.translator.reduction.reduce import Reduced
 from dcds2smv.translator.reduction.slicing import changing_relations
 from dcds2smv.translator.semantics import interpreter
 from dcds2smv.translator.semantics.database import Fact, Value, show_value
-from dcds2smv.translator.semantics.interpreter import GroundCall
+from dcds2smv.translator.semantics.interpreter import GroundCall, State
 from dcds2smv.translator.semantics.queries import Binding, Queries, TooMuchWork
 from dcds2smv.translator.witness.fairness import broken_pattern, fairness_hints
 from dcds2smv.translator.witness.loops import drifting, isomorphic
@@ -87,16 +88,24 @@ class _Replayer:
         self._chosen_ahead: set[Value] = set()
         self._moments = [Moment(interpreter.initial_state(spec))]
         self._numbers: dict[int, int] = {}
+        self._numbers_taken: set[str] = set()
         self._places: list[int | None] = [0]
 
     def run(self, sketch: Sketch) -> tuple[Witness, tuple[int, ...]]:
+        self._numbers_taken = sketch.numbers
+        self._numbers_taken.update(self._spec.constants)
         self._follow(sketch.events)
         if sketch.fair and sketch.loop is not None:
             sketch = self._until_fair(sketch.loop, sketch)
         loop, drift = (None, ()) if sketch.loop is None else self._close_loop(sketch.loop, sketch)
         steps = steps_of(self._moments, renumber=self._reduced.reduction != "none", numbers=self._numbers)
         places = tuple(place for place in self._places[: len(steps)] if place is not None)
-        return Witness(steps, loop, sketch.stuck, drift, sketch.shortest), places
+        up_to_order = loop is not None and self._changes_numbers(self._moments[loop].state, self._moments[-1].state)
+        return Witness(steps, loop, sketch.stuck, drift, sketch.shortest, up_to_order), places
+
+    def _changes_numbers(self, first: State, last: State) -> bool:
+        every = {value for value in (*first.values(), *last.values()) if isinstance(value, str)}
+        return not every.issubset(self._spec.constants) and not isomorphic(first, last, every)
 
     def advice(self, loop: int) -> tuple[str, ...]:
         try:
@@ -121,7 +130,7 @@ class _Replayer:
     def _step(self, taken: Taken) -> None:
         spec, state = self._spec, self._moments[-1].state
         action = spec.actions[taken.action]
-        inputs = {each.name: next(self._unused) for each in action.inputs}
+        inputs = {each.name: self._made_up(each.numeric) for each in action.inputs if each.name not in taken.arguments}
         if not (move := interpreter.move_with(spec, state, action, {**inputs, **taken.arguments})):
             raise InternalError(f"a witness does not replay: no rule allows {action.name}")
         rows = self._spare_rows + 2 * len(taken.data)
@@ -146,8 +155,14 @@ class _Replayer:
         self._places.append(taken.place)
 
     def _any_answer(self, call: GroundCall) -> Value:
-        answers = self._spec.services[call.service].range
-        return answers[0] if answers else next(self._unused)
+        service = self._spec.services[call.service]
+        return service.range[0] if service.range else self._made_up(service.numeric)
+
+    def _made_up(self, numeric: bool) -> Value:
+        if not numeric:
+            return next(self._unused)
+        self._numbers_taken.add(number := number_between(None, None, self._numbers_taken))
+        return number
 
     def _queries(self) -> Queries:
         state, move = self._moments[-1].state, self._moments[-1].move
@@ -217,6 +232,7 @@ class _Replayer:
         """Goes round again until the whole state repeats. Else gives the first round, with what drifts in it."""
         moments = self._moments
         fixed = self._chosen_ahead | {value for moment in moments[: start + 1] for _, value in moment.bindings}
+        fixed |= set(self._spec.constants)
         marks, first_end = [start], len(moments)
         for _ in range(1 + _EXTRA_ROUNDS):
             for mark in reversed(marks):
@@ -229,4 +245,4 @@ class _Replayer:
                 break
         del moments[first_end:]
         before, after = moments[start].state, moments[-1].state
-        return start, () if isomorphic(before, after, ()) else drifting(before, after)
+        return start, () if isomorphic(before, after, set(self._spec.constants)) else drifting(before, after)

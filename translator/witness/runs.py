@@ -19,8 +19,8 @@ class ServiceCall(NamedTuple):
 class Step:
     """A step and the database after it. The first step of a run has no action.
 
-    A constant is a string. Any other value is a number that names the same value throughout the run. `bindings`
-    are the values that quantified variables take in this state, and `notes` say what is true or false here.
+    A constant is a string, and so is a number. Any other value is an integer that names it throughout the run.
+    `bindings` are the values that quantified variables take in this state, and `notes` say what is true or false here.
     """
 
     action: str | None
@@ -43,7 +43,7 @@ class Witness:
     """`loop` is the earlier step that the last one repeats, up to renaming, apart from the `drifting` data.
 
     `stuck` says that no step can follow the last. `shortest` is false where a shortest run is promised, but making
-    sure of that was given up.
+    sure of that was given up. A loop `up_to_order` comes back with other numbers, which stand in the same order.
     """
 
     steps: tuple[Step, ...]
@@ -51,6 +51,7 @@ class Witness:
     stuck: bool = False
     drifting: tuple[str, ...] = ()
     shortest: bool = True
+    up_to_order: bool = False
 
     def __repr__(self) -> str:
         """The actions alone: the databases can be huge."""
