@@ -38,7 +38,11 @@ def boundedness_text(spec: Spec, result: Boundedness) -> str:
     ):
         if edges:
             lines += ["", title, *(line for edge in edges for line in _edge_lines(spec, edge))]
-    lines += ["", "The spec may still be bounded: the criteria are sufficient, not necessary."]
+    lines += [
+        "",
+        "The spec may still be bounded: the criteria are sufficient, not necessary.",
+        "check needs no bound to find a bug or to prove safety. Other verdicts and exports need one, or --scope N.",
+    ]
     return "\n".join([*lines, *(_advice_lines(spec, result.advice) if result.advice else ())])
 
 

@@ -5,9 +5,9 @@ from pathlib import PurePath
 
 from dcds2smv import __version__, templates
 from dcds2smv.reports.frames import frames
-from dcds2smv.reports.listing import property_listing, spec_listing
+from dcds2smv.reports.listing import formula_pieces, property_listing, spec_listing
 from dcds2smv.reports.run_picture import lay_out, run_svg
-from dcds2smv.reports.text import ending_text, grounds_lines, summary_text
+from dcds2smv.reports.text import ending_text, proof_note, reason_lines, scope_note, summary_text
 from dcds2smv.translator.language.source import printable
 from dcds2smv.translator.language.words import counted
 from dcds2smv.translator.limits import WRAP_UP_SECONDS, Clock
@@ -30,7 +30,10 @@ def report_html(report: Results[Result], clock: Clock | None = None) -> str:
         property_listing=property_listing,
         frames=frames,
         ending_text=ending_text,
-        grounds_lines=grounds_lines,
+        reason_lines=reason_lines,
+        scope_note=scope_note,
+        proof_note=proof_note,
+        formula_pieces=formula_pieces,
         # Properties that were checked together share a graph.
         lay_out=cache(lambda graph: lay_out(graph, clock.remaining() + WRAP_UP_SECONDS)),
         run_svg=run_svg,

@@ -61,6 +61,10 @@ def property_listing(spec: Spec, name: str) -> list[Line]:
     return _lines(spec.source, [(_statement(spec.source, spec.properties[name]), None)])
 
 
+def formula_pieces(formula: str) -> list[Piece]:
+    return [Piece(printable(text), kind, None) for _, text, kind in _tokens(formula, 0, len(formula))]
+
+
 def _statement(source: Source, statement: Property) -> Span:
     """The tree has the spans of the name and the formula, but not of the keyword or the closing brackets."""
     keyword = _PROPERTY_KEYWORD.search(source.text, max(0, statement.span.start - 80), statement.span.start)

@@ -26,8 +26,7 @@ def plain(text: str, role: str) -> str:
 def result_text(result: Result, style: Style = plain) -> str:
     detail = style(f"({', '.join(filter(None, [result.logic, result.backend, *result.confirmed_by]))})", "detail")
     lines = [f"{style(f'{result.verdict:7}', result.verdict)} {result.name}  {detail}"]
-    if result.reason:
-        lines.append(f"  {printable(result.reason)}")
+    lines += [f"  {line}" for line in reason_lines(result)]
     lines += [f"  {style(printable(note), 'note')}" for note in result.notes]
     lines += [f"  {line}" for line in grounds_lines(result)]
     if run := result.witness or result.outline:
@@ -36,19 +35,31 @@ def result_text(result: Result, style: Style = plain) -> str:
     return "\n".join(lines)
 
 
+def reason_lines(result: Result) -> list[str]:
+    """The sentence on how far an `unknown` is known has a line of its own."""
+    reason = printable(result.reason or "")
+    known, stop, rest = reason.partition(". ")
+    return [f"{known}.", rest] if result.scope and stop else [reason] * bool(reason)
+
+
 def grounds_lines(result: Result) -> Iterator[str]:
     """The scope or the proof that a verdict rests on, or where the search for a proof got stuck."""
     if result.scope and result.verdict != "unknown":
         yield scope_note(result.scope)
     if result.proof:
-        claim = "it" if result.verdict == "holds" else "its negation"
-        yield f"proved for tables of any size: no step breaks {claim}" + ", nor any of these:" * bool(result.invariant)
+        yield proof_note(result)
         yield from (f"  {printable(clause)}" for clause in result.proof.invariant)
     if result.unproved_step:
-        yield "This step stands in the way of a proof. The database before it may be unreachable:"
+        yield "This step breaks the proof, but its database may be unreachable:"
         for number, step in enumerate(result.unproved_step.steps):
             yield from (line[2:] for line in step_lines(number, step, first="some database"))
-        yield "If it is, say why in a property of the form AG ..., which then serves as a hint."
+        yield "If no run gets there, say why in a further property AG ..., which serves as a hint."
+
+
+def proof_note(result: Result) -> str:
+    what = "proved" if result.verdict == "holds" else "its negation is proved"
+    how = ", by induction together with:" if result.invariant else ", by induction"
+    return f"{what} for tables of any size{how}"
 
 
 def scope_note(scope: ScopeVerdict) -> str:

@@ -13,6 +13,8 @@ from dcds2smv.translator.witness.runs import Witness
 
 Verdict: TypeAlias = Literal["holds", "fails", "unknown"]
 
+_MORE_VALUES = "; raise --max-values if it is bounded (see dcds2smv analyze)"
+
 
 @dataclass(frozen=True)
 class Result:
@@ -77,8 +79,17 @@ def unknown(statement: Property, why: Declined) -> Result:
         "unknown",
         why.checker,
         classify(statement).value,
-        f"it {why.scope}, and more could not be shown: {why.reason}" if why.scope else why.reason,
+        _reason(why),
         obstacle=why.obstacle,
         scope=why.scope,
         unproved_step=why.unproved_step,
     )
+
+
+def _reason(why: Declined) -> str:
+    """How far the property is known comes first. Where scopes were searched, more values would hardly help."""
+    if not why.scope:
+        return why.reason
+    doubt = ", but perhaps only for want of room" * (why.scope.verdict == "fails")
+    obstacles = why.reason.replace(_MORE_VALUES, "")
+    return f"it {why.scope}{doubt}. Beyond that it is open" + f": {obstacles}" * bool(obstacles)
