@@ -3,9 +3,10 @@ BIN := .venv/bin
 
 .PHONY: demo test lint types nusmv clean
 
-# Exit status 1 is the point of the demo: a property fails, and the counterexample is printed.
+# A bug and then the proof of its fix. Exit status 1 is the point of the first command.
 demo: nusmv
-	$(BIN)/dcds2smv check examples/travel_request.dcds; test $$? -eq 1
+	$(BIN)/dcds2smv check examples/orders.dcds; test $$? -eq 1
+	$(BIN)/dcds2smv check examples/orders_fixed.dcds
 
 # Many tests start the command, which must not recompile itself each time where Python writes no bytecode.
 test: lint types nusmv

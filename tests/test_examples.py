@@ -1,5 +1,7 @@
 """Every example gives the results that its comments state."""
 
+import re
+
 import pytest
 
 import dcds2smv
@@ -15,12 +17,23 @@ def each_of(paths):
     return pytest.mark.parametrize("path", paths, ids=lambda path: path.stem)
 
 
-@pytest.mark.parametrize("backend", ["builtin", "nusmv"])
+def in_scope(path):
+    """The properties whose verdict is expected only in a scope."""
+    return re.findall(r"^(?:property|ltl) (\w+):[^;]*; *# expect .*, in scope$", path.read_text("utf-8"), re.MULTILINE)
+
+
+@pytest.mark.parametrize("backend", ["auto", "builtin", "nusmv"])
 @each_of(EXAMPLES)
 def test_verdicts_and_witnesses(path, backend):
+    """Only `auto` proves, so a named checker gets a growing example in a scope."""
     spec, expected = dcds2smv.load(path), expected_verdicts(path)
-    report = dcds2smv.check(spec, backend=backend)
-    assert {result.name: result.verdict for result in report} == {name: each.verdict for name, each in expected.items()}
+    scope = 3 if is_unbounded(path) and backend != "auto" else None
+    report = dcds2smv.check(spec, backend=backend, scope=scope)
+    verdicts = {result.name: result.verdict for result in report}
+    for name in () if scope else in_scope(path):
+        assert verdicts[name] == "unknown"
+        verdicts[name] = report[name].scope.verdict
+    assert verdicts == {name: each.verdict for name, each in expected.items()}
     for result in report.to_json()["properties"]:
         if (steps := expected[result["name"]].steps) is not None:
             assert len(result["witness"]["steps"]) == steps + 1

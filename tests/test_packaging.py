@@ -36,15 +36,16 @@ def assert_works(requirement, checkout):
     python, command = folder / "env" / "bin" / "python", folder / "env" / "bin" / "dcds2smv"
     call(sys.executable, "-m", "pip", "--python", python, "install", "--no-compile", requirement, cwd=folder)
     shutil.rmtree(checkout)
-    call(command, "examples", "--copy", "work", "orders", cwd=folder)
-    call(command, "orders.dcds", cwd=folder / "work")
+    call(command, "examples", "--copy", "work", "orders", "orders_fixed", cwd=folder)
+    call(command, "orders.dcds", "--scope", 2, cwd=folder / "work")
     assert "MODULE main" in (folder / "work" / "orders.smv").read_text()
     backend = "nusmv" if find_nusmv() else "builtin"
-    output = call(
-        command, "check", "orders.dcds", "--backend", backend, "--html", "r.html", cwd=folder / "work", status=1
-    )
+    flags = ("--scope", 2, "--backend", backend, "--html", "r.html")
+    output = call(command, "check", "orders.dcds", *flags, cwd=folder / "work", status=1)
     assert "ChangeAddress(#1, #3)" in output
     assert "ChangeAddress" in (folder / "work" / "r.html").read_text(encoding="utf-8")
+    call(command, "check", "orders_fixed.dcds", "--proof", "proofs", cwd=folder / "work")
+    assert "(check-sat)" in (folder / "work" / "proofs" / "right_address.smt2").read_text(encoding="utf-8")
 
 
 def test_from_a_wheel(checkout):
