@@ -5,6 +5,7 @@ Each page runs top to bottom in a scratch folder that starts with a copy of exam
 - A `dcds` block must load, and its `# expect` comments must be right. A first line `# NAME.dcds` saves it.
 - A `console` block has `$ command` lines, each run in a shell of its own and followed by lines of its output, both
   streams together. A line `...` skips any lines, and the output may also go on before and after those shown.
+  The clauses of a proof, an unproved step and the size that an `unknown` reached need not be the ones shown.
 - A `python` block is executed, and sees the names of the page's earlier ones.
 - No other block is run.
 """
@@ -24,7 +25,7 @@ from dcds2smv.backends.mcrl2.backend import Mcrl2Backend
 from dcds2smv.backends.nusmv.install import wrapper_path
 from dcds2smv.backends.nusmv.locate import find_nusmv
 from support.corpus import ROOT, expected_verdicts
-from support.pages import PAGES, anchors, blocks, commands, links, shows
+from support.pages import PAGES, anchors, blocks, commands, links, shows, steady
 
 NEEDS_MCRL2 = re.compile(r"\b(lts2pbes|pbessolve|pbes2bool|ltsconvert|ltsinfo|mcrl22lps)\b|--backend[ =]mcrl2")
 NEEDS_NUSMV = re.compile(r"\bNuSMV |--backend[ =]nusmv|\bexplain |\btrace\.txt")
@@ -56,7 +57,8 @@ def run_command(command, expected, where):
     assert done.returncode in (0, 1, 3) or "error" in expected.lower(), context
     # A crash ends with one of the accepted statuses.
     assert not re.search("Traceback|internal error", done.stdout), context
-    assert shows(done.stdout, expected if find_nusmv() else expected.replace(", nusmv)", ", builtin)")), context
+    expected = expected if find_nusmv() else expected.replace(", nusmv)", ", builtin)")
+    assert shows(steady(done.stdout), steady(expected)), context
 
 
 def lacks_a_checker(command):
@@ -119,3 +121,9 @@ def test_patterns_have_the_stated_logics_and_verdicts():
 )
 def test_output_is_matched_by_whole_lines_in_order(expected, accepted):
     assert shows("a\n\nb \ncd\n", expected) == accepted
+
+
+def test_a_proof_may_have_other_clauses_but_not_another_verdict():
+    page = "holds   p\n  proved for tables of any size, by induction together with:\n    A()\nholds   q\n"
+    assert shows(steady(page.replace("A()", "B()\n    C()")), steady(page))
+    assert not shows(steady(page.replace("holds   q", "fails   q")), steady(page))

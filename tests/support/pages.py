@@ -9,6 +9,12 @@ from support.corpus import ROOT
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 _FENCED = re.compile(r"^( *)```(\w*)[^\n]*\n(.*?)^\1```$", re.MULTILINE | re.DOTALL)
+# What changes with the tuning of the search and the version of Z3, and the text that stands for it.
+_UNSTEADY = (
+    (r"(proved for tables of any size).*(\n    \S.*)*", r"\1"),
+    (r"(may be unreachable:)(\n    .*)*", r"\1"),
+    (r"(?m)^(  it (holds|fails) with up to) .*", r"\1"),
+)
 
 
 class Block(NamedTuple):
@@ -40,6 +46,13 @@ def shows(output, expected):
             return False
         rest = "\n" + rest
     return True
+
+
+def steady(output):
+    """Without the clauses of a proof, an unproved step, and the size that an `unknown` reached."""
+    for pattern, replacement in _UNSTEADY:
+        output = re.sub(pattern, replacement, output)
+    return output
 
 
 def links(markdown):
