@@ -6,7 +6,7 @@ import subprocess
 import sys
 import tempfile
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import IO
@@ -25,15 +25,20 @@ class CannotRun(CheckerFailure):
     """It did not even start."""
 
 
-def run_tool(command: Sequence[str], directory: Path, *, name: str | None = None) -> str:
-    """The standard output of `command`. Messages call it `name`, by default its file name."""
+def run_tool(
+    command: Sequence[str], directory: Path, *, name: str | None = None, meanwhile: Callable[[], None] | None = None
+) -> str:
+    """The standard output of `command`. Messages call it `name`, by default its file name.
+
+    `meanwhile` is called over and over while it runs, and may raise an exception to stop it.
+    """
     name = name or Path(command[0]).name
     with ExitStack() as cleanup:
         try:
             # Unlike pipes, files never fill up, and a grandchild that keeps them open cannot block us.
             output = cleanup.enter_context(tempfile.TemporaryFile())
             errors = cleanup.enter_context(tempfile.TemporaryFile())
-            status = _supervise(command, directory, (output, errors), name)
+            status = _supervise(command, directory, (output, errors), name, meanwhile)
         except OSError as error:
             raise CannotRun(f"cannot run {command[0]}: {error.strerror or error}") from error
         if status != 0:
@@ -43,7 +48,9 @@ def run_tool(command: Sequence[str], directory: Path, *, name: str | None = None
         return output.read(MAX_OUTPUT_BYTES).decode("UTF-8", "replace").replace("\r\n", "\n")
 
 
-def _supervise(command: Sequence[str], directory: Path, files: Sequence[IO[bytes]], name: str) -> int:
+def _supervise(
+    command: Sequence[str], directory: Path, files: Sequence[IO[bytes]], name: str, meanwhile: Callable[[], None] | None
+) -> int:
     """A thread owns the process. Neither Ctrl-C nor a time limit strikes there, so it cannot lose its child."""
     outcome: list[int | Exception] = []
     wanted = True
@@ -76,8 +83,9 @@ def _supervise(command: Sequence[str], directory: Path, files: Sequence[IO[bytes
     ended.acquire()
     try:
         owner.start()
-        while not ended.acquire(timeout=_POLL_SECONDS):
-            pass
+        while not ended.acquire(timeout=_POLL_SECONDS / 5):
+            if meanwhile:
+                meanwhile()
     finally:
         wanted = False
         if not outcome:

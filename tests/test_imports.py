@@ -22,6 +22,7 @@ LAYERS = (
     "translator.reduction",
     "translator.witness",
     "translator.simulation",
+    "translator.symbolic",
     "translator.abstraction",
     "translator.induction",
     "backends",

@@ -62,6 +62,12 @@ def canonical_order(facts: Collection[Code]) -> list[int]:
     return _order(facts, {}, {value: 0 for fact in facts for value in fact[1:] if value >= 0}, exact=True)
 
 
+def equitable_colours(facts: Collection[Code]) -> _Colours:
+    """Values that a renaming can swap have the same colour."""
+    colours = {value: 0 for fact in facts for value in fact[1:] if value >= 0}
+    return colours and _refine(facts, {}, colours)
+
+
 def _form(facts: Iterable[Code], names: dict[int, int], order: list[int]) -> Form:
     numbers = {value: number for number, value in enumerate(order, len(names))}
     return tuple(sorted(renamed(facts, names | numbers)))

@@ -34,8 +34,10 @@ def check_partial(model: Model, goals: Sequence[Goal], report: Progress = quietl
         if goal.linear:
             yield check_linear(model if goal.fair else replace(model, duties=None), goal.formula)
             continue
-        holds = not solver.holds_initially(solver.equations.of(goal.formula, False))
-        if holds and not model.exact and not solver.holds_initially(solver.equations.of(goal.formula, True)):
+        holds = not solver.holds_initially(violation := solver.equations.of(goal.formula, False))
+        may_yet_fail = violation.sought and 0 in model.layer_of[model.expanded :]
+        wanted = solver.equations.of(goal.formula, True)
+        if holds and not model.exact and (may_yet_fail or not solver.holds_initially(wanted)):
             yield None
         else:
             yield Answer(holds, explain(solver, goal.formula, holds))

@@ -35,12 +35,16 @@ class NuSMVBackend:
             pass  # The user named one that is not there. `check` says so, rather than quietly use another.
         return None
 
+    def nusmv(self) -> NuSMV:
+        """For when there is no `absence`."""
+        assert self._nusmv
+        return self._nusmv
+
     def obstacle(self, goal: Goal) -> str | None:
         return writer.obstacle(goal)
 
     def check(self, model: Model, goals: Sequence[Goal], report: Progress) -> Iterator[Answer]:
-        nusmv = self._nusmv
-        assert nusmv
+        nusmv = self.nusmv()
         report(f"writing {model.size:,} states for NuSMV")
         smv, solver = writer.SmvModel(model, goals), Solver(model)
         with_examples = [

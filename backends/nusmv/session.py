@@ -2,7 +2,7 @@
 
 import re
 import tempfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 from dcds2smv.backends.nusmv.locate import NuSMV
@@ -18,7 +18,9 @@ _MARKER_LINE = re.compile(rf"^{_MARKER}([0-9]+) *$\n?", re.MULTILINE)
 _PREAMBLE = ("set on_failure_script_quits", "go")
 
 
-def check_properties(nusmv: NuSMV, model: Iterable[str], names: Sequence[str]) -> dict[str, Section]:
+def check_properties(
+    nusmv: NuSMV, model: Iterable[str], names: Sequence[str], meanwhile: Callable[[], None] | None = None
+) -> dict[str, Section]:
     """The verdict on each `NAME`d property of the model, whose text comes in pieces."""
     # NuSMV is silent about a property that it has checked already.
     names = list(dict.fromkeys(names))
@@ -31,7 +33,7 @@ def check_properties(nusmv: NuSMV, model: Iterable[str], names: Sequence[str]) -
             (directory / "run.cmd").write_text(_script(names), encoding="UTF-8")
             # Relative names, because NuSMV silently skips a script with a space in its path.
             command = [*nusmv.command, "-s", "-source", "run.cmd", "model.smv"]
-            output = run_tool(command, directory, name=nusmv.description)
+            output = run_tool(command, directory, name=nusmv.description, meanwhile=meanwhile)
     except OSError as error:
         raise CheckerFailure(f"cannot write NuSMV's temporary files: {error.strerror or error}") from error
     parts = _MARKER_LINE.split(output)

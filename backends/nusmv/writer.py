@@ -128,7 +128,7 @@ class SmvModel:
             justice=self._justice,
             negations=negations,
             left_out=left_out or {},
-            comment=_comment,
+            comment=comment,
         )
 
     def _readable_state(self, state: int) -> dict[str, object]:
@@ -150,7 +150,7 @@ def _negated(writer: SpecificationWriter, goal: Goal, formula: Formula) -> str:
     return "" if goal.linear else writer.ctl(negate(formula))
 
 
-def _comment(text: str) -> str:
+def comment(text: str) -> str:
     return text if len(text) <= _LONGEST_COMMENT else text[:_LONGEST_COMMENT] + " ..."
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from dcds2smv.api.results import PropertyResult, Report
 from dcds2smv.api.specs import SpecLike, require_choice, select, start
 from dcds2smv.engines.panel import BACKENDS, BackendName
+from dcds2smv.engines.protocol import ENCODINGS, Encoding
 from dcds2smv.translator.errors import UsageError
 from dcds2smv.translator.limits import Limits
 from dcds2smv.translator.reduction.reduce import REDUCTIONS, Reduction
@@ -18,6 +19,7 @@ def check(
     properties: str | Iterable[str] | None = None,
     backend: BackendName = "auto",
     reduce: Reduction = "full",
+    encoding: Encoding = "auto",
     scope: int | None = None,
     limits: Limits | None = None,
     nusmv: str | None = None,
@@ -34,12 +36,15 @@ def check(
     """
     require_choice("backend", backend, BACKENDS)
     require_choice("reduce", reduce, REDUCTIONS)
+    require_choice("encoding", encoding, ENCODINGS)
+    if encoding == "symbolic" and (backend not in ("auto", "nusmv") or cross_check):
+        raise UsageError("the symbolic encoding is for NuSMV alone, so it goes with no other back end or cross-check")
     if jobs < 1:
         raise UsageError("jobs must be at least 1")
     spec, limits, clock = start(spec, scope, limits, progress)
     if spec.scope and backend == "z3":
         raise UsageError("z3 proves a property for tables of any size, so it goes with no scope")
-    request = Request(spec, backend, reduce, limits, nusmv, cross_check)
+    request = Request(spec, backend, reduce, limits, nusmv, cross_check, encoding)
     tell = on_result or (lambda _: None)
     found = verify(request, select(spec, properties), jobs, clock, lambda result: tell(PropertyResult.of(result)))
     return Report(spec, tuple(map(PropertyResult.of, found)), found.warnings)

@@ -10,7 +10,7 @@ from dcds2smv.api.results import PropertyResult, Report
 from dcds2smv.api.specs import select
 from dcds2smv.commands import console, options
 from dcds2smv.engines.panel import BACKENDS, BackendName
-from dcds2smv.engines.protocol import Declined, Obstacle
+from dcds2smv.engines.protocol import Declined, Encoding, Obstacle
 from dcds2smv.reports.text import result_text, summary_text
 from dcds2smv.translator.limits import Limits
 from dcds2smv.translator.reduction.reduce import Reduction, group_by_slice, reduce_spec
@@ -36,6 +36,7 @@ _EXIT_STATUS = {"holds": 0, "fails": 1, "unknown": 3}
     "--proof", metavar="DIR", type=click.Path(path_type=Path), help="Write each proof by induction as DIR/NAME.smt2."
 )
 @options.force_option
+@options.encoding_option
 @options.scope_option
 @options.shared_options
 @options.show_reduction_option
@@ -52,6 +53,7 @@ def check(
     force: bool,
     properties: tuple[str, ...],
     reduce: Reduction,
+    encoding: Encoding,
     scope: int | None,
     limits: Limits,
     show_reduction: bool,
@@ -90,6 +92,7 @@ def check(
                 properties=properties,
                 backend=backend,
                 reduce=reduce,
+                encoding=encoding,
                 limits=limits,
                 nusmv=nusmv,
                 cross_check=cross_check,

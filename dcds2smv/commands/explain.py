@@ -7,6 +7,7 @@ import click
 
 from dcds2smv.api.specs import select
 from dcds2smv.commands import console, options
+from dcds2smv.engines.protocol import Encoding
 from dcds2smv.exchange import explaining
 from dcds2smv.reports.as_json import scope_json, witness_json
 from dcds2smv.reports.text import scope_note, witness_lines
@@ -20,6 +21,7 @@ from dcds2smv.translator.reduction.reduce import Reduction
 @click.command()
 @options.spec_argument
 @click.argument("trace_file", metavar="TRACE", type=click.Path(readable=False, allow_dash=True))
+@options.encoding_option
 @options.scope_option
 @options.shared_options
 @options.json_option
@@ -28,6 +30,7 @@ def explain(
     trace_file: str,
     properties: tuple[str, ...],
     reduce: Reduction,
+    encoding: Encoding,
     scope: int | None,
     limits: Limits,
     as_json: bool,
@@ -44,7 +47,13 @@ def explain(
         output = read_file(Path(trace_file), explaining.MAX_TRACE_BYTES)
     with console.Progress() as progress:
         found = explaining.explain(
-            spec, output, properties=select(spec, properties), reduce=reduce, limits=limits, progress=progress
+            spec,
+            output,
+            properties=select(spec, properties),
+            reduce=reduce,
+            encoding=encoding,
+            limits=limits,
+            progress=progress,
         )
     if as_json:
         console.print_json({"properties": [_as_json(spec, each) for each in found]})

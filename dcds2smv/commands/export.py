@@ -7,11 +7,11 @@ import click
 
 from dcds2smv.api import exporting
 from dcds2smv.api.specs import select
-from dcds2smv.backends.nusmv.writer import obstacle
 from dcds2smv.commands import console, options
+from dcds2smv.engines.protocol import Encoding
 from dcds2smv.exchange.exporting import SMV_COMMENT, Format
 from dcds2smv.exchange.files import sealed
-from dcds2smv.exchange.translation import translate
+from dcds2smv.exchange.translation import translate_for_smv
 from dcds2smv.translator.language.source import printable
 from dcds2smv.translator.limits import Limits
 from dcds2smv.translator.reduction.reduce import Reduction
@@ -22,6 +22,7 @@ from dcds2smv.translator.reduction.reduce import Reduction
 @click.option("-o", "--output", metavar="FILE", type=click.Path(), help="Write here; - prints the SMV.")
 @click.option("--to", type=click.Choice(["smv", "mcrl2"]), default="smv", show_default=True, help="The format.")
 @options.force_option
+@options.encoding_option
 @options.scope_option
 @options.shared_options
 @options.show_reduction_option
@@ -33,6 +34,7 @@ def export(
     force: bool,
     properties: tuple[str, ...],
     reduce: Reduction,
+    encoding: Encoding,
     scope: int | None,
     limits: Limits,
     show_reduction: bool,
@@ -46,13 +48,23 @@ def export(
         console.show_whole_reduction(spec, properties, reduce)
     if output == "-":
         with console.Progress() as progress:
-            translation = translate(spec, select(spec, properties), obstacle, reduce, limits, limits.clock(progress))
+            translation = translate_for_smv(
+                spec, select(spec, properties), reduce, encoding, limits, limits.clock(progress)
+            )
         console.warn(translation.warnings())
         sys.stdout.buffer.writelines(sealed(translation.smv_text(), SMV_COMMENT))
         return
     with console.Progress() as progress:
         result = exporting.export(
-            spec, output, to=to, properties=properties, reduce=reduce, limits=limits, force=force, progress=progress
+            spec,
+            output,
+            to=to,
+            properties=properties,
+            reduce=reduce,
+            encoding=encoding,
+            limits=limits,
+            force=force,
+            progress=progress,
         )
     console.warn(result.warnings)
     if as_json:

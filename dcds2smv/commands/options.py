@@ -35,6 +35,13 @@ force_option = click.option("--force", is_flag=True, help="Replace files that we
 show_reduction_option = click.option(
     "--show-reduction", is_flag=True, help="Say what slicing dropped and which columns share a sort."
 )
+encoding_option = click.option(
+    "--encoding",
+    type=click.Choice(["auto", "explicit", "symbolic"]),
+    default="auto",
+    show_default=True,
+    help="How SMV describes the system: as a list of states, or with variables for the facts.",
+)
 scope_option = click.option(
     "--scope",
     type=click.IntRange(min=0),

@@ -40,7 +40,7 @@ class InductiveEngine:
 
     def refusal(self, spec: Spec, statement: Property, reduction: Reduction) -> str | None:
         if not safety_of(spec, statement):
-            return "Z3 proves safety, and this property is not of that form; use --backend auto"
+            return "Z3 proves safety only, and this property is not of that form"
         return None if find_library() else "Z3 is not installed; run 'pip install z3-solver'"
 
     def decide(self, reduced: Reduced) -> Iterator[Finding]:
@@ -73,7 +73,8 @@ class _Attempt:
         self._core = watched_core(spec, safety, claims, keep_all=with_hints and bool(reduced.why_whole))
         self._goals, claimed = self._core.sightings[: len(safety.goals)], self._core.sightings[len(safety.goals) :]
         self._unmet_premises = claimed[len(hints) :]
-        encoder = Encoder(self._core)
+        self._idle = {each.name: never_enabled(each) for each in self._core.actions[:_MOST_SURVEYED]}
+        encoder = Encoder(self._core, list(self._idle.values()))
         self._prover = Prover(session, encoder.system)
         self._search = Strengthener(self._core, safety, encoder, self._prover, claimed[: len(hints)])
 
@@ -90,14 +91,15 @@ class _Attempt:
         return Declined(name, _NO_PROOF, Obstacle.LARGE, NAME, unproved_step=step)
 
     def idle_actions(self) -> list[str]:
-        return [each.name for each in self._core.actions[:_MOST_SURVEYED] if self._is_invariant(never_enabled(each))]
+        return [name for name, claim in self._idle.items() if self._is_invariant(claim)]
 
     def false_premises(self) -> tuple[Span, ...]:
         pairs = zip(self._premises, self._unmet_premises, strict=True)
         return tuple(premise.written.span for premise, unmet in pairs if self._is_invariant(unmet))
 
     def _is_invariant(self, claim: Formula) -> bool:
-        return self._search.search([claim], _SURVEY_EFFORT) is not None
+        support = self._search.search([claim], _SURVEY_EFFORT)
+        return support is not None and self._prover.confirms(self._prover.writer.proof((), support))
 
 
 def _hints(spec: Spec, statement: Property) -> Sequence[Formula]:

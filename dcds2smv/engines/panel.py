@@ -18,7 +18,7 @@ BackendName: TypeAlias = Literal["auto", "nusmv", "mcrl2", "builtin", "z3"]
 BACKENDS: tuple[BackendName, ...] = ("auto", "nusmv", "mcrl2", "builtin", "z3")
 
 # Past these, the built-in checker is done before another has read the model, or built its tableau.
-_SMALL_MODEL = 1000
+_SMALL_MODEL, _SMALL_FAIR_MODEL = 1000, 100
 _FEW_LINEAR_OPERATORS = 6
 # A checker's first turn lasts this long, and one second more for so many edges.
 _TURN_SECONDS, _EDGES_PER_SECOND = 2.0, 20_000
@@ -96,8 +96,9 @@ class Panel:
         queues, notes = {}, {}
         for goal in goals:
             able = self._able(goal)
-            if model.size > _SMALL_MODEL or _has_large_tableau(goal):
-                able.insert(0, able.pop())
+            # The built-in checker comes first or second, since it cannot be slow to start.
+            is_large = model.size > (_SMALL_FAIR_MODEL if goal.fair else _SMALL_MODEL) or _has_large_tableau(goal)
+            able.insert(0 if is_large else 1, able.pop())
             notes[goal] = {able[0].name: self._troubles[able[0].name]} if able[0].name in self._troubles else {}
             queues[goal] = sorted(able, key=lambda backend: backend.name in self._troubles)
         turns = dict.fromkeys(self._backends, _TURN_SECONDS + len(model.targets) / _EDGES_PER_SECOND)

@@ -14,6 +14,9 @@ from dcds2smv.translator.reduction.scopes import scope_text
 from dcds2smv.translator.witness.runs import Witness
 from dcds2smv.translator.witness.sketch import Sketch
 
+Encoding: TypeAlias = Literal["auto", "explicit", "symbolic"]
+ENCODINGS: tuple[Encoding, ...] = ("auto", "explicit", "symbolic")
+
 
 class Obstacle(Enum):
     """Why there is no verdict, as far as that decides what to try or to say next."""
@@ -23,6 +26,8 @@ class Obstacle(Enum):
     CROWDED = auto()  # Likewise, but the other properties may have used up the states.
     UNSURE = auto()  # The verdict may depend on data outside the slice.
     REFUTED = auto()  # There is likely a run that settles it, but none that could be shown.
+    STALLED = auto()  # A checker did not finish in its turn.
+    FAILED = auto()  # A checker crashed, or could not be understood.
     DISAGREEMENT = auto()
     OTHER = auto()
 
@@ -71,7 +76,10 @@ class Decided:
 
 @dataclass(frozen=True)
 class Declined:
-    """`checker` is empty unless one ran. `unproved_step` breaks the property from a state that may be unreachable."""
+    """`checker` is empty unless one ran. `unproved_step` breaks the property from a state that may be unreachable.
+
+    `advice` goes on from the reason, and helps only if the system is bounded.
+    """
 
     name: str
     reason: str
@@ -79,6 +87,7 @@ class Declined:
     checker: str = ""
     scope: ScopeVerdict | None = None
     unproved_step: Witness | None = None
+    advice: str = ""
 
 
 @dataclass(frozen=True)

@@ -7,12 +7,15 @@ from itertools import compress, count, pairwise
 from operator import eq
 
 from dcds2smv.backends.builtin.backend import check_partial
+from dcds2smv.backends.builtin.equations import Equation, Equations
 from dcds2smv.backends.builtin.ltl import holds_linear
 from dcds2smv.engines.protocol import Survey
 from dcds2smv.translator.abstraction.pipeline import Abstraction
 from dcds2smv.translator.deadlines import OutOfTime, within
 from dcds2smv.translator.language import syntax as s
+from dcds2smv.translator.language.formulas import is_temporal
 from dcds2smv.translator.language.source import NOWHERE, Span
+from dcds2smv.translator.planning.tracking import shape_of
 from dcds2smv.translator.propositional.formulas import Formula, Goal, Op, all_of, implies, negate, subformulas
 from dcds2smv.translator.propositional.model import Model
 
@@ -37,15 +40,32 @@ def _unmet_premise(model: Model, goal: Goal) -> list[Span]:
     """The first temporal premise that is false wherever the property asks about it."""
 
     def search() -> list[Span]:
-        for premise, never in _premises(goal.formula, lambda formula: formula):
-            if (spans := _temporal_spans(premise)) and _holds(model, replace(goal, formula=never)):
-                return [Span(min(span.start for span in spans), max(span.end for span in spans))]
-        return []
+        return next(([span] for span, never in premises if _holds(model, never)), [])
 
-    if next(_premises(goal.formula, negate), None):
+    if premises := list(temporal_premises(goal)):
         with suppress(OutOfTime):
             return within(_SECONDS + len(model.targets) / _EDGES_PER_SECOND, search, "")
     return []
+
+
+def temporal_premises(goal: Goal) -> Iterator[tuple[Span, Goal]]:
+    """Where each is written, with a goal that says that it is never met."""
+    for premise, never in _premises(goal.formula, lambda formula: formula):
+        if spans := _temporal_spans(premise):
+            yield Span(min(span.start for span in spans), max(span.end for span in spans)), replace(goal, formula=never)
+
+
+def minds_deadlocks(spec: s.Spec, statement: s.Property) -> bool:
+    """Whether it can be true for want of a next step."""
+    if statement.linear:
+        return is_temporal(statement.formula)
+    seen, stack = set[Equation](), [Equations().of(shape_of(spec, statement, expanded=False).formula, True)]
+    while stack:
+        if (equation := stack.pop()).op in (Op.AX, Op.AF):
+            return True
+        stack += [part for part in equation.parts if part not in seen]
+        seen.update(equation.parts)
+    return False
 
 
 def _holds(model: Model, goal: Goal) -> bool:

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Literal, TypeAlias
 
 from dcds2smv.backends.naming import identifiers
-from dcds2smv.backends.nusmv import writer as smv
+from dcds2smv.engines.protocol import Encoding
 from dcds2smv.exchange.files import require_replaceable, write_generated
 from dcds2smv.exchange.shell import command_line, is_windows
-from dcds2smv.exchange.translation import Translation, translate
+from dcds2smv.exchange.translation import ExplicitTranslation, translate, translate_for_smv
 from dcds2smv.translator.language.source import Diagnostic, printable
 from dcds2smv.translator.language.syntax import Property, Spec
 from dcds2smv.translator.limits import Clock, Limits
@@ -39,6 +39,7 @@ def write_model(
     output: str | PathLike[str] | None,
     to: Format,
     reduce: Reduction,
+    encoding: Encoding,
     limits: Limits,
     clock: Clock,
     *,
@@ -51,7 +52,7 @@ def write_model(
         path = path.with_name(path.name.removesuffix(".aut").removesuffix(".mcrl2") + ".mcrl2")
     require_replaceable(path, force=force, spec_file=spec.source.name)
     if to == "smv":
-        translation = translate(spec, properties, smv.obstacle, reduce, limits, clock)
+        translation = translate_for_smv(spec, properties, reduce, encoding, limits, clock)
         files = write_generated(path, translation.smv_text(), SMV_COMMENT, force=force, spec_file=spec.source.name)
         return Export(tuple(files), (command_line(["NuSMV", str(path)]),), translation.warnings(), translation.extent)
     from dcds2smv.backends.mcrl2.writer import obstacle
@@ -59,7 +60,7 @@ def write_model(
     return _write_mcrl2(translate(spec, properties, obstacle, reduce, limits, clock), path, force)
 
 
-def _write_mcrl2(translation: Translation, path: Path, force: bool) -> Export:
+def _write_mcrl2(translation: ExplicitTranslation, path: Path, force: bool) -> Export:
     from dcds2smv.backends.mcrl2.writer import Mcrl2Model
 
     goals = translation.abstraction.goals

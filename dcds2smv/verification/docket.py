@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 from dcds2smv.engines.panel import BackendName
-from dcds2smv.engines.protocol import Decided, Declined, Engine, Obstacle, Survey, reason_of
+from dcds2smv.engines.protocol import Decided, Declined, Encoding, Engine, Obstacle, Survey, reason_of
 from dcds2smv.translator.errors import Error
 from dcds2smv.translator.language.logic import classify, is_liveness
 from dcds2smv.translator.language.syntax import Property, Spec
@@ -22,6 +23,8 @@ class Interim(NamedTuple):
     result: Result
 
 
+_TROUBLES = (Obstacle.STALLED, Obstacle.FAILED)
+
 Event: TypeAlias = Result | Interim | Doubt
 Listener: TypeAlias = Callable[[Event], None]
 
@@ -36,6 +39,7 @@ class Request:
     limits: Limits
     nusmv: str | None
     cross_check: bool
+    encoding: Encoding = "auto"
 
 
 class Docket:
@@ -47,7 +51,7 @@ class Docket:
         properties: Sequence[Property],
         clock: Clock,
         listener: Listener,
-        unintended_deadlock: Callable[[], tuple[str, ...] | None],
+        unintended_deadlock: Callable[[Engine], tuple[str, ...] | None],
     ) -> None:
         self._unintended_deadlock = unintended_deadlock
         self._spec, self._reduction = request.spec, request.reduction
@@ -62,19 +66,20 @@ class Docket:
         met = {name for name, why in self._declined.items() if why.obstacle in obstacles}
         return [statement for name, statement in self._open.items() if name in met or not obstacles]
 
-    def paused(self) -> list[Property]:
-        """Those without a verdict on which some engine could go on."""
+    def having_met(self, obstacle: Obstacle) -> list[Property]:
+        """Those without a verdict for which this is the last word of some engine."""
         return [
             statement
             for name, statement in self._open.items()
-            if any(why.obstacle is Obstacle.PAUSED for why in self._heard[name].values())
+            if any(why.obstacle is obstacle for why in self._heard[name].values())
         ]
 
     def pass_on(self, engine: Engine) -> None:
         """Leaves to the engines for large systems just the properties that this one would take."""
         for name, statement in self._open.items():
             refusal = engine.refusal(self._spec, statement, self._reduction)
-            self._note(engine, Declined(name, refusal or "", Obstacle.OTHER if refusal else Obstacle.LARGE))
+            why = Declined(name, f"{refusal}; use --backend auto") if refusal else Declined(name, "", Obstacle.LARGE)
+            self._note(engine, why)
 
     def attempt(self, engine: Engine, properties: Sequence[Property], *, exact: bool = False) -> None:
         """Unless `exact`, the slice may be one that leaves a verdict `UNSURE`."""
@@ -82,8 +87,8 @@ class Docket:
         for statement in properties:
             if not (refusal := engine.refusal(self._spec, statement, self._reduction)):
                 taken.append(statement)
-            elif statement.name not in self._declined:
-                self._note(engine, Declined(statement.name, refusal))
+            else:
+                self._note(engine, Declined(statement.name, refusal), is_refusal=True)
         if not taken:
             return
         reduced = reduce_spec(self._spec, taken, self._reduction, allow_unsure=not exact)
@@ -97,14 +102,17 @@ class Docket:
         for name in list(self._open):
             self._listener(unknown(self._open.pop(name), self._declined[name]))
 
-    def _note(self, engine: Engine, why: Declined) -> None:
-        """Adds to what earlier engines have said."""
+    def _note(self, engine: Engine, why: Declined, *, is_refusal: bool = False) -> None:
+        """Adds to what earlier engines have said. After a refusal, what they met still says what to try next."""
         before, heard = self._declined.get(why.name, why), self._heard[why.name]
         heard[type(engine)] = why
         scopes = [each for each in (why.scope, before.scope) if each]
+        advises = not scopes or self._is_bounded
+        reasons = (each.reason + each.advice * advises for each in heard.values() if each.reason)
         self._declined[why.name] = merged = replace(
             why,
-            reason="; ".join(dict.fromkeys(each.reason for each in heard.values() if each.reason)),
+            reason="; ".join(dict.fromkeys(reasons)),
+            obstacle=before.obstacle if is_refusal else why.obstacle,
             checker=before.checker or why.checker,
             scope=max(scopes, key=lambda scope: scope.size, default=None),
             unproved_step=why.unproved_step or before.unproved_step,
@@ -112,21 +120,34 @@ class Docket:
         if merged.scope or merged.unproved_step:
             self._listener(Interim(unknown(self._open[why.name], merged)))
 
+    @cached_property
+    def _is_bounded(self) -> bool:
+        from dcds2smv.translator.boundedness.analysis import is_certified
+
+        return is_certified(self._spec)
+
     def _hear(self, engine: Engine, reduced: Reduced) -> None:
         holding, survey = [], None
         for finding in engine.decide(reduced):
             if isinstance(finding, Survey):
                 survey = finding
-            elif isinstance(outcome := self._replayed(reduced, finding), Declined):
+                continue
+            if isinstance(finding, Decided):
+                self._heard[finding.name].pop(type(engine), None)
+            if isinstance(outcome := self._replayed(reduced, finding), Declined):
                 self._note(engine, outcome)
             else:
                 self._listener(outcome)
                 holding += [self._open[outcome.name]] * (outcome.verdict == "holds")
                 del self._open[outcome.name]
         if survey and survey.deadlock is not None and self._spec.finals and holding:
-            survey = replace(survey, deadlock=self._unintended_deadlock())
+            survey = replace(survey, deadlock=self._unintended_deadlock(engine))
         for doubt in doubts(self._spec, holding, survey):
             self._listener(doubt)
+
+    def _fallbacks(self, finding: Decided) -> list[str]:
+        troubles = (why for why in self._heard[finding.name].values() if why.obstacle in _TROUBLES)
+        return [f"fell back from the symbolic encoding: {why.reason}" for why in troubles]
 
     def _replayed(self, reduced: Reduced, finding: Decided | Declined) -> Result | Declined:
         if isinstance(finding, Declined):
@@ -147,7 +168,7 @@ class Docket:
             confirmed_by=finding.confirmed_by,
             graph=finding.graph,
             path=replayed.places,
-            notes=finding.notes + replayed.notes,
+            notes=(*self._fallbacks(finding), *finding.notes, *replayed.notes),
             outline=replayed.outline,
             scope=finding.scope,
             proof=finding.proof,

@@ -8,15 +8,12 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 from enum import Enum, auto
 from typing import NamedTuple
 
-from dcds2smv.backends.builtin.equations import Equation, Equations
 from dcds2smv.engines.protocol import Survey
+from dcds2smv.engines.survey import minds_deadlocks
 from dcds2smv.translator.language import syntax as s
-from dcds2smv.translator.language.formulas import is_temporal
 from dcds2smv.translator.language.printer import show_formula
 from dcds2smv.translator.language.source import Diagnostic
 from dcds2smv.translator.planning.premises import opening_premises
-from dcds2smv.translator.planning.tracking import shape_of
-from dcds2smv.translator.propositional.formulas import Op
 from dcds2smv.translator.semantics.interpreter import initial_state
 from dcds2smv.translator.semantics.queries import Queries, TooMuchWork
 from dcds2smv.verification.ends import intended_end
@@ -57,7 +54,7 @@ def doubts(spec: s.Spec, holding: Sequence[s.Property], survey: Survey | None) -
             message = f"the action {name} never fires, so no property says anything about it"
             hint = "its guard is never true, or a constraint refuses every outcome"
             yield Doubt(Kind.IDLE_ACTION, name, spec.source.warning(action.rules[0].guard.span, message, hint))
-    if survey.deadlock is not None and (first := next((p for p in holding if _minds_deadlocks(spec, p)), None)):
+    if survey.deadlock is not None and (first := next((p for p in holding if minds_deadlocks(spec, p)), None)):
         message = f"{first.name} holds, but a deadlock cuts runs short {_after(survey.deadlock)}"
         hint = "to see it, check the property: AG EX true; if it is an intended end, say so with: final ...;"
         if spec.finals:
@@ -90,19 +87,6 @@ def _false_at_the_start(spec: s.Spec, statement: s.Property) -> Iterator[Doubt]:
         span = premise.written.span
         yield Doubt(Kind.FALSE_PREMISE, span, spec.source.warning(span, f"{statement.name} holds, but {what}", hint))
         return
-
-
-def _minds_deadlocks(spec: s.Spec, statement: s.Property) -> bool:
-    """Whether it can be true for want of a next step."""
-    if statement.linear:
-        return is_temporal(statement.formula)
-    seen, stack = set[Equation](), [Equations().of(shape_of(spec, statement, expanded=False).formula, True)]
-    while stack:
-        if (equation := stack.pop()).op in (Op.AX, Op.AF):
-            return True
-        stack += [part for part in equation.parts if part not in seen]
-        seen.update(equation.parts)
-    return False
 
 
 def _after(actions: Sequence[str]) -> str:

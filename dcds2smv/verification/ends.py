@@ -26,8 +26,8 @@ def unintended_deadlock(spec: s.Spec, reduction: Reduction, engine: Engine, cloc
     if engine.refusal(spec, question, reduction):
         reduction = "full"
     try:
-        findings = engine.decide(reduce_spec(spec, [question], reduction))
-        found = within(_SECONDS + 2 * clock.elapsed(), lambda: next(findings), "")
+        findings = engine.decide(reduce_spec(spec, [question], reduction, allow_unsure=True))
+        found = within(_SECONDS + 2 * clock.elapsed(), lambda: next(findings, None), "")
     except LimitError:
         return None
     if isinstance(found, Decided) and not found.holds:

@@ -13,8 +13,6 @@ from dcds2smv.translator.witness.runs import Witness
 
 Verdict: TypeAlias = Literal["holds", "fails", "unknown"]
 
-_MORE_VALUES = "; raise --max-values if it is bounded (see dcds2smv analyze)"
-
 
 @dataclass(frozen=True)
 class Result:
@@ -87,9 +85,8 @@ def unknown(statement: Property, why: Declined) -> Result:
 
 
 def _reason(why: Declined) -> str:
-    """How far the property is known comes first. Where scopes were searched, more values would hardly help."""
+    """How far the property is known comes first."""
     if not why.scope:
         return why.reason
     doubt = ", but perhaps only for want of room" * (why.scope.verdict == "fails")
-    obstacles = why.reason.replace(_MORE_VALUES, "")
-    return f"it {why.scope}{doubt}. Beyond that it is open" + f": {obstacles}" * bool(obstacles)
+    return f"it {why.scope}{doubt}. Beyond that it is open" + f": {why.reason}" * bool(why.reason)

@@ -10,6 +10,7 @@ from dcds2smv.translator.limits import Clock, Limits
 from dcds2smv.translator.propositional.graphs import StateGraph, state_graph
 from dcds2smv.translator.reduction.reduce import Reduction, reduce_spec
 from dcds2smv.translator.reduction.scopes import offering_scope
+from dcds2smv.translator.reduction.twins import with_twins
 
 DRAWABLE_STATES = 1000
 
@@ -37,7 +38,10 @@ class Census:
     ) -> None:
         reduced = reduce_spec(spec, properties, reduction)
         core = reduced.core.without_bookkeeping()
-        abstraction = build_abstraction(replace(reduced, core=core, properties=()), limits, clock)
+        # With other values beside them, one pair of twins ties together more than it saves.
+        has_values = any(sort.gets_any_values or sort.gets_fresh_values for sort in reduced.sorts)
+        system = with_twins(replace(reduced, core=core, properties=()), 6 if has_values else 2)
+        abstraction = build_abstraction(system, limits, clock)
         model = abstraction.model
         self.states = model.size
         self.reason = str(offering_scope(abstraction.stopped, reduced, "counts")) if abstraction.stopped else None

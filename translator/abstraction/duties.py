@@ -96,7 +96,8 @@ class ExploredDuties:
             return set()
         if node not in self._live:
             view = self._system.space.view(state)
-            self._live[node] = values_in(fact for relation in self._system.encoding.data for fact in view[relation])
+            lasting = (*self._system.encoding.data, *self._system.encoding.named)
+            self._live[node] = values_in(fact for relation in lasting for fact in view[relation])
         return self._live[node]
 
     def _discharged_by(self, action: int, arguments: Code) -> frozenset[Duty]:

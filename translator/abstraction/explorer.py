@@ -24,7 +24,15 @@ _PROBE_STARTS = 20
 _DEFAULT_BITS_IN_STATES = 2**32
 
 
-class TooManyStates(LimitError):
+class Exceeded(LimitError):
+    """The `advice` helps only if the system is bounded."""
+
+    def __init__(self, problem: str, advice: str = "") -> None:
+        super().__init__(problem + advice)
+        self.problem, self.advice = problem, advice
+
+
+class TooManyStates(Exceeded):
     pass
 
 
@@ -48,7 +56,8 @@ class Explorer:
         # A dead tracked value or argument is no part of the state proper.
         core, plan = system.reduced.core, system.reduced.plan
         arguments = max((len(core.columns[name]) for name in core.step_relations), default=0)
-        self._max_values = [limits.max_values + len(layer.variables) + arguments for layer in plan.layers]
+        twins = len(system.encoding.twins)
+        self._max_values = [limits.max_values + len(layer.variables) + arguments + twins for layer in plan.layers]
         self._deadlock = 0 if plan.deadlock is None else 1 << plan.deadlock
         self._most_values = 0
         self._all_values = 0
@@ -213,7 +222,7 @@ class Explorer:
                 self._most_values = values
         if len(self.states) >= self._max_states:
             message = f"there are more than {self._max_states:,} states"
-            raise TooManyStates(str(self._limit(message, state, "--max-states")))
+            raise self._limit(message, state, "--max-states", TooManyStates)
         label = 0
         for bit, test in self.system.observations[layer]:
             if test.holds(view):
@@ -241,9 +250,9 @@ class Explorer:
     def _too_many_values(self, state: State) -> LimitError:
         return self._limit(f"a state holds more than {self._limits.max_values} values", state, "--max-values")
 
-    def _limit(self, problem: str, state: State, flag: str) -> LimitError:
+    def _limit(self, problem: str, state: State, flag: str, kind: type[Exceeded] = Exceeded) -> Exceeded:
         if growing := self.system.growing(state):
-            return LimitError(
-                f"{problem}, with growth in {growing}; raise {flag} if it is bounded (see dcds2smv analyze)"
+            return kind(
+                f"{problem}, with growth in {growing}", f"; raise {flag} if it is bounded (see dcds2smv analyze)"
             )
-        return LimitError(f"{problem}; raise {flag}")
+        return kind(problem, f"; raise {flag}")

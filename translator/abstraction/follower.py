@@ -1,6 +1,6 @@
 """Follows a path of the abstract system with values that keep their names."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from itertools import count, islice
 
 from dcds2smv.translator.abstraction.actions import Outcome
@@ -8,19 +8,27 @@ from dcds2smv.translator.abstraction.duties import ExploredDuties
 from dcds2smv.translator.abstraction.encoding import UNSEEN
 from dcds2smv.translator.abstraction.pipeline import Abstraction
 from dcds2smv.translator.abstraction.spaces import State
-from dcds2smv.translator.errors import InternalError
+from dcds2smv.translator.errors import InternalError, LimitError
 from dcds2smv.translator.language.numerals import number_between
+from dcds2smv.translator.propositional.formulas import Goal
 from dcds2smv.translator.propositional.graphs import system_nodes
 from dcds2smv.translator.propositional.model import Choice, Model, Path
 from dcds2smv.translator.reduction.core import layer_relation
+from dcds2smv.translator.reduction.slicing import changing_relations
 from dcds2smv.translator.semantics.database import Fact, Value
 from dcds2smv.translator.semantics.interpreter import GroundCall
 from dcds2smv.translator.witness.sketch import Bound, Chosen, Event, Sketch, Stated, Taken
 
+_MOST_ROUNDS = 120
 
-def sketch_of(abstraction: Abstraction, path: Path, *, drawn: bool = False) -> Sketch:
+
+class LoopTooLong(LimitError):
+    pass
+
+
+def sketch_of(abstraction: Abstraction, path: Path, goal: Goal | None = None, *, drawn: bool = False) -> Sketch:
     """If the system is `drawn`, each step says where it leads in the `state_graph`."""
-    follower, model = _Follower(abstraction, drawn), abstraction.model
+    follower, model = _Follower(abstraction, goal.name if goal else "", drawn), abstraction.model
     remarks: dict[int, list[Event]] = {}
     for remark in path.remarks:
         event = Chosen(remark.binding) if isinstance(remark, Choice) else Stated(remark.source, remark.truth)
@@ -30,21 +38,31 @@ def sketch_of(abstraction: Abstraction, path: Path, *, drawn: bool = False) -> S
         return follower.move_to(path.nodes[position], path.via.get(position))
 
     events: list[Event] = []
-    loop = None
+    loop, starts = None, dict[Hashable, int]()
     for position in range(len(path.nodes)):
         events += move(position) if position else ()
         events += remarks.get(position, ())
         if position == path.loop:
-            loop = follower.steps
+            loop = starts[follower.twins()] = follower.steps
     # A loop that only binds and drops variables is none.
     if path.loop is None or loop == follower.steps:
         stuck = model.is_deadlock(path.nodes[-1]) and path.nodes[-1] not in model.cut
         return Sketch(events, stuck, telling=path.telling, numbers=follower.numbers)
     cycle = range(path.loop + 1, len(path.nodes))
     fair = cycle[-1] in path.via and not rests_on_scope(model, path)
-    return Sketch(
-        events, loop=loop, lap=lambda: [e for at in cycle for e in move(at)], fair=fair, numbers=follower.numbers
-    )
+    # A round may swap constants that are twins, and then only some later one puts them back.
+    length = follower.steps - (loop or 0)
+    while (twins := follower.twins()) not in starts:
+        if len(starts) == _MOST_ROUNDS:
+            raise LoopTooLong("a loop takes too many rounds to bring its constants back")
+        starts[twins] = follower.steps
+        events += [event for position in cycle for event in move(position)]
+    rounds = (follower.steps - starts[twins]) // length
+
+    def lap() -> list[Event]:
+        return [event for _ in range(rounds) for position in cycle for event in move(position)]
+
+    return Sketch(events, loop=starts[twins], lap=lap, fair=fair, numbers=follower.numbers)
 
 
 def rests_on_scope(model: Model, path: Path) -> str | None:
@@ -60,14 +78,24 @@ def rests_on_scope(model: Model, path: Path) -> str | None:
 class _Follower:
     """Each abstract state has its own names for the values, and `_values` says what they are called in the run."""
 
-    def __init__(self, abstraction: Abstraction, drawn: bool) -> None:
+    def __init__(self, abstraction: Abstraction, goal: str, drawn: bool) -> None:
         self._abstraction, self._system, self._unused = abstraction, abstraction.system, count(1)
         self._services = list(self._system.reduced.core.spec.services)
         nodes = system_nodes(abstraction.model) if drawn else ()
         self._places = {abstraction.states[node]: place for place, node in enumerate(nodes)}
-        self._values: dict[int, Value] = {}
+        encoding, core = self._system.encoding, self._system.reduced.core
+        names = self._system.space.names_in(encoding.initial) if encoding.twins else {}
+        self._values: dict[int, Value] = {name: encoding.twins[value] for value, name in names.items()}
+        self._goal, self._changing = goal, changing_relations(core)
         self.numbers = set(self._system.reduced.core.spec.constants)
         self._node = self.steps = 0
+
+    def twins(self) -> Hashable:
+        """The facts of the current state that hold one, with their names."""
+        encoding = self._system.encoding
+        names = {name: text for name, text in self._values.items() if text in encoding.twins}
+        facts = self._system.space.facts(self._abstraction.states[self._node]) if names else ()
+        return frozenset((fact[0], *(names.get(value, value) for value in fact[1:])) for fact in facts)
 
     def move_to(self, target: int, via: int | None) -> list[Event]:
         model, reduced = self._abstraction.model, self._system.reduced
@@ -84,7 +112,7 @@ class _Follower:
 
         arguments = list(map(value, outcome.arguments))
         if source_layer != target_layer:
-            layer = reduced.plan.layers[target_layer]
+            layer = reduced.plan.layers[reduced.plan.guests.get((self._goal, target_layer), target_layer)]
             bound = Bound(layer.bound, dict(zip(layer.variables, arguments, strict=True)), layer.guard, layer.blind)
             return [bound] if source_layer < target_layer else []
         self.steps += 1
@@ -145,7 +173,7 @@ class _Follower:
 
     def _data(self) -> set[Fact]:
         """The sliced database, without the relations that never change."""
-        facts = self._system.data(self._abstraction.states[self._node])
+        facts = (fact for fact in self._system.data(self._abstraction.states[self._node]) if fact[0] in self._changing)
         return {Fact(name, tuple([v if isinstance(v, str) else self._values[v] for v in row])) for name, row in facts}
 
     def _untracked_state(self) -> State:

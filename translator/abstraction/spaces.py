@@ -41,6 +41,10 @@ class Space(ABC):
         packed, names = self._pack_with_names(loose, old)
         return (ground, *packed), names
 
+    def names_in(self, facts: Collection[Code]) -> dict[int, int]:
+        """What their state calls the values of the facts."""
+        return self._pack_with_names(set(filterfalse(is_ground, facts)), [])[1]
+
     def without(self, state: State, relation: int | None) -> State:
         return self.state_of([fact for fact in self.facts(state) if fact[0] != relation])
 

@@ -59,10 +59,15 @@ class System:
             )
             for sort in scope.sorts
         ]
-        return lambda view: all(
-            len({fact[i] for relation, i in columns for fact in view[relation]} - constants) <= scope.size
-            for columns, constants in sorts
-        )
+
+        def test(view: View) -> bool:
+            named = [fact[1] for relation in encoding.named for fact in view[relation]]
+            return all(
+                len({fact[i] for r, i in columns for fact in view[r]}.difference(constants, named)) <= scope.size
+                for columns, constants in sorts
+            )
+
+        return test
 
     def unsure_nodes(self, states: Sequence[State], model: Model) -> list[int]:
         """The nodes at which a fresh service might answer with a dead tracked value, which was not explored."""

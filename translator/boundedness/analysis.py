@@ -69,6 +69,10 @@ def analyze_boundedness(spec: Spec) -> Boundedness:
     return Boundedness(outcome, None, graph, graph.widened())
 
 
+def is_certified(spec: Spec) -> bool:
+    return not isinstance(_certify(Flows(spec), _CRITERIA), _Refusal)
+
+
 def _growing(spec: Spec) -> list[Place]:
     outcome = _certify(Flows(spec), (ROW_COUNTING, CAPACITIES))
     return outcome.growing() if isinstance(outcome, _Refusal) else []

@@ -36,12 +36,12 @@ class _Site(NamedTuple):
 
 
 class Encoder:
-    """Raises `LimitError` if the core is too large."""
+    """Raises `LimitError` if the core is too large. `claims` may be asked about later, as may its sightings."""
 
-    def __init__(self, core: Core) -> None:
+    def __init__(self, core: Core, claims: Sequence[s.Formula] = ()) -> None:
         if len(core.initial) > _MOST_FACTS:
             raise LimitError(f"the initial database has more than {_MOST_FACTS:,} facts")
-        self._core, self._nodes = core, 0
+        self._core, self._claims, self._nodes = core, claims, 0
         self._constants: list[f.Constant] = []
         self._variables: list[f.Variable] = []
         self._compared: list[f.Sort] = []
@@ -63,13 +63,18 @@ class Encoder:
 
     def query(self, formula: s.Formula, names: Sequence[str] = (), sort: f.Sort | None = None) -> Definition:
         """For a formula in core form with these free variables. If it cannot be exact, it is stronger."""
-        self._nodes, self._variables, self._constants = 0, [], []
+        self._nodes, self._variables, self._constants, self._compared = 0, [], [], []
         scope = self._bound(names)
         if sort:
             for variable in scope.values():
                 sort.merge(variable.sort)
         body = self._formula(formula, scope, weaker=False)
         self._settle(term.sort for terms in (self._variables, self._constants) for term in terms)
+        # Out of its context, a part of a formula may not show which sort a variable has.
+        if any(each.text not in self.system.constants[each.sort.root] for each in self._constants) or any(
+            each.root.order not in self.system.orders for each in self._compared
+        ):
+            raise LimitError("a formula does not fit the sorts")
         return Definition(tuple(scope.values()), body)
 
     def members(self, sort: f.Sort) -> Definition:
@@ -167,7 +172,7 @@ class Encoder:
         initial = Step("the initial state", (), (), f.TRUE, {r: rows for r, rows in first.items() if r not in fixed})
         steps = tuple(map(self._step, core.actions))
         constraints = tuple(self._formula(constraint, {}, weaker=True) for constraint in core.constraints)
-        for claim in core.sightings:
+        for claim in (*core.sightings, *self._claims):
             self._formula(claim, {}, weaker=False)
         sorts = [sort for relation in self.relations.values() for sort in relation.sorts]
         sorts += [sort for step in steps for each in step.answers for sort in (*each.arguments, each.result)]

@@ -1,7 +1,7 @@
 """prop() with tracked values: quantifiers become jumps between layers, first-order parts become propositions."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from dcds2smv.translator.language import syntax as s
@@ -64,6 +64,8 @@ class Plan:
     observations: tuple[Observation, ...] = ()
     deadlock: int | None = None
     fair: bool = False
+    # Where layers are shared: for a property and the layer that is explored, the layer that it stands for.
+    guests: Mapping[tuple[str, int], int] = field(default_factory=dict)
 
 
 def plan_for(spec: s.Spec, properties: Iterable[s.Property]) -> Plan:

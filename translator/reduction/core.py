@@ -34,6 +34,14 @@ class Jump(NamedTuple):
     action: s.Action
 
 
+class Twins(NamedTuple):
+    """In these columns, these constants are renamed like other values. The relation holds them all, for ever."""
+
+    relation: str
+    columns: tuple[Column, ...]
+    texts: tuple[str, ...]
+
+
 @dataclass(frozen=True)
 class Core:
     """`columns` gives, for each relation that is present, the positions of its columns in the spec as written.
@@ -53,6 +61,7 @@ class Core:
     sightings: tuple[s.Formula, ...]
     revivable: tuple[Column, ...]
     fairness: tuple[s.Fair, ...] = ()
+    twins: tuple[Twins, ...] = ()
 
     @property
     def step_relations(self) -> list[str]:

@@ -32,6 +32,8 @@ class Reduced:
     sorts: tuple[Sort, ...]
     why_whole: str | None = None
     unsure: tuple[Column, ...] = ()
+    # If set, no reduction may be used that can leave a verdict open.
+    exact: bool = True
 
     def system_key(self) -> Hashable:
         """Equal for two sets of properties that need the same layer 0, and so can share an exploration."""
@@ -106,14 +108,18 @@ def reduce_spec(
         elif sees_liveness(core):
             why_whole = "'live', or a quantifier without a guarding atom, sees every column"
         elif allow_unsure or not unsure:
-            return Reduced(
-                reduction, tuple(properties), plan, premises, replace(core, revivable=()), sorts, None, unsure
-            )
+            core = replace(core, revivable=())
+            return Reduced(reduction, tuple(properties), plan, premises, core, sorts, None, unsure, not allow_unsure)
         else:
             why_whole = "a property follows a value that may be gone, and a fresh service avoids every column's values"
     core = slice_core(whole, keep_all=True)
     sorts = one_sort(core, whole_order=reduction != "full")
-    return Reduced(reduction, tuple(properties), plan, premises, core, sorts, why_whole)
+    return Reduced(reduction, tuple(properties), plan, premises, core, sorts, why_whole, (), not allow_unsure)
+
+
+def with_layers(reduced: Reduced) -> Reduced:
+    """The paper's construction plans none, since it expands quantifiers after exploring."""
+    return reduce_spec(reduced.core.spec, reduced.properties, "symmetry") if reduced.reduction == "none" else reduced
 
 
 def group_by_slice(spec: s.Spec, properties: Sequence[s.Property], reduction: Reduction) -> list[list[s.Property]]:

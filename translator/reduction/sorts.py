@@ -55,6 +55,12 @@ def one_sort(core: Core, *, whole_order: bool = False) -> tuple[Sort, ...]:
     return (sort.comparing(node for node in _nodes(core) if isinstance(node, s.Compare)),)
 
 
+def has_only_constants(core: Core) -> bool:
+    """Unless an `any` input is stored."""
+    is_fresh = (each.fresh for action in core.actions for each in action.inputs)
+    return all(service.range is not None for service in _called_services(core)) and not any(is_fresh)
+
+
 def sees_liveness(core: Core) -> bool:
     return core.duties_read_liveness or any(isinstance(node, s.Live) for node in _nodes(core))
 

@@ -53,13 +53,13 @@ class Queries:
         # Each entry holds its formula, so that no other can take its id.
         self._orders: dict[tuple[int, bool, Names, Names], tuple[s.Formula, list[Stage]]] = {}
 
-    def _spend(self, work: int) -> None:
+    def spend(self, work: int) -> None:
         self._work_left -= work
         if self._work_left < 0:
             raise TooMuchWork("the query takes too many steps")
 
     def holds(self, formula: s.Formula, binding: Binding) -> bool:
-        self._spend(1)
+        self.spend(1)
         match formula:
             case s.Truth(value):
                 return value
@@ -120,7 +120,7 @@ class Queries:
         return self._join(self._stages(formula, True, binding, wanted), variables, binding, live_only, wanted)
 
     def _stages(self, formula: s.Formula, positive: bool, binding: Binding, wanted: Names) -> list[Stage]:
-        self._spend(1 + len(binding) // 20)
+        self.spend(1 + len(binding) // 20)
         if (key := (id(formula), positive, frozenset(binding), wanted)) not in self._orders:
             self._compares = self._compares or any(isinstance(node, s.Compare) for node in walk(formula))
             self._orders[key] = formula, join_order(conjuncts(formula, positive), binding, wanted)
@@ -184,16 +184,16 @@ class Queries:
 
     def _completed(self, binding: Binding, variables: Sequence[str], live_only: bool) -> Iterable[Binding]:
         """Each way to give values to those of the variables that have none."""
-        self._spend(1 + len(binding) // 50)
+        self.spend(1 + len(binding) // 50)
         if not (missing := [name for name in variables if name not in binding]):
             return [binding]
         domain = tuple(self._database.live if live_only else self._all_values(binding, len(missing)))
-        self._spend(len(domain) // 50)
+        self.spend(len(domain) // 50)
         return (self._extended(binding, missing, values) for values in product(domain, repeat=len(missing)))
 
     def _extended(self, binding: Binding, names: Iterable[str], values: Iterable[Value]) -> Binding:
         extended = {**binding, **dict(zip(names, values, strict=True))}
-        self._spend(1 + len(extended) // 50)
+        self.spend(1 + len(extended) // 50)
         return extended
 
     def _all_values(self, binding: Binding, unseen: int) -> Iterable[Value]:
@@ -210,12 +210,12 @@ class Queries:
         return found
 
     def _narrowed(self, formula: s.Formula, binding: Binding) -> list[Binding]:
-        self._spend(1)
+        self.spend(1)
         match formula:
             case s.Atom(_, terms):
                 named = {term.name: i for i, term in enumerate(terms) if isinstance(term, s.Variable)}
                 rows = self.matching_rows(formula, binding)
-                self._spend(len(rows) // 4)
+                self.spend(len(rows) // 4)
                 distinct = dict.fromkeys(tuple([row[i] for i in named.values()]) for row in rows)
                 return [self._extended(binding, named, values) for values in distinct]
             case s.Equal(terms):

@@ -1,0 +1,84 @@
+"""Lets properties that follow values of the same sorts share one copy of the system.
+
+The shared layer is entered under any of their guards, and each property asks there whether its own was the one.
+"""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import replace
+
+from dcds2smv.translator.language import syntax as s
+from dcds2smv.translator.language.formulas import conjunction, exists, free_variables, map_children
+from dcds2smv.translator.language.printer import show_formula
+from dcds2smv.translator.planning.tracking import Observation
+from dcds2smv.translator.propositional import formulas as p
+from dcds2smv.translator.propositional.formulas import Op
+from dcds2smv.translator.reduction.core import Jump, layer_relation
+from dcds2smv.translator.reduction.reduce import Reduced
+
+_JUMPS = (Op.SOME_JUMP, Op.EVERY_JUMP)
+
+
+def with_shared_layers(reduced: Reduced) -> Reduced:
+    core, plan = reduced.core, reduced.plan
+    hosts, owners = _hosts(reduced)
+    if not hosts:
+        return reduced
+    marks = {layer: len(plan.propositions) + number for number, layer in enumerate(hosts)}
+    observations = [
+        seen._replace(layer=hosts[seen.layer], formula=_moved(seen.formula, hosts)) if seen.layer in hosts else seen
+        for seen in core.observations
+    ]
+    jumps = []
+    for source, target, action in core.jumps:
+        if target in hosts:
+            rule, marker = action.rules[0], action.effects[0]
+            entered = conjunction(
+                [s.Atom(layer_relation(hosts[target]), tuple(map(s.Variable, rule.arguments))), rule.guard]
+            )
+            closed = exists(free_variables(entered), entered, any_value=True)
+            observations.append(Observation(marks[target], hosts[target], closed))
+            fact = replace(marker.facts[0], relation=layer_relation(hosts[target]))
+            target, action = hosts[target], replace(action, effects=(replace(marker, facts=(fact,)),))
+        jumps.append(Jump(source, target, action))
+
+    def redirected(formula: p.Formula) -> p.Formula:
+        done: dict[p.Formula, p.Formula] = {}
+        for node in p.subformulas(formula):
+            parts = tuple(done[part] for part in node.parts)
+            done[node] = replace(node, parts=parts) if parts != node.parts else node
+            if node.op in _JUMPS and node.index in hosts:
+                own = p.Formula(Op.PROPOSITION, index=marks[node.index])
+                body = p.implies(own, parts[0]) if node.op is Op.EVERY_JUMP else p.all_of([own, parts[0]])
+                done[node] = replace(node, parts=(body,), index=hosts[node.index])
+        return done[formula]
+
+    plan = replace(
+        plan,
+        goals=tuple(replace(goal, formula=redirected(goal.formula)) for goal in plan.goals),
+        propositions=(*plan.propositions, *(show_formula(plan.layers[layer].guard) for layer in hosts)),
+        guests={(owners[layer], host): layer for layer, host in hosts.items()},
+    )
+    return replace(reduced, plan=plan, core=replace(core, jumps=tuple(jumps), observations=tuple(observations)))
+
+
+def _hosts(reduced: Reduced) -> tuple[dict[int, int], dict[int, str]]:
+    """For each layer that is shared, the one that stands for it, and the property that it belongs to."""
+    core, plan = reduced.core, reduced.plan
+    sort_of = {column: number for number, sort in enumerate(reduced.sorts) for column in sort.columns}
+    owners = {x.index: goal.name for goal in plan.goals for x in p.subformulas(goal.formula) if x.op in _JUMPS}
+    with_exits = {jump.source for jump in core.jumps}
+    groups: dict[Hashable, dict[str, int]] = {}
+    for number, layer in enumerate(plan.layers):
+        if number in owners and number not in with_exits and not layer.parent and not layer.blind:
+            columns = [(layer_relation(number), position) for position in range(len(layer.variables))]
+            key = tuple((sort_of[each], each in core.revivable, each in reduced.unsure) for each in columns)
+            groups.setdefault(key, {}).setdefault(owners[number], number)
+    shared = (list(group.values()) for group in groups.values() if len(group) > 1)
+    return {layer: group[0] for group in shared for layer in group}, owners
+
+
+def _moved(formula: s.Formula, hosts: Mapping[int, int]) -> s.Formula:
+    if isinstance(formula, s.Atom):
+        names = {layer_relation(layer): layer_relation(host) for layer, host in hosts.items()}
+        return replace(formula, relation=names.get(formula.relation, formula.relation))
+    return map_children(formula, lambda child: _moved(child, hosts))

@@ -1,0 +1,179 @@
+"""The passes from a reduced spec to a symbolic model with its goals, in order."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from dcds2smv.translator.language import syntax as s
+from dcds2smv.translator.language.formulas import free_variables, map_children, substitute
+from dcds2smv.translator.language.printer import as_written, show_formula, show_term
+from dcds2smv.translator.propositional import formulas as p
+from dcds2smv.translator.propositional.ctl import as_ctl
+from dcds2smv.translator.propositional.formulas import Goal, Op
+from dcds2smv.translator.reduction.core import Core, history_relation, layer_relation
+from dcds2smv.translator.reduction.reduce import Reduced
+from dcds2smv.translator.semantics.database import Fact, Row, Value, show_applied, show_value
+from dcds2smv.translator.semantics.queries import TooMuchWork
+from dcds2smv.translator.symbolic import conditions as c
+from dcds2smv.translator.symbolic.conditions import Condition
+from dcds2smv.translator.symbolic.expansion import Expander, NotSymbolic
+from dcds2smv.translator.symbolic.model import Duty, Move, SymbolicModel
+from dcds2smv.translator.symbolic.moves import Grounding, require_constants
+from dcds2smv.translator.symbolic.variables import layout_of
+
+MOST_WORK = 10_000_000
+# Each move says what becomes of each variable, which costs this much less than a step of expanding.
+_FRAME_DISCOUNT = 4
+
+
+def unfit(spec: s.Spec, goal: Goal) -> str | None:
+    """What keeps a goal that SMV can express out of a symbolic model."""
+    if goal.fair and any(pattern.strong for pattern in spec.fairness):
+        return "the symbolic encoding has weak fairness only; use --encoding explicit"
+    parts = p.subformulas(as_ctl(goal.formula) or p.TRUE)
+    if spec.fairness and any(part.op in p.FAIR_OPERATORS and not part.fair for part in parts):
+        return "in the symbolic encoding, JUSTICE would bind this fixpoint too; use --encoding explicit"
+    return None
+
+
+@dataclass(frozen=True, eq=False)
+class Symbolic:
+    """The goals have neither jumps nor fixpoints. `sightings` runs parallel to the premises of `reduced`."""
+
+    reduced: Reduced
+    model: SymbolicModel
+    goals: tuple[Goal, ...]
+    sightings: tuple[Condition, ...]
+
+
+def build_symbolic(reduced: Reduced, max_work: float = MOST_WORK, more_goals: Sequence[Goal] = ()) -> Symbolic:
+    """Raises `NotSymbolic`. `more_goals` are made of the plan's layers and propositions too."""
+    core = reduced.core
+    require_constants(core)
+    if core.capped_sorts:
+        raise NotSymbolic("the symbolic encoding has constants only, so a scope means nothing to it")
+    try:
+        grounding = Grounding(core, max_work)
+        moves, duties = _with_duties(core, grounding.moves)
+        translator = _Translator(reduced, grounding.expander)
+        goals = tuple(map(translator.goal, (*reduced.plan.goals, *more_goals)))
+        sightings = tuple(grounding.expander.condition(formula, {}) for formula in core.sightings)
+        facts = [*grounding.facts, *(duty.taken for duty in duties)]
+        last_step = [fact for fact in facts if fact.relation in core.step_relations]
+        layout = layout_of(facts, grounding.initial, moves, [last_step, [duty.taken for duty in duties]])
+        grounding.expander.spend(len(moves) * len(layout) // _FRAME_DISCOUNT)
+    except TooMuchWork:
+        raise NotSymbolic("its actions and quantifiers expand to too many terms for the symbolic encoding") from None
+    sources = {name: _source(core.spec, action) for name, action in core.spec.actions.items()}
+    names = {fact: _name(core, fact) for fact in grounding.facts} | {d.taken: f"took {d.text}" for d in duties}
+    propositions = [(text, meaning) for meaning, text in translator.texts.items()]
+    model = SymbolicModel(layout, grounding.initial, moves, duties, propositions, sources, names)
+    return Symbolic(reduced, model, goals, sightings)
+
+
+def _with_duties(core: Core, moves: Sequence[Move]) -> tuple[list[Move], list[Duty]]:
+    """Each move notes the duties that it discharges, until the next."""
+    members: dict[Fact, list[int]] = {}
+    texts: dict[Fact, str] = {}
+    for number, (pattern, written) in enumerate(zip(core.fairness, core.spec.fairness, strict=False)):
+        for position, move in enumerate(moves):
+            pairs = list(zip(pattern.terms, move.arguments.values(), strict=False))
+            if move.action == pattern.action and all(t.text == v for t, v in pairs if isinstance(t, s.Constant)):
+                values = {term.name: value for term, value in pairs if isinstance(term, s.Variable)}
+                members.setdefault(taken := Fact(f"duty {number}", tuple(values.values())), []).append(position)
+                shown = (
+                    show_value(values[t.name]) if isinstance(t, s.Variable) else show_term(t) for t in written.terms
+                )
+                texts[taken] = f"{pattern.action}({', '.join(shown)})"
+    noting = [
+        replace(
+            move,
+            adds={**move.adds, **{taken: True for taken, own in members.items() if position in own}},
+            deletes={**move.deletes, **{taken: True for taken, own in members.items() if position not in own}},
+        )
+        for position, move in enumerate(moves)
+    ]
+    return noting, [Duty(texts[taken], [noting[i] for i in own], taken) for taken, own in members.items()]
+
+
+class _Translator:
+    """Expands each jump into its instances. An INSTANCE has the number of the jump's layer for its `index`."""
+
+    def __init__(self, reduced: Reduced, expander: Expander) -> None:
+        self._plan, self._expander = reduced.plan, expander
+        self._rules = {jump.target: jump.action.rules[0] for jump in reduced.core.jumps if jump.source < jump.target}
+        self._observed = {(seen.proposition, seen.layer): seen.formula for seen in reduced.core.observations}
+        self.texts: dict[Condition | None, str] = {}
+        self._numbers: dict[Condition | None, int] = {}
+
+    def goal(self, goal: Goal) -> Goal:
+        formula = as_ctl(goal.formula)
+        assert formula
+        return replace(goal, formula=self._expand(formula, 0, (), goal.linear))
+
+    def _expand(self, formula: p.Formula, layer: int, row: Row, linear: bool) -> p.Formula:
+        self._expander.spend(2)
+        op, index = formula.op, formula.index
+        if op is Op.PROPOSITION and index == self._plan.deadlock:
+            return self._proposition(None, "deadlock")
+        if op is Op.PROPOSITION:
+            meaning = self._expander.condition(_tracking(self._observed[index, layer], layer), _tracked(row))
+            assert not isinstance(formula.source, Fact | None)
+            return replace(self._proposition(meaning, self._text(formula.source, layer, row)), source=formula.source)
+        if op not in (Op.SOME_JUMP, Op.EVERY_JUMP):
+            if formula is p.DEADLOCK or not formula.parts:
+                return formula
+            parts = tuple(self._expand(part, layer, row, linear) for part in formula.parts)
+            return p.Formula(Op.G if linear and op is Op.AG else op, parts, source=formula.source)
+        rule, guards = self._rules[index], dict[Row, list[Condition]]()
+        names = list(dict.fromkeys([*rule.arguments, *free_variables(rule.guard)]))
+        for binding, condition in self._expander.instances(_tracking(rule.guard, layer), names, _tracked(row)):
+            guards.setdefault(tuple(binding[name] for name in rule.arguments), []).append(condition)
+        instances = []
+        for values, options in guards.items():
+            chosen = self._plan.layers[index]
+            body, when = self._expand(formula.parts[0], index, values, linear), c.any_of(options)
+            if when is not True:
+                premise = self._proposition(when, self._text(chosen.guard, index, values))
+                body = p.implies(premise, body) if op is Op.EVERY_JUMP else p.all_of([premise, body])
+            instances.append(
+                p.Formula(Op.INSTANCE, (body,), index, binding=tuple(zip(chosen.variables, values, strict=True)))
+            )
+        joined = (p.all_of if op is Op.EVERY_JUMP else p.any_of)(instances)
+        return replace(joined, source=formula.source) if len(instances) > 1 else joined
+
+    def _proposition(self, meaning: Condition | None, text: str) -> p.Formula:
+        self.texts.setdefault(meaning, text)
+        return p.Formula(Op.PROPOSITION, index=self._numbers.setdefault(meaning, len(self._numbers)))
+
+    def _text(self, formula: s.Formula, layer: int, row: Row) -> str:
+        values = zip(self._plan.layers[layer].variables, row, strict=True)
+        terms = {name: s.Constant(show_value(value), bare=True) for name, value in values}
+        return show_formula(substitute(formula, terms, str))
+
+
+def _tracked(row: Row) -> Mapping[str, Value]:
+    return {f"tracked {position}": value for position, value in enumerate(row)}
+
+
+def _tracking(formula: s.Formula, layer: int) -> s.Formula:
+    """The layer's one row becomes equations with the variables of `_tracked`."""
+    if not (isinstance(formula, s.Atom) and formula.relation == layer_relation(layer)):
+        return map_children(formula, lambda child: _tracking(child, layer))
+    named = ((position, term) for position, term in enumerate(formula.terms) if term != s.Wildcard())
+    return s.And(tuple(s.Equal((term, s.Variable(f"tracked {position}"))) for position, term in named))
+
+
+def _source(spec: s.Spec, action: s.Action) -> list[str]:
+    rules = (rule for rule in action.rules if not action.span.start <= rule.span.start < action.span.end)
+    return [line for node in (*rules, action) for line in as_written(spec, node)]
+
+
+def _name(core: Core, fact: Fact) -> str:
+    """With `_` in the columns that were sliced away."""
+    spec, (relation, row) = core.spec, fact
+    for service in (name for name in spec.services if relation == history_relation(name)):
+        return f"{show_applied(service, row[:-1])} = {show_value(row[-1])}"
+    steps = {s.step_relation(name): action.parameters for name, action in spec.actions.items()}
+    width = len(steps[relation] if relation in steps else spec.relations[relation].columns)
+    shown = dict(zip(core.columns[relation], map(show_value, row), strict=True))
+    return f"{relation}({', '.join(shown.get(position, '_') for position in range(width))})"
