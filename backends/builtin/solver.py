@@ -99,7 +99,9 @@ class Solver:
             result = bytearray((degree > 0) == diamond for degree in self.degrees(equation))
         else:
             test, member = any if diamond else all, part.__getitem__
-            result = bytearray(test(map(member, self.targets(equation, node))) for node in range(model.size))
+            result = bytearray([not diamond]) * model.size
+            for node in range(model.size) if equation.op in (Op.EX, Op.AX) else model.jumps:
+                result[node] = test(map(member, self.targets(equation, node)))
         for node in self.unknown(equation):
             result[node] = 0
         return result
@@ -117,7 +119,8 @@ class Solver:
     def degrees(self, modality: Equation) -> Iterable[int]:
         if modality.op in (Op.EX, Op.AX):
             return (end - start for start, end in pairwise(self.model.offsets))
-        return (len(self.targets(modality, node)) for node in range(self.model.size))
+        jumps = self.model.jumps
+        return (len(self.targets(modality, node)) if node in jumps else 0 for node in range(self.model.size))
 
     def sources(self, modality: Equation, nodes: list[int]) -> Iterable[Sequence[int]]:
         if modality.op in (Op.EX, Op.AX):

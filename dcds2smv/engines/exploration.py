@@ -53,6 +53,7 @@ class Exploration:
             smaller = with_shared_layers(reduced if reduced.exact else with_twins(reduced, _LEAST_GAIN))
             if smaller is not self.explorer.system.reduced:
                 self.explorer, self.is_paused = self._explorer(smaller), True
+            self.explorer.go_by_components()
 
     def _look(self) -> None:
         part = abstraction_of(self.explorer)

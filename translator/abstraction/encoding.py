@@ -84,10 +84,11 @@ class Encoding:
         return Fact(self.relation_names[fact[0]], tuple(map(self.value, fact[1:])))
 
     def selection(self, relations: Iterable[int]) -> Selection:
-        """Ask for all selections before the first mask."""
-        assert not self._facts
         key = sum(1 << relation for relation in set(relations) if relation not in self.static)
-        return self._selections.setdefault(key, Selection(key))
+        if key not in self._selections:
+            self._selections[key] = selection = Selection(key)
+            selection.mask = _mask_of([bit for bit, fact in enumerate(self._facts) if key >> fact[0] & 1])
+        return self._selections[key]
 
     def mask(self, facts: Iterable[Code]) -> int:
         bits = []

@@ -5,10 +5,12 @@ from collections.abc import Callable
 from itertools import repeat
 from math import inf
 
+from dcds2smv.translator.abstraction.actions import CompiledAction
 from dcds2smv.translator.abstraction.calls import TooManyCommitments
 from dcds2smv.translator.abstraction.duties import ExploredDuties
+from dcds2smv.translator.abstraction.locality import Locality
 from dcds2smv.translator.abstraction.probe import find_large_state
-from dcds2smv.translator.abstraction.spaces import State
+from dcds2smv.translator.abstraction.spaces import State, SymmetrySpace
 from dcds2smv.translator.abstraction.system import System
 from dcds2smv.translator.abstraction.views import View
 from dcds2smv.translator.deadlines import OutOfTime
@@ -59,6 +61,9 @@ class Explorer:
         twins = len(system.encoding.twins)
         self._max_values = [limits.max_values + len(layer.variables) + arguments + twins for layer in plan.layers]
         self._deadlock = 0 if plan.deadlock is None else 1 << plan.deadlock
+        self._local: Locality | None = None
+        self._label_by_marks: dict[tuple[int, int], int] = {}
+        self._every_action = list(enumerate(system.actions))
         self._most_values = 0
         self._all_values = 0
         self._number: dict[State, int] = {}
@@ -77,6 +82,11 @@ class Explorer:
     def work(self) -> int:
         """Transitions, states, their values and their naming. Unlike time, it is the same on every machine."""
         return len(self._targets) + len(self._number) + self._all_values + self._space.work - self._earlier_work
+
+    def go_by_components(self) -> None:
+        """It is quicker, but numbers the states in another order than saved traces rely on."""
+        if type(self._space) is SymmetrySpace:
+            self._local = Locality(self.system)
 
     def run(
         self, settled: Callable[[set[int]], bool] | None = None, budget: float = inf, depth: int | None = None
@@ -159,10 +169,16 @@ class Explorer:
     def _expand(self, node: int, state: State) -> None:
         """If a limit is met half way, the edges found so far are kept: a bug may lie at the end of one."""
         space, layer, known = self._space, self._layer_of[node], self._number.get
-        view = space.view(state)
         add_target, add_action = self._targets.append, self._actions.append
-        crowded = None
-        for number, action in enumerate(self.system.actions):
+        actions, jumps, crowded = self._every_action, bool(self.system.jumps[layer]), None
+        if self._local and not isinstance(state, int) and len(state) > 2:
+            actions = self._expand_components(node, state, self._local)
+            jumps = jumps and (bool(layer) or self._local.jumps is None)
+            if not actions and not jumps:
+                self._finish(node)
+                return
+        view = space.view(state)
+        for number, action in actions:
             try:
                 changes = action.changes(view)
             except TooManyCommitments:
@@ -183,13 +199,40 @@ class Explorer:
                     add_action(number)
                 elif target == _OUT_OF_SCOPE:
                     self.cut.add(node)
-        if self.system.jumps[layer]:
+        if jumps:
             self._jump(node, state, view)
         if crowded:
             limit = self._limits.max_commitments
             problem = f"the inputs and calls of one {crowded} step can be chosen in more than {limit:,} ways"
             raise self._limit(problem, state, "--max-commitments")
         self._finish(node)
+
+    def _expand_components(
+        self, node: int, state: tuple[int, ...], local: Locality
+    ) -> list[tuple[int, CompiledAction]]:
+        """Returns the actions that are left to do on the whole state."""
+        ground, *parts = state
+        layer, known, wide, previous = self._layer_of[node], self._number.get, set(local.others), None
+        add_target, add_action = self._targets.append, self._actions.append
+        for slot, part in enumerate(parts):
+            if part == previous:
+                continue
+            moves, more = local.moves[ground, previous := part]
+            wide.update(more)
+            rest = parts[:slot] + parts[slot + 1 :]
+            for number, after, pieces in moves:
+                successor = (after, *sorted([*rest, *pieces]))
+                if (target := known(successor)) is None:
+                    target = self._add(successor, layer)
+                if target >= 0:
+                    add_target(target)
+                    add_action(number)
+                elif target == _OUT_OF_SCOPE:
+                    self.cut.add(node)
+            for into, after, pieces in () if layer or local.jumps is None else local.jumps[ground, part]:
+                target = known(successor := (after, *sorted([*rest, *pieces])))
+                self._jumps.setdefault(node, []).append(self._add(successor, into) if target is None else target)
+        return [self._every_action[number] for number in sorted(wide)]
 
     def _jump(self, node: int, state: State, view: View) -> None:
         for into, jump in self.system.jumps[self._layer_of[node]]:
@@ -206,14 +249,19 @@ class Explorer:
     def _add(self, state: State, layer: int) -> int:
         if len(self._number) % _TICK_EVERY == _TICK_EVERY - 1:
             self._tick()
-        view = self._space.view(state)
-        for constraint in self.system.constraints:
-            if not constraint.holds(view):
-                self._number[state] = _REFUSED
-                return _REFUSED
-        if self.scope and not self._is_in_scope(view):
-            self._number[state] = _OUT_OF_SCOPE
-            return _OUT_OF_SCOPE
+        if self._local and (marks := self._local.marks) is not None and not isinstance(state, int):
+            ground, seen = state[0], 0
+            for part in state[1:]:
+                seen |= marks[ground, part]
+            if (label := self._label_by_marks.get((seen, layer))) is None:
+                label = self._label_by_marks[seen, layer] = self._label(state, layer)
+        else:
+            label = self._label(state, layer)
+        if label >= 0 and self.scope and not self._is_in_scope(self._space.view(state)):
+            label = _OUT_OF_SCOPE
+        if label < 0:
+            self._number[state] = label
+            return label
         if not isinstance(state, int):
             if (values := self._space.value_count(state)) > self._max_values[layer]:
                 raise self._too_many_values(state)
@@ -223,18 +271,24 @@ class Explorer:
         if len(self.states) >= self._max_states:
             message = f"there are more than {self._max_states:,} states"
             raise self._limit(message, state, "--max-states", TooManyStates)
-        label = 0
-        for bit, test in self.system.observations[layer]:
-            if test.holds(view):
-                label |= bit
-        if self.unsighted and not layer:
-            self.unsighted = {number: test for number, test in self.unsighted.items() if not test.holds(view)}
         number = self._number[state] = len(self.states)
         self.states.append(state)
         self._parents.append(self._expanded)
         self._layer_of.append(layer)
         self._labels.append(label)
         return number
+
+    def _label(self, state: State, layer: int) -> int:
+        view, label = self._space.view(state), 0
+        for constraint in self.system.constraints:
+            if not constraint.holds(view):
+                return _REFUSED
+        for bit, test in self.system.observations[layer]:
+            if test.holds(view):
+                label |= bit
+        if self.unsighted and not layer:
+            self.unsighted = {number: test for number, test in self.unsighted.items() if not test.holds(view)}
+        return label
 
     def _probe(self, patience: int) -> None:
         def is_allowed(state: State) -> bool:

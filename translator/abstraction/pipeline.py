@@ -51,8 +51,10 @@ def collector_paused() -> Iterator[None]:
             gc.enable()
 
 
-def build_abstraction(reduced: Reduced, limits: Limits, clock: Clock) -> Abstraction:
+def build_abstraction(reduced: Reduced, limits: Limits, clock: Clock, *, in_any_order: bool = False) -> Abstraction:
     explorer = Explorer(clock.run(lambda: System(reduced, limits)), limits, clock, reduced.core.spec.scope)
+    if in_any_order:
+        explorer.go_by_components()
     with collector_paused():
         explorer.run()
         return abstraction_of(explorer)

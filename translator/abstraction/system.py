@@ -29,7 +29,7 @@ class System:
         self.reduced = reduced
         self.encoding = Encoding(core)
         self.order = Order(self.encoding, reduced.sorts) if core.spec.numeric else None
-        self._catalog = catalog = Catalog(self.encoding, self.order or Equality())
+        self.catalog = catalog = Catalog(self.encoding, self.order or Equality())
         self._answerer = answerer = Answerer(reduced, catalog, limits.max_commitments)
         self.actions = [CompiledAction(action, catalog, answerer, is_jump=False) for action in core.actions]
         self.constraints = [Test(formula, catalog) for formula in core.constraints]
@@ -84,7 +84,7 @@ class System:
         ]
 
     def keys(self, state: State) -> Keys:
-        keys: Keys = self.space.view(state)[self._catalog.keys]
+        keys: Keys = self.space.view(state)[self.catalog.keys]
         return keys
 
     def static_facts(self) -> list[Fact]:
