@@ -21,6 +21,7 @@ LAYERS = (
     "translator.planning",
     "translator.reduction",
     "translator.witness",
+    "translator.nets",
     "translator.simulation",
     "translator.symbolic",
     "translator.abstraction",

@@ -22,7 +22,11 @@ _WORK_PER_CHARACTER = 4
 
 
 def load_file(path: Path) -> Spec:
-    return _load(*decode(read_file(path, MAX_SPEC_BYTES), str(path)))
+    return load_bytes(read_file(path, MAX_SPEC_BYTES), str(path))
+
+
+def load_bytes(data: bytes, name: str) -> Spec:
+    return _load(*decode(data, name))
 
 
 def load_text(text: str, name: str = "spec.dcds") -> Spec:

@@ -8,6 +8,7 @@ from dcds2smv.engines.panel import BACKENDS, BackendName
 from dcds2smv.engines.protocol import ENCODINGS, Encoding
 from dcds2smv.translator.errors import UsageError
 from dcds2smv.translator.limits import Limits
+from dcds2smv.translator.nets.legend import NetSpec
 from dcds2smv.translator.reduction.reduce import REDUCTIONS, Reduction
 from dcds2smv.verification.checking import verify
 from dcds2smv.verification.docket import Request
@@ -46,5 +47,8 @@ def check(
         raise UsageError("z3 proves a property for tables of any size, so it goes with no scope")
     request = Request(spec, backend, reduce, limits, nusmv, cross_check, encoding)
     tell = on_result or (lambda _: None)
-    found = verify(request, select(spec, properties), jobs, clock, lambda result: tell(PropertyResult.of(result)))
+    decide = verify
+    if isinstance(spec, NetSpec):
+        from dcds2smv.verification.soundness import verify_net as decide
+    found = decide(request, select(spec, properties), jobs, clock, lambda result: tell(PropertyResult.of(result)))
     return Report(spec, tuple(map(PropertyResult.of, found)), found.warnings)

@@ -1,29 +1,47 @@
 """Loading specs and selecting their properties."""
 
+import re
 from collections.abc import Callable, Iterable
 from os import PathLike
 from pathlib import Path
 from typing import TypeAlias
 
 from dcds2smv.translator.errors import UsageError
-from dcds2smv.translator.language.decoding import normalize
+from dcds2smv.translator.language.decoding import MAX_SPEC_BYTES, marked_encoding, normalize, read_file
 from dcds2smv.translator.language.syntax import Property, Spec
 from dcds2smv.translator.language.words import did_you_mean
 from dcds2smv.translator.limits import Clock, Limits
-from dcds2smv.translator.loading import load_file, load_text
+from dcds2smv.translator.loading import load_bytes, load_text
 from dcds2smv.translator.reduction.scopes import within_scope
 
 SpecLike: TypeAlias = Spec | str | PathLike[str]
 
+# No spec starts with a tag.
+_XML = re.compile(r"[\s\ufeff]*<[?!\w]")
+_HEAD_BYTES = 4096
+
 
 def load(path: str | PathLike[str]) -> Spec:
-    """Reads and checks a `.dcds` file. Raises `SpecError` with all errors found; warnings are in `warnings`."""
-    return load_file(Path(path))
+    """Reads and checks a `.dcds` file or a PNML net. Raises `SpecError` with all errors; warnings are in `warnings`."""
+    data, name = read_file(Path(path), MAX_SPEC_BYTES), str(Path(path))
+    if _is_net(data[:_HEAD_BYTES].decode(marked_encoding(data) or "UTF-8", "replace"), name):
+        from dcds2smv.translator.nets.loading import load_net_bytes
+
+        return load_net_bytes(data, name)
+    return load_bytes(data, name)
 
 
 def loads(text: str, name: str = "spec.dcds") -> Spec:
     """Like `load`, from a string. Messages call it `name`."""
+    if _is_net(text, name):
+        from dcds2smv.translator.nets.loading import load_net_text
+
+        return load_net_text(text, name)
     return load_text(text, name)
+
+
+def _is_net(start: str, name: str) -> bool:
+    return name.lower().endswith((".pnml", ".pnmlx")) or bool(_XML.match(start))
 
 
 def as_spec(spec: SpecLike) -> Spec:

@@ -13,7 +13,7 @@ import click
 from dcds2smv import __version__
 from dcds2smv.translator.errors import Error, InternalError, LimitError
 
-COMMANDS = ("export", "check", "explain", "analyze", "explore", "simulate", "examples", "install-nusmv")
+COMMANDS = ("export", "check", "explain", "analyze", "explore", "simulate", "import", "examples", "install-nusmv")
 
 _BAD_INPUT, _UNKNOWN, _INTERRUPTED, _CLOSED_PIPE = 2, 3, 130, 141
 
@@ -27,7 +27,7 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
             return None
-        name = cmd_name.replace("-", "_")
+        name = "import_net" if cmd_name == "import" else cmd_name.replace("-", "_")
         command: click.Command = getattr(import_module(f"dcds2smv.commands.{name}"), name)
         return command
 
@@ -60,7 +60,7 @@ def cli() -> None:
     """Verify data-centric dynamic systems.
 
     \b
-    dcds2smv check SPEC   verifies the properties of a .dcds file
+    dcds2smv check SPEC   verifies the properties of a .dcds file, or the soundness of a .pnml net
     dcds2smv SPEC         writes it as a model for NuSMV (short for: export SPEC)
 
     Exit status: 0 done, 1 a property fails, 2 bad spec or usage, 3 unknown or stopped by a limit.

@@ -2,14 +2,18 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Generic, Literal, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Generic, Literal, TypeAlias, TypeVar
 
 from dcds2smv.engines.protocol import Declined, Obstacle, Proof, ScopeVerdict
 from dcds2smv.translator.language.logic import classify
 from dcds2smv.translator.language.source import Diagnostic
 from dcds2smv.translator.language.syntax import Property, Spec
+from dcds2smv.translator.nets.legend import NetSpec
 from dcds2smv.translator.propositional.graphs import StateGraph
 from dcds2smv.translator.witness.runs import Witness
+
+if TYPE_CHECKING:
+    from dcds2smv.translator.nets.net import Transition
 
 Verdict: TypeAlias = Literal["holds", "fails", "unknown"]
 
@@ -23,6 +27,8 @@ class Result:
 
     `scope` is the verdict of a smaller system: the one that was asked for, or for an `unknown` the largest that was
     explored in full. `unproved_step` is where the search for a proof got stuck.
+
+    `dead_transitions` are those that make a net's `no_dead_transitions` fail.
     """
 
     name: str
@@ -40,6 +46,7 @@ class Result:
     scope: ScopeVerdict | None = None
     proof: Proof | None = None
     unproved_step: Witness | None = field(default=None, compare=False)
+    dead_transitions: tuple["Transition", ...] = ()
 
     @property
     def invariant(self) -> tuple[str, ...] | None:
@@ -63,6 +70,14 @@ class Results(Generic[_Result]):
         """`fails` if any property does, else `unknown` if any is, else `holds`."""
         verdicts = {result.verdict for result in self.properties}
         return "fails" if "fails" in verdicts else "unknown" if "unknown" in verdicts else "holds"
+
+    @property
+    def sound(self) -> bool | None:
+        """Whether a net is sound. None if that is not known, or if the spec is no net."""
+        certain = [result.verdict for result in self.properties if result.verdict != "unknown" and not result.scope]
+        if not isinstance(self.spec, NetSpec):
+            return None
+        return False if "fails" in certain else True if len(certain) == len(self.spec.properties) else None
 
     def __getitem__(self, name: str) -> _Result:
         return {result.name: result for result in self.properties}[name]

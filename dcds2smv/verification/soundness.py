@@ -1,0 +1,87 @@
+"""Checks a spec that was made from a net: as any other, but with each dead transition named."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from dcds2smv.engines.firing import unfired_actions
+from dcds2smv.engines.protocol import Declined, reason_of
+from dcds2smv.translator.errors import Error
+from dcds2smv.translator.language import syntax as s
+from dcds2smv.translator.language.formulas import conjuncts, walk
+from dcds2smv.translator.language.logic import classify
+from dcds2smv.translator.limits import Clock
+from dcds2smv.translator.nets.legend import NO_DEAD_TRANSITIONS, NetSpec, retold
+from dcds2smv.translator.nets.problems import name_and_id
+from dcds2smv.verification.checking import verify
+from dcds2smv.verification.docket import Request
+from dcds2smv.verification.results import Result, Results, unknown
+
+
+def verify_net(
+    request: Request, properties: Sequence[s.Property], jobs: int, clock: Clock, on_result: Callable[[Result], None]
+) -> Results[Result]:
+    """There are no warnings on a pass, since the three properties ask all that those would."""
+    spec = request.spec
+    assert isinstance(spec, NetSpec)
+    results: dict[str, Result] = {}
+
+    def tell(result: Result) -> None:
+        runs = (result.witness, result.outline, result.unproved_step)
+        witness, outline, unproved_step = (run and retold(spec, run) for run in runs)
+        results[result.name] = replace(result, witness=witness, outline=outline, unproved_step=unproved_step)
+        on_result(results[result.name])
+
+    # Unless some checker's word is asked for, the search for the names gives the verdict too.
+    by_search = request.backend in ("auto", "builtin") and not (request.cross_check or spec.scope)
+    asked = [each for each in properties if not (by_search and each.name == NO_DEAD_TRANSITIONS)]
+    found = verify(request, asked, jobs, clock, lambda each: None if each.name == NO_DEAD_TRANSITIONS else tell(each))
+    if spec.properties[NO_DEAD_TRANSITIONS] in properties:
+        if by_search:
+            tell(_search(spec, request, jobs, clock))
+        elif (checked := found[NO_DEAD_TRANSITIONS]).verdict == "fails":
+            named = _search(spec, replace(request, backend="auto", cross_check=False), jobs, clock)
+            notes = named.notes if named.dead_transitions else (f"the dead transitions were not found: {named.reason}",)
+            tell(replace(checked, notes=checked.notes + notes, dead_transitions=named.dead_transitions))
+        else:
+            tell(checked)
+    return Results(spec, tuple(results[each.name] for each in properties))
+
+
+def _search(spec: NetSpec, request: Request, jobs: int, clock: Clock) -> Result:
+    statement = spec.properties[NO_DEAD_TRANSITIONS]
+    try:
+        unfired, complete = unfired_actions(spec, request.limits, clock)
+    except Error as error:
+        return unknown(statement, Declined(statement.name, reason_of(error)))
+    alone = [] if complete else _each_alone(unfired, request, jobs, clock)
+    dead = unfired if complete else [each.name for each in alone if each.verdict == "fails"]
+    undecided = [each for each in alone if each.verdict == "unknown"]
+    transitions = spec.legend.transitions
+
+    def listed(actions: Sequence[str]) -> str:
+        return ", ".join(name_and_id(transitions[each].name, transitions[each].id) for each in actions)
+
+    checker = next((each.backend for each in alone if each.verdict == "fails"), "builtin")
+    doubt = f"it is not known whether these can fire: {listed([each.name for each in undecided])}"
+    if undecided and not dead:
+        return unknown(statement, Declined(statement.name, f"{doubt}; {undecided[0].reason}", checker=checker))
+    return Result(
+        statement.name,
+        "fails" if dead else "holds",
+        checker,
+        classify(statement).value,
+        notes=(f"dead transitions: {listed(dead)}",) * bool(dead) + (doubt,) * bool(undecided),
+        dead_transitions=tuple(transitions[each] for each in dead),
+    )
+
+
+def _each_alone(actions: Sequence[str], request: Request, jobs: int, clock: Clock) -> Sequence[Result]:
+    """Where the net is too large to explore, a scope may find a firing, and Z3 may prove that there is none."""
+    questions = {
+        node.action: s.Property(node.action, part)
+        for part in conjuncts(request.spec.properties[NO_DEAD_TRANSITIONS].formula)
+        for node in walk(part)
+        if isinstance(node, s.Did) and node.action in actions
+    }
+    request = replace(request, spec=replace(request.spec, properties=questions))
+    return verify(request, list(questions.values()), jobs, clock, lambda _: None).properties

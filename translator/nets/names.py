@@ -1,0 +1,55 @@
+"""Turns a net's names, which may be any text, into a spec's."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Collection, Iterable
+
+from dcds2smv.translator.language.source import printable
+from dcds2smv.translator.language.words import LTL_OPERATORS, RESERVED
+from dcds2smv.translator.nets.net import Place, Transition
+from dcds2smv.translator.nets.problems import name_and_id
+
+_LONGEST = 60
+_KEYWORDS = RESERVED | LTL_OPERATORS | {"add", "del", "keep", "did", "in", "fresh", "when", "number"}
+
+
+def labels(nodes: Collection[Place] | Collection[Transition]) -> dict[str, str]:
+    """What people call each node: its name, with its id if another has that name too."""
+    uses = Counter(node.name for node in nodes)
+    return {node.id: name_and_id(node.name, node.id) if uses[node.name] > 1 else node.name for node in nodes}
+
+
+def _unused(wanted: str, taken: set[str]) -> str:
+    name, number = wanted, 1
+    while name in taken:
+        name = f"{wanted}_{(number := number + 1)}"
+    taken.add(name)
+    return name
+
+
+class Names:
+    """One set of names in a spec."""
+
+    def __init__(self, taken: Iterable[str] = ()) -> None:
+        self._taken = set(taken)
+
+    def new(self, text: str, prefix: str = "x") -> str:
+        """The prefix goes before a name that could not stand alone."""
+        name = unicodedata.normalize("NFC", "_".join(re.findall(r"[^\W_]+", text)))[:_LONGEST]
+        if not name[:1].isalpha() or name in _KEYWORDS:
+            name = f"{prefix}_{name}".rstrip("_")
+        return _unused(name, self._taken)
+
+
+class Strings:
+    """Spells each string in a way that a spec can hold, and different ones differently."""
+
+    def __init__(self) -> None:
+        self._spelt: dict[str, str] = {}
+        self._taken: set[str] = set()
+
+    def spelling(self, text: str) -> str:
+        if text not in self._spelt:
+            self._spelt[text] = _unused(unicodedata.normalize("NFC", printable(text)), self._taken)
+        return self._spelt[text]
