@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Self
 
 from dcds2smv.reports.as_json import report_json
+from dcds2smv.reports.net_text import soundness_text
 from dcds2smv.reports.text import result_text, summary_text
 from dcds2smv.verification.results import Result, Results
 
@@ -34,7 +35,8 @@ class Report(Results[PropertyResult]):
         return report_json(self)
 
     def __repr__(self) -> str:
-        return "\n".join([*map(repr, self.properties), *map(str, self.warnings), summary_text(self.properties)])
+        ending = filter(None, [summary_text(self.properties), soundness_text(self)])
+        return "\n".join([*map(repr, self.properties), *map(str, self.warnings), *ending])
 
     def _repr_html_(self) -> str:
         from dcds2smv.reports.notebook import report_fragment

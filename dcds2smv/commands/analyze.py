@@ -9,6 +9,7 @@ from dcds2smv.commands import console, options
 from dcds2smv.commands.pictures import draw, require_drawable
 from dcds2smv.reports.boundedness import boundedness_dot
 from dcds2smv.translator.limits import Limits
+from dcds2smv.translator.nets.legend import NetSpec
 from dcds2smv.translator.reduction.reduce import Reduction
 
 
@@ -42,5 +43,7 @@ def analyze(
         console.print_json(result.to_json())
     else:
         click.echo(repr(result))
+        if isinstance(spec, NetSpec) and not result.certified:
+            click.echo("\nThe lines are those of the spec that `dcds2smv import` writes for this net.")
     if pictures:
         draw(pictures, boundedness_dot(spec, result.boundedness), spec, force, limits)

@@ -11,6 +11,7 @@ from dcds2smv.api.specs import select
 from dcds2smv.commands import console, options
 from dcds2smv.engines.panel import BACKENDS, BackendName
 from dcds2smv.engines.protocol import Declined, Encoding, Obstacle
+from dcds2smv.reports.net_text import soundness_text
 from dcds2smv.reports.text import result_text, summary_text
 from dcds2smv.translator.limits import Limits
 from dcds2smv.translator.reduction.reduce import Reduction, group_by_slice, reduce_spec
@@ -111,7 +112,7 @@ def check(
     if as_json:
         console.print_json(report.to_json())
     else:
-        click.echo(summary_text(report.properties))
+        click.echo("\n".join(filter(None, [summary_text(report.properties), soundness_text(report)])))
     for result in report:
         if result.obstacle is Obstacle.DISAGREEMENT:
             click.echo(f"dcds2smv: error: on {result.name}, {result.reason}", err=True)

@@ -12,11 +12,12 @@ import click
 from dcds2smv.commands import console
 from dcds2smv.commands.replies import NotUnderstood, no_rule_allows, read_move, read_value
 from dcds2smv.reports.breaches import breach_lines
-from dcds2smv.reports.text import fact_lines, step_lines, witness_lines
+from dcds2smv.reports.text import fact_lines, net_state_lines, step_lines, witness_lines
 from dcds2smv.translator.errors import LimitError
 from dcds2smv.translator.language.decoding import normalize
 from dcds2smv.translator.language.source import printable
 from dcds2smv.translator.limits import Clock
+from dcds2smv.translator.nets.legend import NetSpec, NetStep
 from dcds2smv.translator.semantics.database import Value, row_order, show_value
 from dcds2smv.translator.semantics.interpreter import GroundCall, Move, Refused, check_answers, check_inputs
 from dcds2smv.translator.semantics.outcomes import Answers
@@ -98,7 +99,10 @@ class Dialogue:
     def _show_state(self) -> list[Offer]:
         state, offers = self._simulation.state, self._simulation.menu().offers()
         self._say("")
-        self._section("Database:", list(fact_lines(state.database)) or ["(empty)"])
+        if isinstance(self._simulation.spec, NetSpec) and isinstance(step := self._simulation.last_step(), NetStep):
+            self._section("Net:", net_state_lines(step))
+        else:
+            self._section("Database:", list(fact_lines(state.database)) or ["(empty)"])
         history = sorted(state.history, key=lambda pair: (pair[0].service, row_order(pair[0].arguments)))
         self._section("Call history:", _first([f"{call} = {show_value(answer)}" for call, answer in history]))
         for line in breach_lines(self._simulation.breaches(), console.style):

@@ -1,6 +1,7 @@
 """The `explain` command."""
 
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import click
@@ -15,6 +16,7 @@ from dcds2smv.translator.language.decoding import read_file, read_stream
 from dcds2smv.translator.language.logic import classify
 from dcds2smv.translator.language.syntax import Spec
 from dcds2smv.translator.limits import Limits
+from dcds2smv.translator.nets.legend import retold
 from dcds2smv.translator.reduction.reduce import Reduction
 
 
@@ -55,6 +57,7 @@ def explain(
             limits=limits,
             progress=progress,
         )
+    found = [replace(each, witness=each.witness and retold(spec, each.witness)) for each in found]
     if as_json:
         console.print_json({"properties": [_as_json(spec, each) for each in found]})
         return

@@ -16,6 +16,7 @@ from dcds2smv.translator.errors import LimitError
 from dcds2smv.translator.language.source import printable
 from dcds2smv.translator.language.words import counted
 from dcds2smv.translator.limits import Limits
+from dcds2smv.translator.nets.legend import NetSpec
 from dcds2smv.translator.reduction.reduce import Reduction
 from dcds2smv.translator.simulation.invariants import invariants
 from dcds2smv.translator.simulation.random_walk import RandomWalk
@@ -79,7 +80,8 @@ def simulate(
         console.print_json(run | ({"reason": reason} if reason else {}))
     elif not reason:
         end = "Intended end" if final else "Deadlock"
-        click.echo(f"{end} after {length}: no action can run." if stuck else f"The run has {length}.")
+        why = "no transition can fire" if isinstance(spec, NetSpec) else "no action can run"
+        click.echo(f"{end} after {length}: {why}." if stuck else f"The run has {length}.")
     if reason:
         click.echo(f"dcds2smv: stopped after {length}: {printable(reason)}", err=True)
         sys.exit(3)

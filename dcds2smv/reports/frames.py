@@ -6,7 +6,9 @@ from itertools import chain, islice
 from operator import attrgetter
 from typing import Literal, NamedTuple
 
+from dcds2smv.reports.net_text import firing_heading
 from dcds2smv.translator.language.syntax import Relation, Spec
+from dcds2smv.translator.nets.legend import NetStep
 from dcds2smv.translator.semantics.database import Fact, Row, Value, row_order, show_applied
 from dcds2smv.translator.witness.runs import Step, Witness
 
@@ -40,6 +42,8 @@ class Frame(NamedTuple):
 
 
 def step_heading(step: Step) -> str:
+    if isinstance(step, NetStep):
+        return firing_heading(step) if step.action else "Initial marking"
     return show_applied(step.action, step.arguments) if step.action else "Initial database"
 
 

@@ -16,16 +16,16 @@ def marked_places(step: NetStep) -> list[str]:
 
 
 def shown_variable(step: NetStep, name: str) -> str:
-    """The spec quotes a boolean or a signed number, and does not quote a string of digits."""
+    """As a guard spells it. A string that no guard names is #1, #2 and so on."""
     value, kind = step.variables[name], step.legend.net.variables[name].type
     if isinstance(value, int):
         return show_value(value)
     return value if kind.is_numeric or kind.name == "BOOLEAN" else f'"{value}"'
 
 
-def assignments(step: NetStep) -> list[str]:
+def assignments(step: NetStep, *, everything: bool = False) -> list[str]:
     """The variables that the step writes, or at the start all of them."""
-    names = step.transition.writes if step.transition else step.variables
+    names = step.transition.writes if step.transition and not everything else step.variables
     return [f"{printable(name)} = {shown_variable(step, name)}" for name in names if name in step.variables]
 
 

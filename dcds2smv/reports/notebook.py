@@ -4,15 +4,18 @@ from collections.abc import Sequence
 
 from dcds2smv import templates
 from dcds2smv.reports.frames import step_heading
-from dcds2smv.reports.text import ending_text, fact_lines, grounds_lines, summary_text
+from dcds2smv.reports.net_text import soundness_text
+from dcds2smv.reports.text import ending_text, fact_lines, grounds_lines, net_state_lines, summary_text
 from dcds2smv.translator.language.source import Diagnostic, printable
 from dcds2smv.translator.language.words import counted
+from dcds2smv.translator.nets.legend import NetStep
 from dcds2smv.translator.semantics.database import show_value
 from dcds2smv.verification.results import Result, Results
 
 
 def report_fragment(report: Results[Result]) -> str:
-    return _fragment(report.properties, report.warnings, summary_text(report.properties))
+    summary = " ".join(filter(None, [summary_text(report.properties), soundness_text(report)]))
+    return _fragment(report.properties, report.warnings, summary)
 
 
 def result_fragment(result: Result) -> str:
@@ -29,6 +32,7 @@ def _fragment(results: Sequence[Result], warnings: Sequence[Diagnostic], summary
         ending_text=ending_text,
         fact_lines=fact_lines,
         grounds_lines=grounds_lines,
+        net_state_lines=lambda step: net_state_lines(step) if isinstance(step, NetStep) else None,
         printable=printable,
         show_value=show_value,
         step_heading=step_heading,

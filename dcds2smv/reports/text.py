@@ -6,7 +6,9 @@ from itertools import groupby
 from typing import TypeAlias
 
 from dcds2smv.engines.protocol import ScopeVerdict
+from dcds2smv.reports.net_text import assignments, firing_heading, marked_places
 from dcds2smv.translator.language.source import printable
+from dcds2smv.translator.nets.legend import NetStep
 from dcds2smv.translator.semantics.database import Fact, show_applied, show_value
 from dcds2smv.translator.witness.runs import Step, Witness
 from dcds2smv.verification.results import Result
@@ -86,7 +88,8 @@ def witness_lines(witness: Witness, title: str, style: Style = plain) -> Iterato
 
 def ending_text(witness: Witness) -> str | None:
     if witness.stuck:
-        return "The run is stuck here: no action can run."
+        what = "no transition can fire" if isinstance(witness.steps[0], NetStep) else "no action can run"
+        return f"The run is stuck here: {what}."
     if witness.loop is None:
         return None
     last = len(witness.steps) - 1
@@ -101,8 +104,12 @@ def ending_text(witness: Witness) -> str | None:
 
 def step_lines(number: int, step: Step, style: Style = plain, first: str = "initial database") -> Iterator[str]:
     heading = show_applied(step.action, step.arguments) if step.action else first
+    if isinstance(step, NetStep):
+        heading = firing_heading(step)
     yield f"  {number:3}  {style(heading, 'action')}"
-    if step.action:
+    if isinstance(step, NetStep):
+        lines = [*marking_lines(step), *(style(line, "added") for line in _wrapped("", assignments(step)))]
+    elif step.action:
         lines = list(_wrapped("", map(str, step.calls)))
         lines += [style(line, "removed") for line in fact_lines(step.removed, "- ")]
         lines += [style(line, "added") for line in fact_lines(step.added, "+ ")]
@@ -114,6 +121,14 @@ def step_lines(number: int, step: Step, style: Style = plain, first: str = "init
     for note in step.notes:
         lines.append(style(f"here {shortened(note)}", "note"))
     yield from (f"       {line}" for line in lines)
+
+
+def marking_lines(step: NetStep) -> Iterator[str]:
+    return _wrapped("marked: ", marked_places(step) or ["no place"])
+
+
+def net_state_lines(step: NetStep) -> list[str]:
+    return [*marking_lines(step), *_wrapped("", assignments(step, everything=True))]
 
 
 def shortened(note: str) -> str:

@@ -26,9 +26,9 @@ def verify_net(
     results: dict[str, Result] = {}
 
     def tell(result: Result) -> None:
-        runs = (result.witness, result.outline, result.unproved_step)
-        witness, outline, unproved_step = (run and retold(spec, run) for run in runs)
-        results[result.name] = replace(result, witness=witness, outline=outline, unproved_step=unproved_step)
+        # An outline or an unproved step may lack rows, so it is no marking. Hints for a proof need the imported spec.
+        witness = result.witness and retold(spec, result.witness)
+        results[result.name] = replace(result, witness=witness, unproved_step=None)
         on_result(results[result.name])
 
     # Unless some checker's word is asked for, the search for the names gives the verdict too.

@@ -46,7 +46,7 @@ class Data:
             case Type.INTEGER:
                 values, sample = self._choices[transition.id, variable.name]
                 listed = f"{{{', '.join(map(str, values or [0]))}}}"
-                is_interval = not sample and len(values) > 2 and values[0] >= 0
+                is_interval = not sample and len(values) > 2
                 firing.inputs.append(f"{new} in {f'{values[0]}..{values[-1]}' if is_interval else listed}")
                 firing.conditions += [] if values else ["false"]
             case Type.BOOLEAN:

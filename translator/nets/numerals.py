@@ -3,6 +3,8 @@
 import re
 from decimal import Decimal
 
+from dcds2smv.translator.language.numerals import shortest
+
 # Java's doubles reach from 1e-324 to 1e308.
 _NUMERAL = re.compile(
     r"([-+]?(?:[0-9]{1,400}(?:\.[0-9]{0,400})?|\.[0-9]{1,400})(?:[eE][-+]?0*[0-3]?[0-9]{1,2})?)[dDfFlL]?"
@@ -13,6 +15,5 @@ def read_number(text: str) -> Decimal | None:
     return Decimal(found[1]) if (found := _NUMERAL.fullmatch(text.strip())) else None
 
 
-def shortest_decimal(number: Decimal | int) -> str:
-    text = format(Decimal(number), "f") if number else "0"
-    return text.rstrip("0").rstrip(".") if "." in text else text
+def shortest_decimal(number: Decimal) -> str:
+    return shortest(f"{number:f}")

@@ -6,6 +6,7 @@ from itertools import islice
 from dcds2smv.translator.errors import LimitError
 from dcds2smv.translator.language.syntax import Property, Spec, step_relation
 from dcds2smv.translator.limits import Limits
+from dcds2smv.translator.nets.legend import retold, retold_step
 from dcds2smv.translator.semantics import interpreter
 from dcds2smv.translator.semantics.database import Fact
 from dcds2smv.translator.semantics.interpreter import Move, State
@@ -40,10 +41,10 @@ class Simulation:
         return len(self._moments) - 1
 
     def last_step(self) -> Step:
-        return steps_of(self._moments[-2:], renumber=False)[-1]
+        return retold_step(self.spec, steps_of(self._moments[-2:], renumber=False)[-1])
 
     def witness(self, *, stuck: bool) -> Witness:
-        return Witness(steps_of(self._moments, renumber=False), stuck=stuck)
+        return retold(self.spec, Witness(steps_of(self._moments, renumber=False), stuck=stuck))
 
     def breaches(self) -> list[Breach]:
         """The invariants that the current state breaks. They are also noted in `breaches_by_step`."""
