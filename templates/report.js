@@ -38,7 +38,7 @@
     const number = Math.max(0, Math.min(wanted, steps.length - 1));
     positions.set(property, number);
     markAction(steps[number]?.dataset.fired);
-    if (!steps.length) return;
+    if (!steps.length) return reveal(property.querySelector(".dead rect"), property.querySelector(".drawing"));
     const links = all(".steps a", property);
     const focused = document.activeElement;
     steps.forEach((step, index) => {
@@ -67,6 +67,8 @@
       part.classList.toggle("current", part.dataset.steps.split(" ").includes(String(number)));
     }
     reveal(property.querySelector(".node.current"), property.querySelector(".graph"));
+    const inNet = property.querySelector(".transition.current rect") ?? property.querySelector(".tokens.current");
+    reveal(inNet, property.querySelector(".drawing"));
   }
 
   function go(number) {
@@ -109,7 +111,7 @@
   document.addEventListener("keydown", (event) => {
     if (event.altKey || event.ctrlKey || event.metaKey || event.shiftKey || !property.querySelector(".step")) return;
     // A box that scrolls sideways needs the arrow keys itself.
-    const box = event.target.closest(".graph, .tables, pre");
+    const box = event.target.closest(".graph, .drawing, .tables, pre");
     if (box && box.scrollWidth > box.clientWidth) return;
     const now = positions.get(property);
     const inList = event.target.closest(".steps") && { ArrowUp: now - 1, ArrowDown: now + 1, Home: 0, End: Infinity };

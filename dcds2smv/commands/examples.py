@@ -1,5 +1,6 @@
 """The `examples` command."""
 
+import re
 from importlib.resources import files
 from pathlib import Path
 
@@ -9,10 +10,13 @@ from dcds2smv.translator.errors import UsageError
 from dcds2smv.translator.language.words import counted, did_you_mean
 
 _SUFFIX = ".dcds"
+# A net goes by its whole file name.
+_NET_SUFFIX = ".pnml"
+_FIRST_COMMENT = re.compile(r"^(?:#|<!--) (.*)", re.MULTILINE)
 
 
 def _installed() -> dict[str, str]:
-    found = (file for file in files("dcds2smv.examples").iterdir() if file.name.endswith(_SUFFIX))
+    found = (file for file in files("dcds2smv.examples").iterdir() if file.name.endswith((_SUFFIX, _NET_SUFFIX)))
     return dict(sorted((file.name.removesuffix(_SUFFIX), file.read_text(encoding="utf-8")) for file in found))
 
 
@@ -31,7 +35,7 @@ def _example_names(ctx: click.Context, _: click.Parameter, start: str) -> list[s
 )
 @click.option("--force", is_flag=True, help="Replace files that differ from the examples.")
 def examples(names: tuple[str, ...], folder: Path | None, force: bool) -> None:
-    """List the example specs, print the named ones, or copy them."""
+    """List the example specs and nets, print the named ones, or copy them."""
     chosen = _select(names)
     if folder is not None:
         _copy(chosen, folder, force)
@@ -40,7 +44,7 @@ def examples(names: tuple[str, ...], folder: Path | None, force: bool) -> None:
     else:
         width = max(map(len, chosen))
         for name, text in chosen.items():
-            click.echo(f"{name:{width}}  {text.splitlines()[0].removeprefix('# ')}")
+            click.echo(f"{name:{width}}  {_FIRST_COMMENT.findall(text)[0]}")
         click.echo("\nTo copy them into a folder: dcds2smv examples --copy DIR [NAME]...")
 
 
@@ -56,7 +60,7 @@ def _select(names: tuple[str, ...]) -> dict[str, str]:
 
 def _copy(chosen: dict[str, str], folder: Path, force: bool) -> None:
     """Refuses before it writes anything, so that a refusal leaves the folder as it was."""
-    texts = {folder / (name + _SUFFIX): text for name, text in chosen.items()}
+    texts = {folder / (name if name.endswith(_NET_SUFFIX) else name + _SUFFIX): text for name, text in chosen.items()}
     try:
         # Reading as text ignores changed line ends, which are no edit.
         due = [path for path in texts if not path.exists() or path.read_text("utf-8", "replace") != texts[path]]

@@ -57,7 +57,7 @@ def explain(
             limits=limits,
             progress=progress,
         )
-    found = [replace(each, witness=each.witness and retold(spec, each.witness)) for each in found]
+    found = [replace(each, witness=each.witness and retold(spec, each.witness, each.name)) for each in found]
     if as_json:
         console.print_json({"properties": [_as_json(spec, each) for each in found]})
         return

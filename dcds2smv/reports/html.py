@@ -6,11 +6,13 @@ from pathlib import PurePath
 from dcds2smv import __version__, templates
 from dcds2smv.reports.frames import frames
 from dcds2smv.reports.listing import formula_pieces, property_listing, spec_listing
+from dcds2smv.reports.net_text import assignments, marked_places, soundness_text
 from dcds2smv.reports.run_picture import lay_out, run_svg
 from dcds2smv.reports.text import ending_text, proof_note, reason_lines, scope_note, summary_text
 from dcds2smv.translator.language.source import printable
 from dcds2smv.translator.language.words import counted
 from dcds2smv.translator.limits import WRAP_UP_SECONDS, Clock
+from dcds2smv.translator.nets.legend import NetSpec
 from dcds2smv.translator.semantics.database import show_applied, show_value
 from dcds2smv.verification.results import Result, Results
 
@@ -24,7 +26,7 @@ def report_html(report: Results[Result], clock: Clock | None = None) -> str:
         spec=spec,
         version=__version__,
         file_name=printable(PurePath(spec.source.name).name),
-        summary=summary_text(report.properties),
+        summary=" ".join(filter(None, [summary_text(report.properties), soundness_text(report)])),
         warnings=list(dict.fromkeys([*report.warnings, *spec.warnings])),
         listing=spec_listing(spec),
         property_listing=property_listing,
@@ -41,4 +43,13 @@ def report_html(report: Results[Result], clock: Clock | None = None) -> str:
         printable=printable,
         show_applied=show_applied,
         show_value=show_value,
+        is_net=isinstance(spec, NetSpec),
+        **(_net_context(spec) if isinstance(spec, NetSpec) else {}),
     )
+
+
+def _net_context(spec: NetSpec) -> dict[str, object]:
+    from dcds2smv.reports.net_picture import moments, net_picture
+
+    picture = net_picture(spec.legend.net)
+    return {"net_picture": picture, "moments": moments, "marked_places": marked_places, "assignments": assignments}

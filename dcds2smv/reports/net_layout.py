@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeAlias
 
 from dcds2smv.translator.nets.net import Arc, ArcKind, Net, Point
 
-_COLUMN, _ROW, _LANE = 66, 74, 24
+_COLUMN, _ROW, _LANE = 78, 68, 22
 _SWEEPS = 6
 # A file's drawing is of no use if its nodes lie on top of each other, or some lie this many steps apart.
 _CLOSEST, _WIDEST = 0.1, 400
@@ -53,7 +53,7 @@ def _as_saved(net: Net, routes: Sequence[Route]) -> NetLayout | None:
     distances = [dist(*pair) for pair in combinations(centres.values(), 2)]
     if min(distances) <= _CLOSEST * step or max(distances) > _WIDEST * step:
         return None
-    scale = min(max(_COLUMN / step, 0.75 * _COLUMN / min(distances)), 3 * _COLUMN / step)
+    scale = min(max(1.15 * _COLUMN / step, 0.75 * _COLUMN / min(distances)), 3 * _COLUMN / step)
 
     def scaled(point: Point) -> Point:
         return point[0] * scale, point[1] * scale
@@ -65,7 +65,7 @@ def _as_saved(net: Net, routes: Sequence[Route]) -> NetLayout | None:
 
 
 def _in_columns(net: Net, routes: Sequence[Route]) -> NetLayout:
-    column_of: dict[_Spot, int] = {node: column for node, column in _columns(net, routes)}
+    column_of: dict[_Spot, int] = dict(_columns(net, routes))
     passes: list[list[_Spot]] = []
     neighbours: dict[_Spot, list[_Spot]] = defaultdict(list)
     for number, route in enumerate(routes):

@@ -27,7 +27,7 @@ def verify_net(
 
     def tell(result: Result) -> None:
         # An outline or an unproved step may lack rows, so it is no marking. Hints for a proof need the imported spec.
-        witness = result.witness and retold(spec, result.witness)
+        witness = result.witness and retold(spec, result.witness, result.name)
         results[result.name] = replace(result, witness=witness, unproved_step=None)
         on_result(results[result.name])
 

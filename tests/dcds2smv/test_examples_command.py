@@ -6,7 +6,11 @@ from dcds2smv import UsageError
 from dcds2smv.commands.main import cli
 from support.corpus import ROOT
 
-SHIPPED = {path.name: path.read_text(encoding="utf-8") for path in (ROOT / "examples").glob("*.dcds")}
+SHIPPED = {
+    path.name: path.read_text(encoding="utf-8")
+    for path in (ROOT / "examples").iterdir()
+    if path.suffix in (".dcds", ".pnml")
+}
 
 
 def examples(*arguments):
@@ -24,7 +28,7 @@ def refusal(result):
 
 def test_lists_each_example_with_a_whole_sentence():
     listed = dict(line.split(maxsplit=1) for line in examples().stdout.partition("\n\n")[0].splitlines())
-    assert {f"{name}.dcds" for name in listed} == SHIPPED.keys()
+    assert {name if "." in name else f"{name}.dcds" for name in listed} == SHIPPED.keys()
     assert all(summary[0].isupper() and summary.endswith(".") for summary in listed.values())
 
 

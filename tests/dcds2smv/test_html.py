@@ -14,6 +14,7 @@ import dcds2smv
 from dcds2smv.reports.html import report_html
 from dcds2smv.translator.semantics.database import Database, Fact
 from support.corpus import CONFORMANCE
+from support.nets import CLAIM
 
 AWKWARD = CONFORMANCE / "pitfalls" / "awkward_names.dcds"
 SHOP = """\
@@ -283,3 +284,15 @@ def test_notebook_fragments_are_static_and_escaped(visit, awkward):
 
 def test_a_witness_prints_as_its_actions(awkward):
     assert repr(awkward["count"].witness) == """<Witness: tau("it's"), delta(), proc(); stuck>"""
+
+
+def test_a_net_shows_the_marking_of_the_current_step(visit):
+    page = visit(report_html(dcds2smv.check(CLAIM, backend="builtin")), "#step-proper_completion-2")
+
+    def titles(selector):
+        return page.locator(f".property:visible {selector} > title").all_text_contents()
+
+    assert titles(".place:has(.tokens:visible)") == ["damage open", "policy checked"]
+    page.keyboard.press("ArrowRight")
+    assert titles(".place:has(.tokens:visible)") == ["damage open", "closed"]
+    assert titles(".transition.current") == ["Reject: covered == false"]

@@ -17,7 +17,7 @@ OPERATORS = {
 # Guards and bounds use no other constants. The other values below are enough for two variables of a type.
 NUMBERS, STRINGS = (Fraction(-1), Fraction(0), Fraction(1), Fraction(5, 2), Fraction(4)), ("", "it's", "a b")
 VALUES = {"Integer": range(-5, 9), "String": (*STRINGS, "w", "x", "y", "z"), "Boolean": (False, True)}
-_MOST_TOKENS, _MOST_STATES = 9, 3000
+_MOST_TOKENS, _MOST_TRIES = 9, 30_000
 
 
 @dataclass
@@ -82,7 +82,7 @@ class Game:
     """`verdicts` has those that are certain: all three if the game is `complete`."""
 
     def __init__(self, net):
-        self._net = net
+        self._net, self._tries = net, 0
         self._reals = [name for name, variable in net.variables.items() if variable.type == "Real"]
         # A real that meets an integer must know its place among all integers.
         has_integers = any(variable.type == "Integer" for variable in net.variables.values())
@@ -92,7 +92,7 @@ class Game:
         states, sources = [start], defaultdict(set, {start: set()})
         for state in states:
             self.most_tokens |= (marking := Counter(dict(state[0])))
-            if len(states) > _MOST_STATES or max(marking.values(), default=0) > _MOST_TOKENS:
+            if self._tries > _MOST_TRIES or max(marking.values(), default=0) > _MOST_TOKENS:
                 self.complete = False
                 continue
             for target in self._successors(marking, dict(zip(net.variables, state[1], strict=True))):
@@ -119,6 +119,7 @@ class Game:
         for name, transition in self._net.transitions.items():
             if (after := moved(transition, marking)) is not None:
                 for values in product(*(self._candidates(each, old) for each in transition.writes)):
+                    self._tries += 1
                     new = old | dict(zip(transition.writes, values, strict=True))
                     if satisfies(transition.guard, old, new):
                         self.fired.add(name)

@@ -15,6 +15,11 @@ if TYPE_CHECKING:
     from dcds2smv.translator.nets.places import Store
 
 NO_DEAD_TRANSITIONS = "no_dead_transitions"
+# What is wrong at the end of each property's counterexample.
+_FAULTS = {
+    "option_to_complete": "the final marking can no longer be reached",
+    "proper_completion": "the marking has the final marking's tokens, and more",
+}
 
 
 class Legend(NamedTuple):
@@ -59,7 +64,11 @@ def retold_step(spec: Spec, step: Step) -> Step:
     )
 
 
-def retold(spec: Spec, witness: Witness) -> Witness:
+def retold(spec: Spec, witness: Witness, broken: str | None = None) -> Witness:
+    """`broken` is the property of which it is a counterexample."""
     if not isinstance(spec, NetSpec):
         return witness
-    return replace(witness, steps=tuple(retold_step(spec, step) for step in witness.steps))
+    steps = [retold_step(spec, step) for step in witness.steps]
+    if fault := _FAULTS.get(broken or ""):
+        steps = [replace(step, notes=(fault,) * bool(step.notes), bindings=()) for step in steps]
+    return replace(witness, steps=tuple(steps))
