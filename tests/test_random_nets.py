@@ -22,7 +22,8 @@ def compare(seed, data, tally):
     game, spec = Game(net), dcds2smv.loads(pnml(net, seed))
     assert all(game.most_tokens[place] <= bound for place, bound in token_bounds(spec.legend.net).items())
     limits = dcds2smv.Limits() if game.complete else dcds2smv.Limits(max_states=300, max_values=16)
-    report = dcds2smv.check(spec, backend="builtin", limits=limits)
+    # Only auto goes on to a proof.
+    report = dcds2smv.check(spec, backend="builtin" if game.complete or seed % 2 else "auto", limits=limits)
     for result in report.to_json()["properties"]:
         name, verdict = result["name"], result["verdict"]
         assert "internal error" not in result.get("reason", "")

@@ -14,7 +14,7 @@ from dcds2smv.translator.nets.net import Net, Transition
 from dcds2smv.translator.nets.places import OWN_NAMES, Count, Firing, Flag, Pile, Store, negated
 from dcds2smv.translator.nets.problems import Problems, name_and_id
 
-MAX_PILE_WEIGHT = 50
+MAX_PILE_WEIGHT = 32
 _LARGEST_COUNT = 10_000
 _WIDTH = 90
 

@@ -131,10 +131,12 @@ class Pile:
         if link.resets:
             firing.deleted.append(f"{pile}(_, _)")
         elif link.gain < 0:
+            # Each token has an effect of its own, since a long join is quick only if few of its values are wanted.
             taken = ["token", *(f"token__{number}" for number in range(2, 1 - link.gain))]
-            chain = [f"{pile}({upper}, {lower})" for upper, lower in pairwise(taken)] or [f"{pile}(token, _)"]
-            rows = ", ".join(f"{pile}({each}, _)" for each in taken)
-            firing.effects.append(f"{' & '.join(chain)} & !{pile}(_, token) ~> del {rows}")
+            for depth, token in enumerate(taken, 1):
+                chain = [f"{pile}({upper}, {lower})" for upper, lower in pairwise(taken[:depth])]
+                query = " & ".join([*(chain or [f"{pile}(token, _)"]), f"!{pile}(_, token)"])
+                firing.effects.append(f"{query} ~> del {pile}({token}, _)")
         # A name from the net never has two underscores in a row.
         put = [f"{pile}__{number + 1}" for number in range(link.puts if link.resets else link.gain)]
         firing.inputs += [f"fresh {each}" for each in put]

@@ -75,7 +75,7 @@ def test_a_dead_transition_of_a_growing_net_is_proved_so():
 
 
 def test_what_a_limit_leaves_open_is_not_called_dead():
-    text = net("grow: i -> i p", "late: i 45*p -> o")
+    text = net("grow: i -> i p", "late: i 30*p -> o")
     report = check(text, properties="no_dead_transitions", limits=dcds2smv.Limits(max_values=5))
     assert (report.sound, report["no_dead_transitions"].dead_transitions) == (None, ())
     assert "can fire: late" in report["no_dead_transitions"].reason

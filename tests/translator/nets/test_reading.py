@@ -87,7 +87,7 @@ def test_every_offending_transition_is_named_with_its_guard():
         (net(extra='<referencePlace id="r" ref="r"/><arc source="i" target="r"/>'), "leads to no node"),
         (net(extra='<place id="i"/>'), "already"),
         (net("t: 0*i -> o"), "weight"),
-        (net("t: i -> i 60*o"), "weigh at most 50"),
+        (net("t: i -> i 60*o"), "weigh at most 32"),
         (net("t: i -> o p").replace('<finalMarking tokens="1"/>', ""), "o, p all lack"),
         (net(variables=[variable("x", "Real", maxValue="1,5")]), "1,5"),
         (net(variables=[variable("n", "Integer", initialValue="1.5")]), "not an integer"),
