@@ -65,7 +65,7 @@ def net_picture(net: Net) -> NetPicture | None:
     xs, ys = zip(*centres.values(), *(point for route in routes for point in route.bends), strict=True)
     left, top = round(min(xs)) - _MARGIN, round(min(ys)) - _MARGIN // 2
     box = (left, top, round(max(xs)) + _MARGIN - left, round(max(ys)) + _MARGIN - top)
-    captions = {id_: wrap(printable(name), 13, max_lines=3, placeholder="…") for id_, name in names.items()}
+    captions = {id_: wrap(printable(name), 12, max_lines=3, placeholder="…") for id_, name in names.items()}
     return NetPicture(box, {id_: (round(x, 1), round(y, 1)) for id_, (x, y) in centres.items()}, captions, lines)
 
 

@@ -79,3 +79,10 @@ def test_what_a_limit_leaves_open_is_not_called_dead():
     report = check(text, properties="no_dead_transitions", limits=dcds2smv.Limits(max_values=5))
     assert (report.sound, report["no_dead_transitions"].dead_transitions) == (None, ())
     assert "can fire: late" in report["no_dead_transitions"].reason
+
+
+@pytest.mark.parametrize("guard", ["x' < -1 && x == 0", "x' != 4 && x == 0"])
+def test_a_proof_copes_with_an_input_that_meets_no_column(guard):
+    spec = dcds2smv.loads(net(f"t: i -> o if {guard}", variables=[variable("x", "Integer")]))
+    imported = dcds2smv.check(dcds2smv.loads(spec.source.text), properties="proper_completion", backend="z3")
+    assert (imported.verdict, imported.warnings) == ("holds", ())
