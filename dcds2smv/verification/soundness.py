@@ -32,14 +32,15 @@ def verify_net(
         on_result(results[result.name])
 
     # Unless some checker's word is asked for, the search for the names gives the verdict too.
-    by_search = request.backend in ("auto", "builtin") and not (request.cross_check or spec.scope)
+    needs_checker = request.backend not in ("auto", "builtin") or request.cross_check or request.encoding == "symbolic"
+    by_search = not (needs_checker or spec.scope)
     asked = [each for each in properties if not (by_search and each.name == NO_DEAD_TRANSITIONS)]
     found = verify(request, asked, jobs, clock, lambda each: None if each.name == NO_DEAD_TRANSITIONS else tell(each))
     if spec.properties[NO_DEAD_TRANSITIONS] in properties:
         if by_search:
             tell(_search(spec, request, jobs, clock))
         elif (checked := found[NO_DEAD_TRANSITIONS]).verdict == "fails":
-            named = _search(spec, replace(request, backend="auto", cross_check=False), jobs, clock)
+            named = _search(spec, replace(request, backend="auto", cross_check=False, encoding="auto"), jobs, clock)
             notes = named.notes if named.dead_transitions else (f"the dead transitions were not found: {named.reason}",)
             tell(replace(checked, notes=checked.notes + notes, dead_transitions=named.dead_transitions))
         else:
