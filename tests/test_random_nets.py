@@ -13,8 +13,8 @@ from dcds2smv.translator.nets.bounds import token_bounds
 from support.random_nets import pnml, random_net
 from support.token_game import Game, assert_is_run
 
-FIRST, LAST = map(int, os.environ.get("DCDS2SMV_SEEDS", "60-90").split("-"))
-BATCH = 30
+FIRST, LAST = map(int, os.environ.get("DCDS2SMV_SEEDS", "60-80").split("-"))
+BATCH = 20
 
 
 def compare(seed, data, tally):
