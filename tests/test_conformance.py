@@ -8,7 +8,7 @@ import pytest
 import dcds2smv
 from dcds2smv.backends.naming import identifiers
 from support.checkers import BACKENDS, needs_mcrl2, verdicts_by_name
-from support.corpus import VALID_CASES, case, expected_count, expected_verdicts, is_unbounded, reductions_for
+from support.corpus import GROWING_CASES, VALID_CASES, case, expected_count, expected_verdicts, is_unbounded, reductions_for
 from support.replay import assert_shows_verdict
 
 NO_CTL_SHAPE = {"a_infinitely_often_on_some_run", "a_infinitely_often_on_every_run"}
@@ -24,6 +24,8 @@ def cases(keep):
 
 
 BOUNDED = cases(lambda path: not is_unbounded(path))
+UNBOUNDED = [path for path in VALID_CASES if is_unbounded(path) and path not in GROWING_CASES]
+IN_SCOPE = [(path, name) for path in GROWING_CASES for name, each in expected_verdicts(path).items() if each.in_scope]
 
 
 def undecidable(spec, expected, backend, reduction):
@@ -79,22 +81,48 @@ def test_isomorphism_classes(path):
     assert (result.states, result.transitions) == (expected_count(path, "states"), expected_count(path, "transitions"))
 
 
-@pytest.mark.parametrize(("path", "reduction"), cases(lambda path: is_unbounded(path) and expected_verdicts(path)))
+def assert_as_expected(spec, result, expected):
+    assert result["verdict"] == expected.verdict, result["name"]
+    if result["witness"]:
+        assert_shows_verdict(spec, result)
+    if expected.steps is not None:
+        length = len(result["witness"]["steps"]) - 1
+        assert length == expected.steps or (length > expected.steps and result["witness"]["shortest"] is False)
+
+
+@pytest.mark.parametrize(("path", "reduction"), cases(lambda path: path in UNBOUNDED and expected_verdicts(path)))
 def test_unbounded_specs_never_get_a_wrong_verdict(path, reduction):
     spec, expected = dcds2smv.load(path), expected_verdicts(path)
     for result in dcds2smv.check(spec, reduce=reduction).to_json()["properties"]:
-        verdict, steps, _ = expected[result["name"]]
-        if result["verdict"] == "unknown" and steps is None:
+        if result["verdict"] == "unknown" and expected[result["name"]].steps is None:
             assert re.search(r"growth in \w.*raise --max-", result["reason"])
-            continue
-        assert result["verdict"] == verdict
-        if result["witness"]:
-            assert_shows_verdict(spec, result)
-        assert steps is None or len(result["witness"]["steps"]) == steps + 1
+        else:
+            assert_as_expected(spec, result, expected[result["name"]])
+
+
+@pytest.mark.parametrize("path", GROWING_CASES, ids=lambda path: path.stem)
+def test_growing_specs_get_their_verdicts_with_no_option(path):
+    spec, expected = dcds2smv.load(path), expected_verdicts(path)
+    results = dcds2smv.check(spec).to_json()["properties"]
+    assert [result["name"] for result in results] == list(expected)
+    for result, wanted in zip(results, expected.values(), strict=True):
+        if wanted.in_scope and result["verdict"] == "unknown":
+            assert (result["scope"]["verdict"], result["scope"]["size"] >= 2) == (wanted.verdict, True)
+        else:
+            assert "scope" not in result
+            assert_as_expected(spec, result, wanted)
+
+
+@pytest.mark.parametrize("size", [2, 3])
+@pytest.mark.parametrize(("path", "name"), IN_SCOPE, ids=[name for _, name in IN_SCOPE])
+def test_verdicts_in_scope(path, name, size):
+    (result,) = dcds2smv.check(path, properties=name, scope=size, backend="builtin").to_json()["properties"]
+    verdict = expected_verdicts(path)[name].verdict
+    assert (result["verdict"], result["scope"]) == (verdict, {"size": size, "verdict": verdict})
 
 
 @pytest.mark.parametrize("reduction", ["none", "symmetry"])
-@pytest.mark.parametrize("path", list(filter(is_unbounded, VALID_CASES)), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", UNBOUNDED, ids=lambda path: path.stem)
 def test_default_limits_stop_an_unbounded_exploration(path, reduction):
     result = dcds2smv.explore(path, reduce=reduction)
     assert not result.complete

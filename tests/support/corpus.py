@@ -7,9 +7,11 @@ from typing import NamedTuple
 ROOT = Path(__file__).parents[2]
 CONFORMANCE = ROOT / "tests" / "conformance"
 VALID_CASES = sorted(path for path in CONFORMANCE.glob("*/*.dcds") if path.parent.name != "invalid")
+GROWING_CASES = [path for path in VALID_CASES if path.parent.name == "growing"]
 
 _VERDICT = re.compile(
-    r"^(?:property|ltl) (\w+):(?:(?!^property|^ltl).)*?# expect (holds|fails)(?: in (\d+) steps?)?(, beyond)?",
+    r"^(?:property|ltl) (\w+):(?:(?!^property|^ltl).)*?# expect (holds|fails)(?: in (\d+) steps?)?(, beyond)?"
+    r"(, in scope)?",
     re.MULTILINE | re.DOTALL,
 )
 
@@ -18,11 +20,12 @@ class Expected(NamedTuple):
     verdict: str
     steps: int | None
     beyond: bool
+    in_scope: bool
 
 
 def expected_verdicts(path):
     found = _VERDICT.findall(path.read_text(encoding="utf-8"))
-    return {name: Expected(verdict, int(n) if n else None, bool(beyond)) for name, verdict, n, beyond in found}
+    return {name: Expected(verdict, int(n) if n else None, *map(bool, marks)) for name, verdict, n, *marks in found}
 
 
 def expected_count(path, what):
@@ -31,7 +34,7 @@ def expected_count(path, what):
 
 
 def is_unbounded(path):
-    return "# expect unbounded" in path.read_text(encoding="utf-8")
+    return path in GROWING_CASES or "# expect unbounded" in path.read_text(encoding="utf-8")
 
 
 def reductions_for(path):
