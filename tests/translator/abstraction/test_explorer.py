@@ -97,7 +97,7 @@ def test_a_partial_system_does_not_pass_an_invariant_or_invent_a_deadlock():
 
 def test_the_layers_of_one_property_do_not_starve_another():
     spec = dcds2smv.loads(COUNTER + "property cheap: AG At(_); property dear: AG forall n. At(n) -> AG !Next(n, 9);")
-    report = dcds2smv.check(spec, limits=Limits(max_states=6))
+    report = dcds2smv.check(spec, backend="builtin", limits=Limits(max_states=6))
     assert [result.verdict for result in report] == ["holds", "unknown"]
 
 
