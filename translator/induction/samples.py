@@ -12,6 +12,7 @@ from dcds2smv.translator.abstraction.system import System
 from dcds2smv.translator.firstorder import terms as f
 from dcds2smv.translator.firstorder.structures import Structures
 from dcds2smv.translator.induction.encoding import Encoder
+from dcds2smv.translator.induction.watching import finite_part
 from dcds2smv.translator.limits import Limits
 from dcds2smv.translator.planning.tracking import Plan
 from dcds2smv.translator.reduction.core import Core
@@ -31,7 +32,7 @@ class Samples:
     """`structures` has one bit for each state, the initial one lowest. The same calls always give the same states."""
 
     def __init__(self, core: Core, encoder: Encoder) -> None:
-        self._system = System(Reduced("full", (), Plan(), (), core, infer_sorts(core)), _LIMITS)
+        self._system = System(Reduced("full", (), Plan(), (), finite_part(core), infer_sorts(core)), _LIMITS)
         self._formulas, self._random = encoder.system, random.Random(0)
         self._relations = [encoder.relations[name] for name in self._system.encoding.relation_names]
         self._states: list[State] = []

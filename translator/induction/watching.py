@@ -4,9 +4,18 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from dcds2smv.translator.language import syntax as s
-from dcds2smv.translator.language.formulas import TRUE, conjunction, exists, free_variables, negation, signed
+from dcds2smv.translator.language.formulas import (
+    TRUE,
+    conjunction,
+    exists,
+    free_variables,
+    negation,
+    signed,
+    variables_in,
+)
 from dcds2smv.translator.language.renaming import rename_apart
-from dcds2smv.translator.planning.safety import START, Safety
+from dcds2smv.translator.language.restriction import restricted_at_least
+from dcds2smv.translator.planning.safety import START, Safety, is_debt
 from dcds2smv.translator.planning.tracking import Plan
 from dcds2smv.translator.reduction.core import Core, build_core, explicit
 from dcds2smv.translator.reduction.slicing import slice_core
@@ -31,6 +40,21 @@ def watched_core(spec: s.Spec, safety: Safety, hints: Sequence[s.Formula], *, ke
         sightings=core.sightings[: len(claims)],
     )
     return slice_core(watched, keep_all=keep_all)
+
+
+def finite_part(core: Core) -> Core:
+    """For the explorer. A `forall any` may owe something for infinitely many values, and such a debt is left out."""
+
+    def finite(effect: s.Effect) -> Iterator[s.Effect]:
+        written = {variable.name for variable in variables_in(effect.facts[0].terms)}
+        if not is_debt(effect.facts[0].relation):
+            yield effect
+        elif written <= (restricted := restricted_at_least(effect.query)):
+            others = [name for name in free_variables(effect.query) if name not in restricted]
+            yield replace(effect, query=exists(others, effect.query, any_value=True))
+
+    actions = (replace(each, effects=tuple(x for e in each.effects for x in finite(e))) for each in core.actions)
+    return replace(core, actions=tuple(actions))
 
 
 def never_enabled(action: s.Action) -> s.Formula:

@@ -31,6 +31,7 @@ Context: TypeAlias = Callable[[s.Formula], s.Formula]
 
 # True in the initial state only. Like the names of debts, no spec can write it.
 START = "at the start"
+_OWED = "owed "
 
 
 class Debt(NamedTuple):
@@ -63,6 +64,10 @@ class Safety:
 
 class _NotSafety(Exception):
     pass
+
+
+def is_debt(relation: str) -> bool:
+    return relation.startswith(_OWED)
 
 
 def safety_of(spec: s.Spec, statement: s.Property) -> Safety | None:
@@ -166,7 +171,7 @@ class _Lowering:
         self.require(body, now, lambda claim: context(throughout(claim)))
 
     def _debt(self, variables: tuple[str, ...], arises: Callable[[s.Atom], s.Formula], context: Context) -> s.Atom:
-        atom = s.Atom(f"owed {len(self.debts) + 1}", tuple(map(s.Variable, variables)))
+        atom = s.Atom(f"{_OWED}{len(self.debts) + 1}", tuple(map(s.Variable, variables)))
         self.debts.append(Debt(atom.relation, variables, arises(atom), context))
         return atom
 
