@@ -8,7 +8,15 @@ import pytest
 import dcds2smv
 from dcds2smv.backends.naming import identifiers
 from support.checkers import BACKENDS, needs_mcrl2, verdicts_by_name
-from support.corpus import GROWING_CASES, VALID_CASES, case, expected_count, expected_verdicts, is_unbounded, reductions_for
+from support.corpus import (
+    GROWING_CASES,
+    VALID_CASES,
+    case,
+    expected_count,
+    expected_verdicts,
+    is_unbounded,
+    reductions_for,
+)
 from support.replay import assert_shows_verdict
 
 NO_CTL_SHAPE = {"a_infinitely_often_on_some_run", "a_infinitely_often_on_every_run"}

@@ -57,8 +57,9 @@ def count_pasted(spec, result, tally):
         try:
             formula = dcds2smv.loads(f"{spec.source.text}{keyword} pasted: {clause};").properties["pasted"].formula
         except dcds2smv.SpecError:
+            # The language has no words for the call history, nor for two debts at once.
+            assert any(word in clause for word in ("owed ", *(f"{name}(" for name in spec.services))), clause
             tally["unsaid"] += 1
-            print("UNSAID", clause)
             continue
         always = "" if is_temporal(formula) else "G " if statement.linear else "AG "
         yield dcds2smv.loads(f"{spec.source.text}{keyword} pasted: {always}({clause});")

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
+from dcds2smv.backends.process import CheckerFailure, excerpt
 from dcds2smv.backends.z3.models import structure_of
 from dcds2smv.backends.z3.session import Session
 from dcds2smv.backends.z3.writer import SmtWriter
@@ -66,7 +67,9 @@ class Prover:
             self._session.ask("".join([_OPTIONS, *self.writer.vocabulary(), *self.writer.constraints()]))
             self._is_told = True
         reply = self._session.ask(f"(push 1){query}(get-info :rlimit)(check-sat)(get-info :rlimit)")
-        before, after = map(int, re.findall(r"\d+", reply))
+        if len(counts := re.findall(r"\d+", reply)) != 2:
+            raise CheckerFailure(f"Z3 gave a reply that makes no sense: {excerpt(reply)}")
+        before, after = map(int, counts)
         verdict = next((word for word in reply.split() if word in ("sat", "unsat")), "unknown")
         self.work += after - before
         follow_up = {"sat": "(get-model)" * with_model, "unsat": "(get-unsat-core)"}.get(verdict, "")

@@ -63,13 +63,14 @@ class SmtWriter:
 
     def proof(self, header: Sequence[str], support: Support) -> str:
         system, numbers = self._system, {clause: number for number, clause in enumerate(support, 1)}
+        now = {clause: self.text(clause.formula) for clause in support}
 
         def check(step: Step, clauses: Sequence[Clause], assumed: Sequence[Clause]) -> _Check:
             claims = [self.text(clause.formula, step) for clause in clauses]
             return _Check(sorted(numbers[each] for each in assumed), [numbers[each] for each in clauses], claims)
 
         def checks(step: Step) -> Iterator[_Check]:
-            touched = [clause for clause in support if not clause.reads.isdisjoint(step.updates)]
+            touched = [clause for clause in support if self.text(clause.formula, step) != now[clause]]
             return (check(step, [clause], support[clause].get(step, [clause])) for clause in touched)
 
         return templates.render(
@@ -77,7 +78,7 @@ class SmtWriter:
             header=header,
             comment=lambda text: printable(text).encode("ascii", "backslashreplace").decode(),
             vocabulary=self.vocabulary(),
-            clauses=[(clause.text, self.text(clause.formula)) for clause in support],
+            clauses=[(clause.text, now[clause]) for clause in support],
             initial=self.step(system.initial),
             first_check=check(system.initial, list(support), ()),
             constraints=self.constraints(),

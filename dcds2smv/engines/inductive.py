@@ -1,6 +1,6 @@
 """The engine that proves safety for tables of any size, by an inductive invariant that Z3 checks."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import PurePath
@@ -10,9 +10,10 @@ from dcds2smv.backends.z3.session import Session, find_library
 from dcds2smv.engines.protocol import Decided, Declined, Finding, Obstacle, Proof, Survey, reason_of
 from dcds2smv.engines.strengthening import Strengthener
 from dcds2smv.translator.errors import Error
+from dcds2smv.translator.firstorder.system import Clause
 from dcds2smv.translator.induction.encoding import Encoder
 from dcds2smv.translator.induction.watching import never_enabled, watched_core
-from dcds2smv.translator.induction.wording import unproved_step
+from dcds2smv.translator.induction.wording import is_about_start, unproved_step
 from dcds2smv.translator.language.formulas import negation
 from dcds2smv.translator.language.printer import as_written
 from dcds2smv.translator.language.source import Span
@@ -74,7 +75,7 @@ class _Attempt:
         self._goals, claimed = self._core.sightings[: len(safety.goals)], self._core.sightings[len(safety.goals) :]
         self._unmet_premises = claimed[len(hints) :]
         self._idle = {each.name: never_enabled(each) for each in self._core.actions[:_MOST_SURVEYED]}
-        encoder = Encoder(self._core, list(self._idle.values()))
+        self._encoder = encoder = Encoder(self._core, list(self._idle.values()))
         self._prover = Prover(session, encoder.system)
         self._search = Strengthener(self._core, safety, encoder, self._prover, claimed[: len(hints)])
 
@@ -82,13 +83,18 @@ class _Attempt:
         name, search, safety = self._statement.name, self._search, self._safety
         if support := search.search(self._goals, effort):
             script = self._prover.writer.proof(_header(self._core.spec, self._statement, safety), support)
-            if self._prover.confirms(script):
-                extra = tuple(clause.text for clause in support if clause not in search.goals)
+            if self._has_the_goals(support) and self._prover.confirms(script):
+                extra = tuple(each.text for each in support if each not in search.goals and not is_about_start(each))
                 return Decided(name, safety.holds, NAME, proof=Proof(extra, script))
         if search.refuted:
             return Declined(name, _NO_PROOF, Obstacle.REFUTED, NAME)
         step = search.counterexample and unproved_step(self._core, safety, *search.counterexample)
         return Declined(name, _NO_PROOF, Obstacle.LARGE, NAME, unproved_step=step)
+
+    def _has_the_goals(self, clauses: Iterable[Clause]) -> bool:
+        """The search is not trusted even to have proved what it was asked to."""
+        text = self._prover.writer.text
+        return {text(self._encoder.query(goal).body) for goal in self._goals} <= {text(c.formula) for c in clauses}
 
     def idle_actions(self) -> list[str]:
         return [name for name, claim in self._idle.items() if self._is_invariant(claim)]

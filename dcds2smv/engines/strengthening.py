@@ -19,7 +19,6 @@ from dcds2smv.translator.induction.shrinking import shrunk
 from dcds2smv.translator.induction.watching import may_break
 from dcds2smv.translator.induction.wording import clause_text, excluded
 from dcds2smv.translator.language import syntax as s
-from dcds2smv.translator.language.formulas import atoms, walk
 from dcds2smv.translator.planning.safety import Safety
 from dcds2smv.translator.reduction.core import Core
 
@@ -134,11 +133,8 @@ class Strengthener:
         return len(self._guesses) < before
 
     def _add(self, formula: s.Formula, key: Hashable) -> Clause:
-        core, relations = self._core, self._encoder.relations
-        reads_all = any(isinstance(node, s.Live) for node in walk(formula))
-        names = [*(atom.relation for atom in atoms(formula)), *(core.spec.relations if reads_all else ())]
-        reads = frozenset(relations[name] for name in names)
-        clause = Clause(self._encoder.query(formula).body, reads, clause_text(core, self._safety, formula))
+        core = self._core
+        clause = Clause(self._encoder.query(formula).body, clause_text(core, self._safety, formula))
         pairs = zip(self._system.steps, core.actions, strict=True)
         self._guesses[clause] = _Guess(key, [step for step, action in pairs if may_break(core, action, formula)], {})
         return clause

@@ -139,7 +139,9 @@ class _Generator:
             if self._chance(0.12):
                 others = [each for each in scope if each != name] or ["'a'"]
                 return f"{name} {'!' * bool(sign)}= {self._pick(others)}"
-            return sign + self._atom(self._pick([c for c in self._columns if self._sort(c) == scope[name]]), name, scope)
+            return sign + self._atom(
+                self._pick([c for c in self._columns if self._sort(c) == scope[name]]), name, scope
+            )
         relation = self._pick(list(self._spec.relations.values()))
         terms = ("_" if self._chance(0.85) else "'a'" for _ in relation.columns)
         return f"{sign}{relation.name}({', '.join(terms)})"

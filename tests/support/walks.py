@@ -15,7 +15,7 @@ def random_step(spec, state, random):
     for action in random.sample(list(spec.actions.values()), len(spec.actions)):
         unused = 1 + max((value for value in state.values() if isinstance(value, int)), default=0)
         moves = interpreter.moves_of(spec, state, action, unused)
-        for move in random.sample(moves, min(3, len(moves))):
+        for move in random.choices(moves, k=5) if moves else ():
             outcomes = Outcomes(spec, state, move)
             answers = outcomes.forced()
             for call in (call for call in outcomes.calls if call not in answers):

@@ -52,7 +52,7 @@ class Structures:
     def matches(self, parts: Sequence[f.Formula], variables: Sequence[f.Variable]) -> Iterator[tuple[Values, int]]:
         """Each choice of values that satisfies all parts somewhere. The one dictionary is used over and over."""
         values = dict(self.given)
-        return ((values, mask) for mask in self._search(_plan(parts, variables), 0, values, self.everyone))
+        return ((values, mask) for mask in self._search(_plan(parts, variables), 0, values, self.everyone, [-1]))
 
     def value(self, term: f.Term, values: Mapping[f.Variable, Value]) -> Value:
         if type(term) is f.Variable:
@@ -76,15 +76,21 @@ class Structures:
             return among
         if formula not in self.plans:
             self.plans[formula] = _plan(f.conjuncts(formula.body), formula.variables)
-        found = 0
-        for mask in self._search(self.plans[formula], 0, values, among):
-            if (found := found | mask) == among:
+        left = [among]
+        for mask in self._search(self.plans[formula], 0, values, among, left):
+            left[0] &= ~mask
+            if not left[0]:
                 break
-        return found
+        return among ^ left[0]
 
-    def _search(self, stages: Sequence[_Stage], depth: int, values: Values, among: int) -> Iterator[int]:
+    def _search(
+        self, stages: Sequence[_Stage], depth: int, values: Values, among: int, left: list[int]
+    ) -> Iterator[int]:
+        """`left` holds the structures still of interest. Without it, a count would try its values in every order."""
         stage = stages[depth]
         for mask in self._choices(stage, values, among):
+            if not (mask := mask & left[0]):
+                continue
             for test in stage.tests:
                 if not (mask := self.truth_under(test, values, mask)):
                     break
@@ -92,7 +98,7 @@ class Structures:
                 if depth + 1 == len(stages):
                     yield mask
                 else:
-                    yield from self._search(stages, depth + 1, values, mask)
+                    yield from self._search(stages, depth + 1, values, mask, left)
 
     def _choices(self, stage: _Stage, values: Values, among: int) -> Iterator[int]:
         source, binds, _ = stage

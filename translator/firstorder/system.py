@@ -47,8 +47,7 @@ class TransitionSystem:
 
 @dataclass(frozen=True, eq=False)
 class Clause:
-    """A closed formula that may be true in all reachable states. It `reads` some relations. `text` is for people."""
+    """A closed formula that may be true in all reachable states. `text` is for people."""
 
     formula: Formula
-    reads: frozenset[Relation]
     text: str

@@ -6,6 +6,7 @@ from itertools import count
 
 from dcds2smv.translator.firstorder import terms as f
 from dcds2smv.translator.firstorder.structures import Structures
+from dcds2smv.translator.firstorder.system import Clause
 from dcds2smv.translator.firstorder.system import Step as FirstOrderStep
 from dcds2smv.translator.induction.cubes import Cube, Literal
 from dcds2smv.translator.induction.watching import REPEAT
@@ -24,7 +25,7 @@ from dcds2smv.translator.language.formulas import (
 from dcds2smv.translator.language.printer import show_formula, written_name
 from dcds2smv.translator.language.restriction import known_live
 from dcds2smv.translator.language.words import LTL_OPERATORS, RESERVED
-from dcds2smv.translator.planning.safety import Safety
+from dcds2smv.translator.planning.safety import START, Safety
 from dcds2smv.translator.reduction.core import Core, history_relation
 from dcds2smv.translator.semantics.database import Database, Fact, Row, Value, show_value
 from dcds2smv.translator.witness.runs import ServiceCall, Step, Witness
@@ -70,6 +71,13 @@ def clause_text(core: Core, safety: Safety, clause: s.Formula) -> str:
     rest = [substitute(part, names, lambda name: f"{name}'inner") for part in rest]
     claim = _implication([name for name in variables if name not in names], rest)
     return show_formula(_readable(core, debt.context(_padded(core, claim)), padded=True))
+
+
+def is_about_start(clause: Clause) -> bool:
+    """Such a clause only describes the initial database, and no formula of the language could say so."""
+    cube = f.negate(clause.formula)
+    parts = f.conjuncts(cube.body if isinstance(cube, f.Exists) else cube)
+    return any(isinstance(part, f.Atom) and part.relation.name == START for part in parts)
 
 
 def _refuted(clause: s.Formula) -> tuple[Sequence[str], list[s.Formula]]:

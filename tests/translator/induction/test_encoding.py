@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from fractions import Fraction
 from random import Random
 
 import pytest
@@ -11,10 +12,12 @@ from dcds2smv.backends.z3.session import Session, find_library
 from dcds2smv.backends.z3.writer import SmtWriter
 from dcds2smv.translator.induction.encoding import Encoder
 from dcds2smv.translator.language import syntax as s
+from dcds2smv.translator.language.numerals import is_number
 from dcds2smv.translator.planning.tracking import Plan
 from dcds2smv.translator.reduction.core import build_core, history_relation
 from dcds2smv.translator.reduction.slicing import slice_core
 from dcds2smv.translator.semantics import interpreter
+from support.corpus import CONFORMANCE
 from support.engines import batches
 from support.random_growing import random_growing
 from support.random_specs import random_spec, random_twins
@@ -55,6 +58,10 @@ class Formulas:
             lines += [f"(declare-const {names[value]} {name})" for value in own if not own[value]]
             lines.append(f"(assert (distinct {' '.join(names.values())}))")
             lines.append(f"(assert (forall ((x {name})) (or {' '.join(f'(= x {y})' for y in names.values())})))")
+        for order in self.system.orders:
+            numbers = list(filter(is_number, self._names[order.sorts[0].root]))
+            rows = [(low, high) for low in numbers for high in numbers if Fraction(low) <= Fraction(high)]
+            lines.append(f"(assert {self._has_rows(self.writer.names[order], order.sorts, rows)})")
         lines += [f"(assert {self.is_state(state)})", *self.writer.constraints(), *self.writer.step(step)]
         self._z3.ask("".join(lines))
 
@@ -65,12 +72,14 @@ class Formulas:
         tables = []
         for relation, rows in self.rows(state, move).items():
             name = "next_" * bool(after and relation in after.updates) + self.writer.names[relation]
-            variables = [f"y{i}" for i in range(len(relation.sorts))]
-            listed = " ".join(self._are(variables, relation.sorts, row) for row in rows)
-            table = f"(= {_applied(name, variables)} (or false {listed}))"
-            bound = "".join(f"({y} {self.writer.sorts[x.root]})" for y, x in zip(variables, relation.sorts, strict=True))
-            tables.append(f"(forall ({bound}) {table})" if variables else table)
-        return f"(and {' '.join(tables)})"
+            tables.append(self._has_rows(name, relation.sorts, rows))
+        return f"(and true {' '.join(tables)})"
+
+    def _has_rows(self, name, sorts, rows):
+        variables = [f"y{i}" for i in range(len(sorts))]
+        table = f"(= {_applied(name, variables)} (or false {' '.join(self._are(variables, sorts, x) for x in rows)}))"
+        bound = "".join(f"({y} {self.writer.sorts[sort.root]})" for y, sort in zip(variables, sorts, strict=True))
+        return f"(forall ({bound}) {table})" if variables else table
 
     def is_choice(self, move, answers):
         places = [*self._parameters(move.action), *self._answers(move.action, answers)]
@@ -133,7 +142,7 @@ def count_real_proposals(formulas, state, step, random):
         for sort, value in (pair for row in rows for pair in zip(relation.sorts, row, strict=True)):
             domains[sort.root].append(value)
     for number, values in enumerate(domains.values(), 1):
-        values += [100 * number, 100 * number + 1]
+        values += [100 * number, 100 * number + 1, *[f"0.0{number}5", f"{number}001"] * formulas.spec.numeric]
         random.shuffle(values)
     formulas.stand_in(state, domains, step)
     count = 0
@@ -188,3 +197,9 @@ def test_a_count_that_is_too_high_to_write_down_loses_no_step(seeds, z3, monkeyp
             except dcds2smv.LimitError:
                 assert re.search(r"at(?:least|most) [^;{]*~>", text)
     assert tally["allowed"] > len(seeds) / 2
+
+
+@pytest.mark.parametrize("path", sorted(CONFORMANCE.glob("order/*.dcds")), ids=lambda path: path.stem)
+def test_steps_with_numbers(path, z3):
+    compare(dcds2smv.load(path), z3, Random(0), tally := Counter())
+    assert min(tally["allowed"], tally["proposed"]) > 0
