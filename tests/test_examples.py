@@ -47,8 +47,7 @@ def test_verdicts_and_witnesses(path, backend):
 
 @each_of(EXAMPLES)
 def test_only_unbounded_examples_lack_a_certificate(path):
-    # In the loans, only the order of the steps keeps a signature from outliving its application.
-    assert dcds2smv.analyze(path).certified != (is_unbounded(path) or path.stem.startswith("loans"))
+    assert dcds2smv.analyze(path).certified != is_unbounded(path)
 
 
 @each_of([path for path in EXAMPLES if expected_count(path, "states")])

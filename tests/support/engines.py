@@ -22,6 +22,7 @@ def decided_by(engine, spec, names=None, reduction="full", exact=False):
     events, properties = [], [spec.properties[name] for name in (spec.properties if names is None else names)]
     request = Request(spec, "auto", reduction, LIMITS, None, False)
     docket = Docket(request, properties, Clock(None), events.append, lambda: None)
+    docket.pass_on(engine)
     docket.attempt(engine, properties, exact=exact)
     docket.close()
     results = {each.name: result_json(each) for each in events if isinstance(each, Result)}
