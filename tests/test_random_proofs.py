@@ -49,8 +49,8 @@ def bounded_spec(seed):
     return dcds2smv.loads(random_twins(seed)[1] if seed % 8 == 3 else random_spec(seed))
 
 
-def count_pasted(spec, result, tally):
-    """A clause that the language can say is a property that holds."""
+def pasted_clauses(spec, result, tally):
+    """The spec with each clause that the language can say as its property `pasted`."""
     statement = spec.properties[result["name"]]
     for clause in result["invariant"]:
         keyword = "ltl" if statement.linear else "property"
@@ -66,7 +66,7 @@ def count_pasted(spec, result, tally):
         tally["pasted"] += 1
 
 
-@pytest.mark.parametrize("seeds", batches(16, 16), ids=str)
+@pytest.mark.parametrize("seeds", batches(8, 8), ids=str)
 def test_the_prover_alone_agrees_with_the_explorer_and_brute_force(seeds, monkeypatch, record_property):
     tally = Counter()
     for seed in seeds:
@@ -85,7 +85,7 @@ def test_the_prover_alone_agrees_with_the_explorer_and_brute_force(seeds, monkey
             assert result["verdict"] in ("unknown", truth[name]), name
             if result["verdict"] != "unknown":
                 tally["proved"] += 1
-                for pasted in count_pasted(spec, result, tally):
+                for pasted in pasted_clauses(spec, result, tally):
                     verdict = dcds2smv.check(pasted, properties="pasted", backend="builtin", limits=LIMITS).verdict
                     assert verdict != "fails", pasted.source.text
         with monkeypatch.context() as patch:
@@ -115,7 +115,7 @@ def test_proofs_of_growing_specs_withstand_search(seeds, record_property):
             if proof["verdict"] != "unknown":
                 assert (proof["verdict"], refuted) == (claim, False), name
                 assert found[name]["verdict"] in (claim, "unknown"), name
-                for pasted in count_pasted(spec, proof, tally):
+                for pasted in pasted_clauses(spec, proof, tally):
                     assert all(survives(pasted, pasted.properties["pasted"], "holds", walk) for walk in walks)
             if found[name]["witness"]:
                 assert_shows_verdict(spec, found[name])

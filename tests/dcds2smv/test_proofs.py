@@ -174,6 +174,15 @@ def test_a_proved_property_is_doubted_like_any_other():
     assert proved(f"{GUESTS}property p: AG forall g. Seated(g) -> Guest(g);").warnings == ()
 
 
+@pytest.mark.parametrize(("kind", "condition"), [("any x", "x = 'a'"), ("x in number", "x < 5")])
+def test_idle_actions_whose_input_meets_no_column_in_the_guard(kind, condition):
+    idle = f"""action Creak({kind}) when Lit() & ({condition} | Gone(_)) {{ keep *; add Guest(x); }}
+        action Haunt({kind}) when Lit() & {condition} {{ keep *; add Guest(x); }}"""
+    report = proved(f"{GUESTS}{idle} property p: AG forall g. Seated(g) -> Guest(g);")
+    assert report["p"].proof
+    assert ["never fires" in each.message for each in report.warnings] == [True, True]
+
+
 def test_odd_names_and_constants_stay_text(saved, tmp_path):
     constant = "'" + ODD.replace("\\", "\\\\").replace("\n", "\\\n") + "'"
     spec = saved(

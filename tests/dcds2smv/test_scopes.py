@@ -134,6 +134,11 @@ def test_an_unknown_says_how_far_it_holds():
     assert f"holds with up to {result.scope.size} guests" in result.reason
 
 
+def test_a_relation_with_a_short_name_gives_no_noun():
+    spec = dcds2smv.loads("relation A(x); action Add(fresh x) when !A(x) { keep *; add A(x); } property p: AG true;")
+    assert str(dcds2smv.check(spec, scope=3, backend="builtin")["p"].scope) == "holds with up to 3 values"
+
+
 @pytest.mark.parametrize("jobs", [1, 2])
 def test_the_scope_survives_a_timeout(jobs, saved):
     """A coach stops the search without a scope. The third guest brings in a guard that takes for ever."""

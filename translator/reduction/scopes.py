@@ -51,7 +51,7 @@ def _noun(spec: s.Spec, columns: tuple[Column, ...]) -> str:
     for name, position in named:
         if not _VAGUE.fullmatch(column := spec.relations[name].columns[position]):
             return _words(column)
-        if not position and (name, position) == named[0]:
+        if not position and (name, position) == named[0] and not _VAGUE.fullmatch(name):
             return _words(name)
     return "value"
 
