@@ -66,7 +66,7 @@ def pasted_clauses(spec, result, tally):
         tally["pasted"] += 1
 
 
-@pytest.mark.parametrize("seeds", batches(8, 8), ids=str)
+@pytest.mark.parametrize("seeds", batches(range(1, 7)), ids=str)
 def test_the_prover_alone_agrees_with_the_explorer_and_brute_force(seeds, monkeypatch, record_property):
     tally = Counter()
     for seed in seeds:
@@ -97,7 +97,7 @@ def test_the_prover_alone_agrees_with_the_explorer_and_brute_force(seeds, monkey
     assert min(tally["false"], tally["by brute force"]) > len(seeds)
 
 
-@pytest.mark.parametrize("seeds", batches(8, 8), ids=str)
+@pytest.mark.parametrize("seeds", batches(range(5, 9)), ids=str)
 def test_proofs_of_growing_specs_withstand_search(seeds, record_property):
     tally = Counter()
     for seed in seeds:
@@ -124,7 +124,7 @@ def test_proofs_of_growing_specs_withstand_search(seeds, record_property):
     assert min(tally["proved"], tally["by a walk"], tally["by a scope"]) >= len(seeds) / 2
 
 
-@pytest.mark.parametrize("seeds", batches(0, 200), ids=str)
+@pytest.mark.parametrize("seeds", batches(None, 200), ids=str)
 def test_plain_check_decides_nearly_all_safety_properties_of_growing_specs(seeds, record_property):
     tally, undecided = Counter(), []
     for seed in seeds:

@@ -11,9 +11,11 @@ from dcds2smv.verification.results import Result
 LIMITS = dcds2smv.Limits(max_states=3000, max_values=10, max_commitments=2000)
 
 
-def batches(default, size):
-    """So many seeds, or those of DCDS2SMV_SEEDS."""
-    first, last = map(int, os.environ.get("DCDS2SMV_SEEDS", f"0-{default}").split("-"))
+def batches(default, size=40):
+    """The default seeds, or those of DCDS2SMV_SEEDS in batches that are large enough for their tallies."""
+    if "DCDS2SMV_SEEDS" not in os.environ:
+        return [default] if default else []
+    first, last = map(int, os.environ["DCDS2SMV_SEEDS"].split("-"))
     return [range(start, start + size) for start in range(first, last, size)]
 
 

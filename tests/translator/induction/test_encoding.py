@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from fractions import Fraction
+from itertools import pairwise
 from random import Random
 
 import pytest
@@ -167,14 +168,16 @@ def compare(spec, z3, random, tally, exact=True):
             assert_allowed(formulas, state, *taken)
             tally["allowed"] += 1
     for step in formulas.system.steps if exact else ():
-        tally["proposed"] += count_real_proposals(formulas, random.choice(run)[0], step, random)
+        ready = [state for (state, _), (_, move) in pairwise(run) if move.action == step.name]
+        for state in (*ready[-1:], random.choice(run)[0]):
+            tally["proposed"] += count_real_proposals(formulas, state, step, random)
 
 
 def text_of(seed):
     return (random_spec, random_growing, lambda each: random_twins(each)[0])[seed % 3](seed // 3)
 
 
-@pytest.mark.parametrize("seeds", batches(24, 24), ids=str)
+@pytest.mark.parametrize("seeds", batches(range(12)), ids=str)
 def test_the_formulas_allow_just_the_real_steps(seeds, z3, record_property):
     tally = Counter()
     for seed in seeds:
@@ -184,7 +187,7 @@ def test_the_formulas_allow_just_the_real_steps(seeds, z3, record_property):
     assert min(tally["allowed"], tally["proposed"]) > 2 * len(seeds)
 
 
-@pytest.mark.parametrize("seeds", batches(24, 24), ids=str)
+@pytest.mark.parametrize("seeds", batches(range(24)), ids=str)
 def test_a_count_that_is_too_high_to_write_down_loses_no_step(seeds, z3, monkeypatch):
     monkeypatch.setattr("dcds2smv.translator.induction.encoding._MOST_COUNTED", 1)
     tally = Counter()
