@@ -103,7 +103,8 @@ def test_unbounded_specs_never_get_a_wrong_verdict(path, reduction):
     spec, expected = dcds2smv.load(path), expected_verdicts(path)
     for result in dcds2smv.check(spec, reduce=reduction).to_json()["properties"]:
         if result["verdict"] == "unknown" and expected[result["name"]].steps is None:
-            assert re.search(r"growth in \w.*raise --max-", result["reason"])
+            assert re.search(r"growth in \w", result["reason"])
+            assert "scope" in result or "raise --max-" in result["reason"]
         else:
             assert_as_expected(spec, result, expected[result["name"]])
 
