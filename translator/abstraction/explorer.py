@@ -65,7 +65,7 @@ class Explorer:
         self._label_by_marks: dict[tuple[int, int], int] = {}
         self._every_action = list(enumerate(system.actions))
         self._most_values = 0
-        self._all_values = 0
+        self._other_work = 0
         self._number: dict[State, int] = {}
         self._offsets, self._targets, self._actions = array("Q", [0]), array("I"), array("I")
         self._jumps: dict[int, list[int]] = {}
@@ -80,8 +80,8 @@ class Explorer:
 
     @property
     def work(self) -> int:
-        """Transitions, states, their values and their naming. Unlike time, it is the same on every machine."""
-        return len(self._targets) + len(self._number) + self._all_values + self._space.work - self._earlier_work
+        """Moves, states, their values and their naming. Unlike time, it is the same on every machine."""
+        return len(self._targets) + self._other_work + self._space.work - self._earlier_work
 
     def go_by_components(self) -> None:
         """It is quicker, but numbers the states in another order than saved traces rely on."""
@@ -188,6 +188,7 @@ class Explorer:
                 continue
             if view.loose or action.makes_values:
                 successors = space.successors(state, view, action, changes)
+                self._other_work += len(changes) // 2
             else:
                 base = view.ground & action.kept.mask
                 successors = [base & change.keep | change.add for change in changes]
@@ -247,6 +248,7 @@ class Explorer:
         self._expanded += 1
 
     def _add(self, state: State, layer: int) -> int:
+        self._other_work += 1
         if len(self._number) % _TICK_EVERY == _TICK_EVERY - 1:
             self._tick()
         if self._local and (marks := self._local.marks) is not None and not isinstance(state, int):
@@ -265,7 +267,7 @@ class Explorer:
         if not isinstance(state, int):
             if (values := self._space.value_count(state)) > self._max_values[layer]:
                 raise self._too_many_values(state)
-            self._all_values += values
+            self._other_work += values
             if values > self._most_values:
                 self._most_values = values
         if len(self.states) >= self._max_states:
