@@ -19,10 +19,11 @@ from dcds2smv.translator.language.source import printable
 from dcds2smv.translator.limits import Clock
 from dcds2smv.translator.nets.legend import NetSpec, NetStep
 from dcds2smv.translator.semantics.database import Value, row_order, show_value
-from dcds2smv.translator.semantics.interpreter import GroundCall, Move, Refused, check_answers, check_inputs
+from dcds2smv.translator.semantics.interpreter import GroundCall, Move, Refused, check_answers
 from dcds2smv.translator.semantics.outcomes import Answers
 from dcds2smv.translator.simulation.offers import Offer
 from dcds2smv.translator.simulation.session import QUICK_TRIES, Simulation
+from dcds2smv.translator.simulation.sources import Source
 
 _Result = TypeVar("_Result")
 
@@ -37,7 +38,8 @@ To take a step, type its number, its action, or the action with arguments: Pack(
   run    shows the run so far
   quit   ends, and so does the end of the input
 A ? in the list is an input: give it as an argument, or wait to be asked. A fresh one gets a new value.
-An input or an answer is a constant ('open'), a value of this run (#2), or new. Enter takes the one in brackets."""
+An input or an answer is a constant ('open'), a value of this run (#2), or new. Enter takes the one in brackets.
+Where the spec compares numbers, it may also be any number: 12, -3 or 0.5."""
 
 
 class _Cancelled(Exception):
@@ -119,7 +121,8 @@ class Dialogue:
         action, offer = spec.actions[offer.action], menu.with_fresh(offer)
 
         def check(so_far: Offer, position: int, value: Value) -> None:
-            if not self._timed(partial(menu.allows, chosen := so_far.given(position, value))):
+            menu.check(chosen := so_far.given(position, value))
+            if not self._timed(partial(menu.allows, chosen)):
                 raise no_rule_allows(str(chosen), spec, action)
 
         while (position := menu.next_open(offer)) is not None:
@@ -129,16 +132,17 @@ class Dialogue:
                 step = self._quickly(partial(self._simulation.accepted_step, offer, QUICK_TRIES))
                 default = (step[0] if step else self._timed(partial(next, menu.moves(offer)))).arguments[position]
                 name, new = action.parameters[position], menu.new_value(offer)
-                value = self._ask_value(name, listed, default, new, partial(check, offer, position))
+                numeric = any(each.numeric for each in action.inputs if each.name == name)
+                kinds = self._kinds((action.name, position), listed, numeric=numeric)
+                value = self._ask_value(name, kinds, listed, default, new, partial(check, offer, position))
             offer = offer.given(position, value)
-        check_inputs(spec, self._simulation.state, offer.move())
         return offer.move()
 
     def _ask_answers(self, move: Move) -> Answers:
         spec, outcomes = self._simulation.spec, self._timed(partial(self._simulation.outcomes, move))
 
         def check(call: GroundCall, value: Value) -> None:
-            check_answers(spec, self._simulation.state, {call: value})
+            check_answers(spec, self._simulation.state, {**answers, call: value}, move.arguments)
 
         answers = outcomes.forced()
         suggested: Answers | None = None
@@ -147,9 +151,16 @@ class Dialogue:
                 if suggested is None or not answers.items() <= suggested.items():
                     suggested = self._quickly(partial(outcomes.accepted, answers, QUICK_TRIES))
                 default = suggested[call] if suggested else outcomes.choices(call, answers)[0]
-                listed, new = spec.services[call.service].range or (), outcomes.new_value(answers)
-                answers[call] = self._ask_value(str(call), listed, default, new, partial(check, call))
+                service, new = spec.services[call.service], outcomes.new_value(answers)
+                kinds = self._kinds(service.name, listed := service.range or (), numeric=service.numeric)
+                answers[call] = self._ask_value(str(call), kinds, listed, default, new, partial(check, call))
         return answers
+
+    def _kinds(self, source: Source, listed: Sequence[Value], *, numeric: bool) -> str:
+        """What the prompt says may be typed."""
+        if listed or numeric:
+            return ", ".join(_first(list(map(show_value, listed)))) or "a number"
+        return "a number, " * (source in self._simulation.ordered) + "a constant, #n or new"
 
     def _quickly(self, suggest: Callable[[], _Result | None]) -> _Result | None:
         try:
@@ -158,11 +169,10 @@ class Dialogue:
             return None
 
     def _ask_value(
-        self, name: str, listed: Sequence[Value], default: Value, new: int, check: Callable[[Value], None]
+        self, name: str, kinds: str, listed: Sequence[Value], default: Value, new: int, check: Callable[[Value], None]
     ) -> Value:
         """`check` raises `Refused` for a value that will not do."""
-        offer = ", ".join(_first(list(map(show_value, listed)))) or "a constant, #n or new"
-        while reply := self._ask(f"{name} = ({offer}) [{'new' if default == new else show_value(default)}] "):
+        while reply := self._ask(f"{name} = ({kinds}) [{'new' if default == new else show_value(default)}] "):
             if reply in listed:
                 return reply
             if reply in _QUIT:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from dcds2smv.translator.errors import Error
+from dcds2smv.translator.language.numerals import is_number, shortest
 from dcds2smv.translator.language.printer import quote, show_formula
 from dcds2smv.translator.language.syntax import Action, Spec
 from dcds2smv.translator.language.words import counted, did_you_mean
@@ -13,6 +14,7 @@ from dcds2smv.translator.simulation.offers import OPEN, Menu, Offer
 
 _QUOTED = r"""'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+\""""
 _ARGUMENT = re.compile(rf"{_QUOTED}|[^,\s]+")
+_SIGN_OR_POINT = re.compile(r"-[0-9]+|-?[0-9]+\.[0-9]+")
 _MOVE = re.compile(r"([^\W\d]\w*+)\s*+(?:\((.*)\))?")
 
 
@@ -21,14 +23,20 @@ class NotUnderstood(Error):
 
 
 def read_value(text: str, spec: Spec, new_value: int) -> Value:
-    """A constant, with or without its quotes, or a number up to `new_value` after a #."""
+    """A constant, with or without its quotes, a number if the spec has any, or one of #1 to #`new_value`."""
     if numbered := re.fullmatch("#([0-9]{1,9})", text):
         if not 1 <= int(numbered[1]) <= new_value:
             raise NotUnderstood(f"there is no value {text} yet; the next new one is #{new_value}")
         return int(numbered[1])
     constant = re.sub(r"\\(.)", r"\1", text[1:-1]) if re.fullmatch(_QUOTED, text) else text
+    if _SIGN_OR_POINT.fullmatch(text) and (spec.numeric or text not in spec.constants):
+        constant = shortest(text)
+    if spec.numeric and is_number(constant):
+        return constant
     if constant not in spec.constants:
         hint = did_you_mean(constant, spec.constants) or f"other values have numbers, and #{new_value} is a new one"
+        if spec.numeric and re.match(r"[-+−.]*[0-9]", constant):
+            hint = "write a number as in 12, -3 or 0.5, with no quotes"
         raise NotUnderstood(f"{quote(constant)} is no constant of the spec; {hint}")
     return constant
 
@@ -59,7 +67,7 @@ def read_move(text: str, spec: Spec, menu: Menu, offers: Sequence[Offer]) -> Off
         arguments = tuple(_read_arguments(written[2], spec, menu.new_value(Offer(action.name, ()))))
         if len(arguments) != len(action.parameters):
             raise NotUnderstood(f"{action.name} takes {counted(len(action.parameters), 'argument')}")
-        typed = Offer(action.name, arguments)
+        menu.check(typed := Offer(action.name, arguments))
         fitting = [both for offer in fitting if (both := _merged(offer, typed)) and menu.allows(both)]
         wanted = str(typed)
     if not fitting:

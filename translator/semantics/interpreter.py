@@ -78,21 +78,26 @@ def input_choices(spec: s.Spec, state: State, inputs: Sequence[s.Input], first_n
         if len(chosen) == len(inputs):
             yield chosen
             return
-        demand = inputs[len(chosen)]
-        options = value_options(spec, {*present, *chosen}, new, numeric=demand.numeric)
-        if demand.fresh:
-            taken = {*present, *spec.constants, *(v for v, each in zip(chosen, inputs, strict=False) if each.fresh)}
-            options = [value for value in options if value not in taken]
-        for value in options:
+        earlier = dict(zip(inputs, chosen, strict=False))
+        for value in input_options(spec, present, earlier, inputs[len(chosen)], new, ordered=spec.numeric):
             yield from extended((*chosen, value), new + (value == new))
 
     return extended((), start)
 
 
-def value_options(spec: s.Spec, in_use: Set[Value], new: int, *, numeric: bool) -> list[Value]:
+def input_options(
+    spec: s.Spec, present: Set[Value], chosen: Mapping[s.Input, Value], demand: s.Input, new: int, *, ordered: bool
+) -> list[Value]:
+    """What one input may be, given the values of the state and those of some other inputs."""
+    options = value_options(spec, {*present, *chosen.values()}, new, numeric=demand.numeric, ordered=ordered)
+    taken = {*present, *spec.constants, *(v for each, v in chosen.items() if each.fresh)} if demand.fresh else ()
+    return [value for value in options if value not in taken]
+
+
+def value_options(spec: s.Spec, in_use: Set[Value], new: int, *, numeric: bool, ordered: bool) -> list[Value]:
     """One value for each way to stand to those in use and to the constants. New ones come first."""
     old = sorted(in_use - {*spec.constants}, key=lambda value: row_order([value]))
-    options = [new, *(in_each_gap([*in_use, *spec.constants]) if spec.numeric else ()), *old, *spec.constants]
+    options = [new, *(in_each_gap([*in_use, *spec.constants]) if ordered else ()), *old, *spec.constants]
     return [value for value in options if not numeric or is_number(value)]
 
 
@@ -125,7 +130,7 @@ def step(spec: s.Spec, state: State, move: Move, answers: Mapping[GroundCall, Va
     queries = Queries(state.database, spec.constants)
     if not move_with(spec, state, action, dict(zip(action.parameters, move.arguments, strict=True))):
         raise Refused(f"no rule allows {move}")
-    check_inputs(spec, state, move)
+    check_inputs(spec, state, action, move.arguments)
     if set(answers) != set(calls_of(spec, state, move)):
         raise Refused(f"the answers are not those of the calls of {move}")
     check_answers(spec, state, answers, move.arguments)
@@ -153,20 +158,19 @@ def step(spec: s.Spec, state: State, move: Move, answers: Mapping[GroundCall, Va
     return State(database, state.history | learned)
 
 
-def check_inputs(spec: s.Spec, state: State, move: Move) -> None:
-    """Raises `Refused` unless each fresh input is new, and each numeric one a number."""
-    action = spec.actions[move.action]
-    for name in (each.name for each in action.inputs if each.numeric):
-        if not is_number(value := move.arguments[action.parameters.index(name)]):
-            raise Refused(f"the input {name} of {action.name} is a number, and {show_value(value)} is none")
-    fresh = [each.name for each in action.inputs if each.fresh]
-    taken = {*state.values(), *spec.constants} if fresh else set()
-    for name in fresh:
-        if (value := move.arguments[action.parameters.index(name)]) in taken:
-            raise Refused(
-                f"the input {name} of {action.name} is fresh, and {show_value(value)} is a constant or in use"
-            )
-        taken.add(value)
+def check_inputs(spec: s.Spec, state: State, action: s.Action, arguments: Sequence[Value | None]) -> None:
+    """Raises `Refused` unless each fresh input is new, and each numeric one a number. None is not chosen yet."""
+    taken = {*state.values(), *spec.constants} if any(each.fresh for each in action.inputs) else set()
+    for each in action.inputs:
+        if (value := arguments[action.parameters.index(each.name)]) is None:
+            continue
+        subject = f"the input {each.name} of {action.name}"
+        if each.numeric and not is_number(value):
+            raise Refused(f"{subject} is a number, and {show_value(value)} is none")
+        if each.fresh:
+            if value in taken:
+                raise Refused(f"{subject} is fresh, and {show_value(value)} is a constant or in use")
+            taken.add(value)
 
 
 def check_answers(spec: s.Spec, state: State, answers: Mapping[GroundCall, Value], arguments: Row = ()) -> None:

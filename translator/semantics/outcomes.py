@@ -1,6 +1,6 @@
 """Searches for answers with which a move is not refused."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from contextlib import suppress
 from itertools import islice
 from typing import TypeAlias
@@ -15,10 +15,16 @@ Answers: TypeAlias = Mapping[GroundCall, Value]
 
 
 class Outcomes:
-    """The outcomes of one move. New values are numbered above `used`, and above those of the state and the move."""
+    """The outcomes of one move. New values are numbered above `used`, and above those of the state and the move.
 
-    def __init__(self, spec: Spec, state: State, move: Move, used: int = 0) -> None:
+    `ordered` has the services whose answers may be compared by size, if that is known.
+    """
+
+    def __init__(
+        self, spec: Spec, state: State, move: Move, used: int = 0, ordered: Container[object] | None = None
+    ) -> None:
         self._spec, self._state, self._move = spec, state, move
+        self._ordered = (spec.services if spec.numeric else ()) if ordered is None else ordered
         self._present = {*state.values(), *move.arguments}
         self._used = max([used, *(value for value in self._present if isinstance(value, int))])
         self.calls = interpreter.calls_of(spec, state, move)
@@ -27,7 +33,7 @@ class Outcomes:
         return 1 + max([self._used, *(value for value in answers.values() if isinstance(value, int))])
 
     def forced(self) -> dict[GroundCall, Value]:
-        """The answers that leave no choice. For a fresh call, new values are all alike unless there are numbers."""
+        """The answers that leave no choice. For a fresh call, new values are all alike unless they have an order."""
         remembered = dict(self._state.history)
         forced: dict[GroundCall, Value] = {}
         new = self.new_value({})
@@ -35,7 +41,7 @@ class Outcomes:
             service = self._spec.services[call.service]
             if call in remembered:
                 forced[call] = remembered[call]
-            elif service.kind is ServiceKind.FRESH and not self._spec.numeric:
+            elif service.kind is ServiceKind.FRESH and service.name not in self._ordered:
                 forced[call], new = new, new + 1
             elif service.range is not None and len(set(service.range)) == 1:
                 forced[call] = service.range[0]
@@ -47,7 +53,8 @@ class Outcomes:
         if service.range is not None:
             return service.range
         in_use = {*self._present, *answers.values()}
-        options = interpreter.value_options(spec, in_use, self.new_value(answers), numeric=service.numeric)
+        new, ordered = self.new_value(answers), service.name in self._ordered
+        options = interpreter.value_options(spec, in_use, new, numeric=service.numeric, ordered=ordered)
         if service.kind is not ServiceKind.FRESH:
             return options
         others = (value for each, value in answers.items() if spec.services[each.service].kind is ServiceKind.FRESH)

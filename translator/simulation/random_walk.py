@@ -1,11 +1,10 @@
 """Extends a simulation at random."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import partial
 from itertools import groupby
 from random import Random
-from typing import TypeAlias
 
 from dcds2smv.translator.errors import LimitError
 from dcds2smv.translator.semantics.database import Value
@@ -13,11 +12,9 @@ from dcds2smv.translator.semantics.interpreter import GroundCall, Move, Refused
 from dcds2smv.translator.semantics.outcomes import Answers
 from dcds2smv.translator.simulation.offers import Offer
 from dcds2smv.translator.simulation.session import Simulation
+from dcds2smv.translator.simulation.sources import Source
 
 _GUESSES = 20
-
-# A service, or an action and the position of its input.
-_Source: TypeAlias = str | tuple[str, int]
 
 
 class RandomWalk:
@@ -26,7 +23,7 @@ class RandomWalk:
     def __init__(self, simulation: Simulation, seed: int) -> None:
         self._simulation = simulation
         self._random = Random(seed)
-        self._given: dict[_Source, list[Value]] = {}
+        self._given: dict[Source, list[Value]] = {}
 
     def advance(self) -> bool:
         """Takes one step. False means a deadlock; a `LimitError` means that nothing is known."""
@@ -48,7 +45,9 @@ class RandomWalk:
             answers = outcomes.forced()
             open_calls = [call for call in outcomes.calls if call not in answers]
             for call in open_calls:
-                answers[call] = self._guess_answer(call, outcomes.choices(call, answers))
+                answers[call] = self._guess_answer(
+                    call, outcomes.choices(call, answers), [*move.arguments, *answers.values()]
+                )
             with suppress(Refused):
                 self._take(move, answers)
                 return True
@@ -62,21 +61,23 @@ class RandomWalk:
             if listed := menu.listed(offer, position):
                 offer = offer.given(position, self._random.choice(listed))
                 continue
-            candidates = menu.candidates(offer)
-            guess = self._guess((offer.action, position), candidates)
+            candidates = menu.candidates(offer, position)
+            guess = self._guess((offer.action, position), candidates, offer.arguments)
             self._random.shuffle(candidates)
             offer = next(filter(menu.allows, map(partial(offer.given, position), [guess, *candidates])))
         return offer.move()
 
-    def _guess_answer(self, call: GroundCall, choices: Sequence[Value]) -> Value:
+    def _guess_answer(self, call: GroundCall, choices: Sequence[Value], in_step: Iterable[Value]) -> Value:
         if self._simulation.spec.services[call.service].range is not None:
             return self._random.choice(choices)
-        return self._guess(call.service, choices)
+        return self._guess(call.service, choices, in_step)
 
-    def _guess(self, source: _Source, choices: Sequence[Value]) -> Value:
+    def _guess(self, source: Source, choices: Sequence[Value], in_step: Iterable[Value | None]) -> Value:
         # Data bugs come from coincidences, and the most telling one is a value that the source has given before.
-        new, existing = choices[:1], choices[1:]
-        pool = self._random.choice([new, new, self._given.get(source, []), existing])
+        in_use = {*self._simulation.state.values(), *self._simulation.spec.constants, *in_step}
+        new, existing = [v for v in choices if v not in in_use], [v for v in choices if v in in_use]
+        given = [value for value in self._given.get(source, []) if value not in in_use or value in existing]
+        pool = self._random.choice([new, new, given, existing])
         return self._random.choice(pool or new)
 
     def _take_by_search(self, offers: list[Offer]) -> bool:

@@ -14,6 +14,7 @@ from dcds2smv.translator.semantics.outcomes import Answers, Outcomes
 from dcds2smv.translator.semantics.queries import Queries
 from dcds2smv.translator.simulation.invariants import Breach, Watch
 from dcds2smv.translator.simulation.offers import Menu, Offer
+from dcds2smv.translator.simulation.sources import number_sources
 from dcds2smv.translator.witness.moments import Moment, steps_of
 from dcds2smv.translator.witness.runs import Step, Witness
 
@@ -27,6 +28,7 @@ class Simulation:
     def __init__(self, spec: Spec, limits: Limits, watched: Sequence[Property] = ()) -> None:
         self.spec = spec
         self.limits = limits
+        self.ordered = number_sources(spec)
         self._moments = [Moment(interpreter.initial_state(spec))]
         self._values_used = [0]
         self._watch = Watch(spec, watched)
@@ -41,10 +43,10 @@ class Simulation:
         return len(self._moments) - 1
 
     def last_step(self) -> Step:
-        return retold_step(self.spec, steps_of(self._moments[-2:], renumber=False)[-1])
+        return retold_step(self.spec, steps_of(self._moments[-2:], {})[-1])
 
     def witness(self, *, stuck: bool) -> Witness:
-        return retold(self.spec, Witness(steps_of(self._moments, renumber=False), stuck=stuck))
+        return retold(self.spec, Witness(steps_of(self._moments, {}), stuck=stuck))
 
     def breaches(self) -> list[Breach]:
         """The invariants that the current state breaks. They are also noted in `breaches_by_step`."""
@@ -56,15 +58,15 @@ class Simulation:
         return self.breaches_by_step[self.length]
 
     def menu(self) -> Menu:
-        return Menu(self.spec, self.state, self._values_used[-1])
+        return Menu(self.spec, self.state, self._values_used[-1], self.ordered)
 
     def outcomes(self, move: Move) -> Outcomes:
-        return Outcomes(self.spec, self.state, move, self._values_used[-1])
+        return Outcomes(self.spec, self.state, move, self._values_used[-1], self.ordered)
 
     def take(self, move: Move, answers: Answers) -> None:
         """Raises `Refused` or `LimitError`, and then the run stays as it was."""
         state = interpreter.step(self.spec, self.state, move, answers)
-        if (count := sum(isinstance(value, int) for value in state.values())) > self.limits.max_values:
+        if (count := len(state.values().difference(self.spec.constants))) > self.limits.max_values:
             raise LimitError(
                 f"{move} leads to a state with {count:,} values, over the limit of {self.limits.max_values:,}; "
                 "raise --max-values, or run `dcds2smv analyze` to see what grows"
