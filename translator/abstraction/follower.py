@@ -9,7 +9,6 @@ from dcds2smv.translator.abstraction.encoding import UNSEEN
 from dcds2smv.translator.abstraction.pipeline import Abstraction
 from dcds2smv.translator.abstraction.spaces import State
 from dcds2smv.translator.errors import InternalError, LimitError
-from dcds2smv.translator.language.numerals import number_between
 from dcds2smv.translator.propositional.formulas import Goal
 from dcds2smv.translator.propositional.graphs import system_nodes
 from dcds2smv.translator.propositional.model import Choice, Model, Path
@@ -17,6 +16,7 @@ from dcds2smv.translator.reduction.core import layer_relation
 from dcds2smv.translator.reduction.slicing import changing_relations
 from dcds2smv.translator.semantics.database import Fact, Value
 from dcds2smv.translator.semantics.interpreter import GroundCall
+from dcds2smv.translator.witness.numbers import NumberSupply
 from dcds2smv.translator.witness.sketch import Bound, Chosen, Event, Sketch, Stated, Taken
 
 _MOST_ROUNDS = 120
@@ -47,7 +47,7 @@ def sketch_of(abstraction: Abstraction, path: Path, goal: Goal | None = None, *,
     # A loop that only binds and drops variables is none.
     if path.loop is None or loop == follower.steps:
         stuck = model.is_deadlock(path.nodes[-1]) and path.nodes[-1] not in model.cut
-        return Sketch(events, stuck, telling=path.telling, numbers=follower.numbers)
+        return Sketch(events, stuck, telling=path.telling)
     cycle = range(path.loop + 1, len(path.nodes))
     fair = cycle[-1] in path.via and not rests_on_scope(model, path)
     # A round may swap constants that are twins, and then only some later one puts them back.
@@ -62,7 +62,7 @@ def sketch_of(abstraction: Abstraction, path: Path, goal: Goal | None = None, *,
     def lap() -> list[Event]:
         return [event for _ in range(rounds) for position in cycle for event in move(position)]
 
-    return Sketch(events, loop=starts[twins], lap=lap, fair=fair, numbers=follower.numbers)
+    return Sketch(events, loop=starts[twins], lap=lap, fair=fair)
 
 
 def rests_on_scope(model: Model, path: Path) -> str | None:
@@ -87,7 +87,7 @@ class _Follower:
         names = self._system.space.names_in(encoding.initial) if encoding.twins else {}
         self._values: dict[int, Value] = {name: encoding.twins[value] for value, name in names.items()}
         self._goal, self._changing = goal, changing_relations(core)
-        self.numbers = set(self._system.reduced.core.spec.constants)
+        self._supply = NumberSupply(core.spec.constants)
         self._node = self.steps = 0
 
     def twins(self) -> Hashable:
@@ -143,7 +143,7 @@ class _Follower:
                     yield number, outcome, names
 
     def _new_numbers(self, outcome: Outcome) -> dict[int, Value]:
-        """Each is as plain as its place allows, and differs from all that the run has had."""
+        """Each lies where its key says, and differs from all that the run has had."""
         system, state = self._system, self._abstraction.states[self._node]
         if not (order := system.order):
             return {}
@@ -151,17 +151,13 @@ class _Follower:
         stored, sorts = order.numbers_in(outcome.added, keys), order.numbers_in(system.space.facts(state), keys)
         new = {v: sort for v in _new_in(outcome) if (sort := stored.get(v, order.sort_of_new(v))) is not None}
         texts: dict[int, Value] = {}
-
-        def bounds(value: int) -> list[str | None]:
-            near, known = order.neighbours(value, {**sorts, value: new[value]}, keys), self._values | texts
-            return [None if v is None else str(known[v] if v >= 0 else system.encoding.value(v)) for v in near]
-
-        # Those with an upper bound only are chosen downwards, so that they stay whole.
-        downwards = {value for value in new if [each is None for each in bounds(value)] == [True, False]}
-        for value in sorted(new, key=lambda value: -keys[value] if value in downwards else keys[value]):
-            low, high = bounds(value)
-            self.numbers.add(text := number_between(low, high, self.numbers))
-            texts[value], sorts[value] = text, new[value]
+        # From the lowest up, since each goes above those that were put in its gap before.
+        for value in sorted(new, key=keys.__getitem__):
+            constants = order.neighbours(value, {value: new[value]}, keys)
+            low, high = (None if v is None else str(system.encoding.value(v)) for v in constants)
+            above = order.neighbours(value, {**sorts, value: new[value]}, keys)[1]
+            below = None if above is None or above in constants else str(self._values[above])
+            texts[value] = self._supply.take(new[value], low, high, below)
         return texts
 
     def _new_values(self, new: list[int], names: dict[int, int]) -> dict[int, Value]:

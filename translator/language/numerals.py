@@ -1,9 +1,10 @@
 """A value is a number if it is text that spells one as the shortest decimal."""
 
 import re
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager
 from decimal import MAX_EMAX, MAX_PREC, MIN_EMIN, ROUND_CEILING, ROUND_FLOOR, Context, Decimal, localcontext
-from itertools import count, pairwise
+from itertools import count, islice, pairwise
 from typing import TypeGuard
 
 _SHORTEST = re.compile(r"(?!-0\Z)-?(?:0|[1-9][0-9]*)(?:\.[0-9]*[1-9])?")
@@ -29,11 +30,20 @@ def is_below(low: object, high: object, *, or_equal: bool) -> bool:
     return is_number(low) and is_number(high) and (or_equal if low == high else Decimal(low) < Decimal(high))
 
 
-def number_between(low: str | None, high: str | None, taken: Container[str] = ()) -> str:
-    """One with as few decimals as possible. None stands for no bound."""
-    with localcontext(Context(prec=MAX_PREC, Emax=MAX_EMAX, Emin=MIN_EMIN)):
+def numbers_between(low: str | None, high: str | None, how_many: int) -> list[str]:
+    """So many with as few decimals as possible, in ascending order. None stands for no bound."""
+    with exactly():
         candidates = _outwards(low, high) if low is None or high is None else _within(Decimal(low), Decimal(high))
-        return next(text for each in candidates if (text := shortest(f"{each:f}")) not in taken)
+        return list(map(spelt, sorted(islice(candidates, how_many))))
+
+
+def exactly() -> AbstractContextManager[Context]:
+    """Inside it, sums and products of decimals are not rounded."""
+    return localcontext(Context(prec=MAX_PREC, Emax=MAX_EMAX, Emin=MIN_EMIN))
+
+
+def spelt(number: Decimal) -> str:
+    return shortest(f"{number:f}")
 
 
 def _outwards(low: str | None, high: str | None) -> Iterator[Decimal]:
@@ -47,19 +57,22 @@ def _within(low: Decimal, high: Decimal) -> Iterator[Decimal]:
     number = low.to_integral_value(ROUND_FLOOR)
     while (number := number + 1) < high:
         yield number
+    exact_middle = (low + high) * Decimal("0.5")
     for places in count(1):
         unit = Decimal(1).scaleb(-places)
-        middle = ((low + high) * Decimal("0.5")).quantize(unit, ROUND_FLOOR)
+        middle = exact_middle.quantize(unit, ROUND_FLOOR)
         for step in count():
             if not (near := [x for x in (middle - step * unit, middle + (step + 1) * unit) if low < x < high]):
                 break
-            yield from near
+            # One that ends in 0 has come before.
+            yield from (x for x in near if x.as_tuple().digits[-1])
 
 
-def in_each_gap(values: Iterable[object], each: int = 1, taken: Container[str] = ()) -> Iterator[str]:
+def gaps(values: Iterable[object]) -> list[tuple[str | None, str | None]]:
+    """The stretches that the numbers among the values cut the line into, from the lowest up."""
+    return list(pairwise([None, *ascending(values), None]))
+
+
+def in_each_gap(values: Iterable[object], each: int = 1) -> Iterator[str]:
     """So many new numbers for each way to stand among those of the values, the highest gap first."""
-    bounds: list[str | None] = [None, *ascending(values), None]
-    for low, high in reversed(list(pairwise(bounds))):
-        for _ in range(each):
-            yield (number := number_between(low, high, taken))
-            low, high = (low, number) if low is None and high is not None else (number, high)
+    return (number for low, high in reversed(gaps(values)) for number in numbers_between(low, high, each))

@@ -65,7 +65,7 @@ def broken_pattern(spec: s.Spec, moments: Sequence[Moment]) -> s.Fair | None:
     return next((pattern for pattern in spec.fairness if loop.neglected(pattern)), None)
 
 
-def fairness_hints(spec: s.Spec, moments: Sequence[Moment], loop: int, numbers: Mapping[int, int]) -> list[str]:
+def fairness_hints(spec: s.Spec, moments: Sequence[Moment], loop: int, names: Mapping[Value, Value]) -> list[str]:
     """For each of a few actions that the loop neglects, the weakest `fair` line that rules it out."""
     rounds = Round(spec, moments[loop:])
     followed = {value for moment in moments for _, value in moment.bindings}
@@ -81,11 +81,7 @@ def fairness_hints(spec: s.Spec, moments: Sequence[Moment], loop: int, numbers: 
             if kept:
                 duty = max(kept, key=lambda values: len(followed.intersection(values)))
                 hints.append(
-                    (
-                        pattern.strong,
-                        followed.isdisjoint(duty),
-                        _hint(pattern, [numbers.get(v, v) if isinstance(v, int) else v for v in duty]),
-                    )
+                    (pattern.strong, followed.isdisjoint(duty), _hint(pattern, [names.get(v, v) for v in duty]))
                 )
                 break
     return [text for *_, text in sorted(hints, key=lambda hint: hint[:2])[:_HINTS]]

@@ -1,7 +1,7 @@
 """Tells whether two whole states are the same up to renaming."""
 
 from collections import Counter
-from collections.abc import Collection, Hashable
+from collections.abc import Collection, Hashable, Mapping, Sequence
 
 from dcds2smv.translator.canonical import Code, canonical_form
 from dcds2smv.translator.language.numerals import ascending
@@ -15,8 +15,17 @@ def _facts(state: State) -> set[Fact]:
     return {*state.database.facts, *remembered}
 
 
-def isomorphic(first: State, second: State, fixed: Collection[Value]) -> bool:
-    """By a renaming that keeps the order of numbers, and leaves the `fixed` values and all other text alone."""
+def _within(facts: set[Fact], columns: Mapping[str, Sequence[int]]) -> set[Fact]:
+    return {Fact(name, tuple(row[i] for i in columns[name])) for name, row in facts if name in columns}
+
+
+def isomorphic(
+    first: State, second: State, fixed: Collection[Value], columns: Mapping[str, Sequence[int]] | None = None
+) -> bool:
+    """By a renaming that keeps the order of numbers, and leaves the `fixed` values and all other text alone.
+
+    Given `columns`, only those count.
+    """
     codes: dict[Hashable, int] = {}
 
     def code(item: Hashable) -> int:
@@ -31,6 +40,8 @@ def isomorphic(first: State, second: State, fixed: Collection[Value]) -> bool:
         ]
 
     before, after = _facts(first), _facts(second)
+    if columns is not None:
+        before, after = _within(before, columns), _within(after, columns)
     if before == after or len(before) != len(after):
         return before == after
     return canonical_form(encoded(before)) == canonical_form(encoded(after))

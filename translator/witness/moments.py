@@ -1,6 +1,6 @@
 """A run under construction, and how it becomes the steps that people see."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
 from dcds2smv.translator.language.printer import written_name
@@ -20,12 +20,19 @@ class Moment:
     notes: list[str] = field(default_factory=list)
 
 
-def steps_of(moments: list[Moment], *, renumber: bool, numbers: dict[int, int] | None = None) -> tuple[Step, ...]:
-    """With `renumber`, values are numbered in the order in which a reader meets them. `numbers` is told how."""
-    numbers = {} if numbers is None else numbers
+def shown_values(moments: Iterable[Moment]) -> Iterator[Value]:
+    """Each value that the run brings in, in the order in which a reader meets them."""
+    for moment in moments:
+        yield from moment.move.arguments if moment.move else ()
+        yield from (value for call, answer in moment.answers.items() for value in (*call.arguments, answer))
+        yield from (value for _, value in moment.bindings)
+
+
+def steps_of(moments: list[Moment], names: Mapping[Value, Value]) -> tuple[Step, ...]:
+    """`names` has the values that are shown as others."""
 
     def shown(values: Iterable[Value]) -> Row:
-        return tuple(numbers.setdefault(v, len(numbers) + 1) if renumber and isinstance(v, int) else v for v in values)
+        return tuple(names.get(value, value) for value in values)
 
     steps = []
     tables: dict[Table, Table] = {}
@@ -41,7 +48,7 @@ def steps_of(moments: list[Moment], *, renumber: bool, numbers: dict[int, int] |
         bindings = tuple(dict.fromkeys(pair for pair in named if pair[0] != "_"))
         for table in moment.state.database.tables.values():
             if table not in tables:
-                renamed = any(isinstance(value, int) for value in table.values)
+                renamed = not names.keys().isdisjoint(table.values)
                 tables[table] = Table(Fact(name, shown(row)) for name, row in table.facts) if renamed else table
         after = Database((), {name: tables[table] for name, table in moment.state.database.tables.items()})
         added, removed = after.beyond(before) if action else (), before.beyond(after)

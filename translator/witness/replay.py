@@ -10,18 +10,18 @@ from dcds2smv.translator.deadlines import OutOfTime, within
 from dcds2smv.translator.errors import InternalError
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.formulas import TRUE, free_variables, is_temporal
-from dcds2smv.translator.language.numerals import number_between
 from dcds2smv.translator.language.printer import show_fair, show_formula
 from dcds2smv.translator.reduction.outline import outline
 from dcds2smv.translator.reduction.reduce import Reduced
 from dcds2smv.translator.reduction.slicing import changing_relations
 from dcds2smv.translator.semantics import interpreter
 from dcds2smv.translator.semantics.database import Fact, Value, show_value
-from dcds2smv.translator.semantics.interpreter import GroundCall, State
+from dcds2smv.translator.semantics.interpreter import GroundCall
 from dcds2smv.translator.semantics.queries import Binding, Queries, TooMuchWork
 from dcds2smv.translator.witness.fairness import broken_pattern, fairness_hints
 from dcds2smv.translator.witness.loops import drifting, isomorphic
-from dcds2smv.translator.witness.moments import Moment, steps_of
+from dcds2smv.translator.witness.moments import Moment, shown_values, steps_of
+from dcds2smv.translator.witness.numbers import NumberSupply, plainest
 from dcds2smv.translator.witness.quoting import Quoter
 from dcds2smv.translator.witness.reasons import deciding_values, findings
 from dcds2smv.translator.witness.runs import Step, Witness
@@ -29,8 +29,8 @@ from dcds2smv.translator.witness.sketch import FIRST_MADE_UP, Bound, Chosen, Eve
 
 # Data that was sliced away may take a few more rounds of a loop to repeat, if it ever does.
 _EXTRA_ROUNDS = 3
-# A loop may serve one of its values in each round.
-_MOST_FAIR_ROUNDS = 64
+# A loop may serve one of its values in each round, or move its numbers on by one place.
+_MOST_ROUNDS = 64
 # The rows by which the data outside the slice may outgrow the initial database, and the work on each in one step.
 _SPARE_ROWS = 3000
 _WORK_PER_ROW = 60
@@ -55,6 +55,14 @@ def replay(reduced: Reduced, sketch: Sketch, *, advise: bool = False) -> Replaye
 
     With `advise`, the notes say which fairness would rule its loop out.
     """
+    try:
+        return _replay(reduced, sketch, advise=advise)
+    except _Endless:
+        note = f"there is no witness: its loop takes over {_MOST_ROUNDS} rounds to bring its numbers back in order"
+        return Replayed(None, notes=(note,))
+
+
+def _replay(reduced: Reduced, sketch: Sketch, *, advise: bool) -> Replayed:
     dropped = reduced.dropped()
     replayer = _Replayer(reduced, reduced.core.spec, capped=bool(dropped))
     try:
@@ -87,30 +95,34 @@ class _Replayer:
         self._blind: dict[str, Value] = {}
         self._chosen_ahead: set[Value] = set()
         self._moments = [Moment(interpreter.initial_state(spec))]
-        self._numbers: dict[int, int] = {}
-        self._numbers_taken: set[str] = set()
+        self._names: dict[Value, Value] = {}
+        self._supply = NumberSupply(spec.constants)
         self._places: list[int | None] = [0]
 
     def run(self, sketch: Sketch) -> tuple[Witness, tuple[int, ...]]:
-        self._numbers_taken = sketch.numbers
-        self._numbers_taken.update(self._spec.constants)
         self._follow(sketch.events)
         if sketch.fair and sketch.loop is not None:
             sketch = self._until_fair(sketch.loop, sketch)
         loop, drift = (None, ()) if sketch.loop is None else self._close_loop(sketch.loop, sketch)
-        steps = steps_of(self._moments, renumber=self._reduced.reduction != "none", numbers=self._numbers)
+        values = dict.fromkeys(shown_values(self._moments))
+        self._names = plainest(values, self._spec.constants)
+        if self._reduced.reduction != "none":
+            self._names.update(zip((value for value in values if isinstance(value, int)), count(1)))
+        steps = steps_of(self._moments, self._names)
         places = tuple(place for place in self._places[: len(steps)] if place is not None)
-        up_to_order = loop is not None and self._changes_numbers(self._moments[loop].state, self._moments[-1].state)
+        up_to_order = loop is not None and self._changes_numbers(loop, drifts=bool(drift))
         return Witness(steps, loop, sketch.stuck, drift, sketch.shortest, up_to_order), places
 
-    def _changes_numbers(self, first: State, last: State) -> bool:
+    def _changes_numbers(self, loop: int, *, drifts: bool) -> bool:
+        first, last = self._moments[loop].state, self._moments[-1].state
+        columns = self._reduced.core.columns if drifts else None
         every = {value for value in (*first.values(), *last.values()) if isinstance(value, str)}
-        return not every.issubset(self._spec.constants) and not isomorphic(first, last, every)
+        return not every.issubset(self._spec.constants) and not isomorphic(first, last, every, columns)
 
     def advice(self, loop: int) -> tuple[str, ...]:
         try:
             return tuple(
-                within(_ADVICE_SECONDS, lambda: fairness_hints(self._spec, self._moments, loop, self._numbers), "")
+                within(_ADVICE_SECONDS, lambda: fairness_hints(self._spec, self._moments, loop, self._names), "")
             )
         except OutOfTime:
             return ()
@@ -159,10 +171,7 @@ class _Replayer:
         return service.range[0] if service.range else self._made_up(service.numeric)
 
     def _made_up(self, numeric: bool) -> Value:
-        if not numeric:
-            return next(self._unused)
-        self._numbers_taken.add(number := number_between(None, None, self._numbers_taken))
-        return number
+        return self._supply.take(None, None, None) if numeric else next(self._unused)
 
     def _queries(self) -> Queries:
         state, move = self._moments[-1].state, self._moments[-1].move
@@ -222,17 +231,19 @@ class _Replayer:
         """Goes round until every duty is done. All those rounds then count as one."""
         rounds = 1
         while pattern := broken_pattern(self._spec, self._moments[start:]):
-            if rounds == _MOST_FAIR_ROUNDS:
+            if rounds == _MOST_ROUNDS:
                 raise InternalError(f"a witness does not replay: its loop breaks {show_fair(pattern)}")
             self._follow(sketch.lap())
             rounds += 1
-        return replace(sketch, lap=lambda: [event for _ in range(rounds) for event in sketch.lap()])
+        return _repeated(sketch, rounds)
 
     def _close_loop(self, start: int, sketch: Sketch) -> tuple[int, tuple[str, ...]]:
         """Goes round again until the whole state repeats. Else gives the first round, with what drifts in it."""
         moments = self._moments
         fixed = self._chosen_ahead | {value for moment in moments[: start + 1] for _, value in moment.bindings}
         fixed |= set(self._spec.constants)
+        if self._spec.numeric:
+            start, sketch = self._until_in_order(start, sketch, fixed)
         marks, first_end = [start], len(moments)
         for _ in range(1 + _EXTRA_ROUNDS):
             for mark in reversed(marks):
@@ -245,4 +256,26 @@ class _Replayer:
                 break
         del moments[first_end:]
         before, after = moments[start].state, moments[-1].state
-        return start, () if isomorphic(before, after, set(self._spec.constants)) else drifting(before, after)
+        if isomorphic(before, after, set(self._spec.constants)):
+            return start, ()
+        differing, dropped = drifting(before, after), {name.partition(".")[0] for name in self._reduced.dropped()}
+        return start, tuple(name for name in differing if name in dropped) or differing
+
+    def _until_in_order(self, start: int, sketch: Sketch, fixed: set[Value]) -> tuple[int, Sketch]:
+        """An engine may ignore an order that nothing reads, so its loop can bring the numbers back shuffled."""
+        moments, marks = self._moments, [start]
+        while len(marks) <= _MOST_ROUNDS:
+            for rounds, mark in enumerate(reversed(marks), 1):
+                if isomorphic(moments[mark].state, moments[-1].state, fixed, self._reduced.core.columns):
+                    return mark, _repeated(sketch, rounds)
+            marks.append(len(moments) - 1)
+            self._follow(sketch.lap())
+        raise _Endless
+
+
+class _Endless(Exception):
+    """A loop takes too many rounds to repeat."""
+
+
+def _repeated(sketch: Sketch, rounds: int) -> Sketch:
+    return replace(sketch, lap=lambda: [event for _ in range(rounds) for event in sketch.lap()])

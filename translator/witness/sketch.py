@@ -1,7 +1,7 @@
 """A run as an engine finds it: actions and answers of the sliced spec, which replay has yet to confirm."""
 
 from collections.abc import Callable, Mapping, Sequence, Set
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
 from dcds2smv.translator.language import syntax as s
@@ -70,5 +70,3 @@ class Sketch:
     telling: bool = True
     fair: bool = False
     shortest: bool = True
-    # Those that the engine has used, and that replay makes up. Each side keeps clear of the other's.
-    numbers: set[str] = field(default_factory=set)
