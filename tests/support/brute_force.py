@@ -23,18 +23,18 @@ from dcds2smv.translator.language import syntax as s
 from support.concrete import Budget, Concrete, TooLarge, anonymous, free_names, names_in_did, subformulas
 
 MAX_STATES = 2_500
-_WORK_PER_STATE = 160
+WORK_PER_STATE = 160
 
 
 def brute_force(spec, max_states=MAX_STATES):
     """The verdict of each property that can be decided within the caps. The cap on work grows with `max_states`."""
-    concrete = Concrete(spec, Budget(max_states * _WORK_PER_STATE))
+    concrete = Concrete(spec, Budget(max_states * WORK_PER_STATE))
     verdicts, graphs = {}, {}
     with suppress(TooLarge):
         for statement in sorted(spec.properties.values(), key=_needs):
             if (needs := _needs(statement)) not in graphs:
                 graphs[needs] = Graph(concrete, *needs, max_states)
-            decide = _holds_on_every_run if statement.linear else _holds_initially
+            decide = _holds_on_every_run if statement.linear else holds_initially
             verdicts[statement.name] = decide(graphs[needs], statement.formula)
     return {name: verdicts[name] for name in spec.properties if name in verdicts}
 
@@ -45,37 +45,37 @@ def shortest_run(spec, name, max_states=MAX_STATES):
     None if there is no such run, the property has another shape, or the system is too large for `brute_force`.
     """
     formula = spec.properties[name].formula
-    if not (isinstance(formula, s.Temporal) and formula.operator in ("AG", "EF")) or _temporal(formula.parts[0]):
+    if not (isinstance(formula, s.Temporal) and formula.operator in ("AG", "EF")) or is_temporal(formula.parts[0]):
         return None
-    concrete = Concrete(spec, Budget(max_states * _WORK_PER_STATE))
+    concrete = Concrete(spec, Budget(max_states * WORK_PER_STATE))
     with suppress(TooLarge):
-        graph = Graph(concrete, 0, _reads_steps(formula), max_states)
+        graph = Graph(concrete, 0, reads_steps(formula), max_states)
         for ((database, _), last), depth in zip(graph.states, graph.depths, strict=False):
             if concrete.holds(formula.parts[0], database, {}, last) == (formula.operator == "EF"):
                 return depth
     return None
 
 
-def _temporal(formula):
+def is_temporal(formula):
     return isinstance(formula, s.Temporal | s.Fixpoint | s.FixpointVariable) or any(
-        map(_temporal, subformulas(formula))
+        map(is_temporal, subformulas(formula))
     )
 
 
-def _reads_steps(formula):
-    return isinstance(formula, s.Did) or any(map(_reads_steps, subformulas(formula)))
+def reads_steps(formula):
+    return isinstance(formula, s.Did) or any(map(reads_steps, subformulas(formula)))
 
 
 def _needs(statement):
-    return _tracked(statement), _reads_steps(statement.formula)
+    return most_tracked(statement), reads_steps(statement.formula)
 
 
-def _tracked(statement):
+def most_tracked(statement):
     """Variables followed across steps: those in scope at once or, as LTL chooses them at the start, all."""
     combine = sum if statement.linear else max
 
     def count(formula):
-        own = len(formula.variables) if isinstance(formula, s.Quantifier) and _temporal(formula) else 0
+        own = len(formula.variables) if isinstance(formula, s.Quantifier) and is_temporal(formula) else 0
         return own + combine([0, *map(count, subformulas(formula))])
 
     return count(statement.formula)
@@ -88,23 +88,28 @@ class Graph:
     last, and have no depth.
     """
 
+    starts = 1
+
     def __init__(self, concrete, tracked, with_steps, max_states):
         self.concrete = concrete
         self.pool = range(0)
         while needed := self._explore(tracked, with_steps, max_states):
             self.pool = range(1, needed + 1)
+        self._index()
+        self._views = grouped((database, last) for (database, _), last in self.states)
+
+    def _index(self):
         stuck = (state for state, _ in self.states if not self._edges[state][None])
         self.states = list(dict.fromkeys([*self.states, *((state, None) for state in stuck)]))
         self.everything = (1 << len(self.states)) - 1
         numbers, self._sources, self._repeating = {pair: n for n, pair in enumerate(self.states)}, {}, {}
-        for state, sources in _grouped(state for state, _ in self.states).items():
+        for state, sources in grouped(state for state, _ in self.states).items():
             for duty, targets in self._edges[state].items():
                 by_targets = self._sources.setdefault(duty, {})
                 by_targets[targets] = by_targets.get(targets, 0) | sources
             if not self._edges[state][None]:
                 self._repeating[1 << numbers[state, None]] = sources
         self.deadlocks = sum(self._repeating.values())
-        self._views = _grouped((database, last) for (database, _), last in self.states)
         self._before = {}
         self._where = {}
 
@@ -149,10 +154,12 @@ class Graph:
         found = []
         for duty in filter(None, self._sources):
             (pattern, values), enabled = duty, self.before(self.everything, duty)
-            env = {str(value): value for value in anonymous(values)}
-            binding = self.where(s.Live(tuple(map(s.Variable, env))), env) if pattern.strong else enabled
-            found.append((duty, enabled, self.everything ^ binding))
+            found.append((duty, enabled, self.everything ^ (self._all_live(values) if pattern.strong else enabled)))
         return found
+
+    def _all_live(self, values):
+        env = {str(value): value for value in anonymous(values)}
+        return self.where(s.Live(tuple(map(s.Variable, env))), env)
 
     def where(self, formula, env):
         """The states that satisfy a first-order formula."""
@@ -161,6 +168,15 @@ class Graph:
             holds = self.concrete.holds
             self._where[key] = sum(each for (db, last), each in self._views.items() if holds(formula, db, env, last))
         return self._where[key]
+
+    def for_some(self, quantifier, env, goal):
+        """The states that are in the goal for some values in the quantifier's range."""
+        found = 0
+        for values in product([*self.concrete.spec.constants, *self.pool], repeat=len(quantifier.variables)):
+            inner = env | dict(zip(quantifier.variables, values, strict=True))
+            if in_range := self.in_range(quantifier, inner):
+                found |= in_range & goal(inner)
+        return found
 
     def in_range(self, quantifier, env):
         """The states in which the quantifier ranges over the values that its variables have."""
@@ -171,7 +187,7 @@ class Graph:
         return states
 
 
-def _grouped(keys):
+def grouped(keys):
     groups = {}
     for number, key in enumerate(keys):
         groups[key] = groups.get(key, 0) | 1 << number
@@ -216,27 +232,23 @@ def _connective(formula, parts, everything):
     return everything ^ parts[0] ^ parts[1]
 
 
-def _holds_initially(graph, formula):
+def holds_initially(graph, formula):
     return bool(_states(graph, formula, {}, {}) & 1)
 
 
 def _states(graph, formula, env, fixpoints):
     graph.concrete.budget.spend(8)
     everything = graph.everything
-    if not _temporal(formula):
+    if not is_temporal(formula):
         return graph.where(formula, env)
     match formula:
         case s.FixpointVariable(name):
             return fixpoints[name]
         case s.Fixpoint(greatest, name, body):
             return _iterate(lambda z: _states(graph, body, env, fixpoints | {name: z}), everything if greatest else 0)
-        case s.Quantifier(universal, names, body):
-            flip, deciding = everything if universal else 0, 0
-            for values in product([*graph.concrete.spec.constants, *graph.pool], repeat=len(names)):
-                inner = env | dict(zip(names, values, strict=True))
-                if in_range := graph.in_range(formula, inner):
-                    deciding |= in_range & (flip ^ _states(graph, body, inner, fixpoints))
-            return flip ^ deciding
+        case s.Quantifier(universal, _, body):
+            flip = everything if universal else 0
+            return flip ^ graph.for_some(formula, env, lambda inner: flip ^ _states(graph, body, inner, fixpoints))
     parts = [_states(graph, part, env, fixpoints) for part in subformulas(formula)]
     if isinstance(formula, s.Temporal):
         return _ctl(graph, formula.operator, *parts)
@@ -265,24 +277,24 @@ def _ctl(graph, operator, first, second=None):
 
 def _holds_on_every_run(graph, formula):
     """G, X, & and | distribute over forall, so each allowed quantifier can choose its values before the run."""
-    count = _tracked(s.Property("", formula, linear=True))
+    count = most_tracked(s.Property("", formula, linear=True))
     for values in product([*graph.concrete.spec.constants, *graph.pool[:count]], repeat=count):
         # The initial state has only constants, so it does not matter which of the other values are taken.
-        if _some_run_breaks(graph, _instance(graph, formula, {}, iter(values))):
+        if some_run_breaks(graph, instantiated(graph, formula, {}, iter(values))):
             return False
     return True
 
 
-def _instance(graph, formula, env, values):
+def instantiated(graph, formula, env, values):
     """The formula without quantifiers, and with a set of states for each first-order part."""
-    if not _temporal(formula):
+    if not is_temporal(formula):
         return graph.where(formula, env)
     if isinstance(formula, s.Quantifier):
         assert formula.universal
         env = env | {name: next(values) for name in formula.variables}
-        body = _instance(graph, formula.body, env, values)
+        body = instantiated(graph, formula.body, env, values)
         return s.Implies(graph.in_range(formula, env), body)
-    parts = tuple(_instance(graph, part, env, values) for part in subformulas(formula))
+    parts = tuple(instantiated(graph, part, env, values) for part in subformulas(formula))
     match formula:
         case s.Temporal("F"):
             return s.Temporal("U", (graph.everything, *parts))
@@ -302,7 +314,7 @@ def _operators(formula):
     return own + [inner for part in subformulas(formula) for inner in _operators(part)]
 
 
-def _some_run_breaks(graph, formula):
+def some_run_breaks(graph, formula):
     """The classic tableau: pair each state with a guess, for each X and U, of whether it holds from the next on."""
     everything = graph.everything
     operators = list(dict.fromkeys(_operators(formula)))
@@ -345,4 +357,4 @@ def _some_run_breaks(graph, formula):
         if op.operator == "U"
     ]
     fair = _reaching(_fair_cycles(all_pairs, before, duties), all_pairs, before)
-    return bool(fair & pairs(~now(formula, guess) & 1 for guess in guesses))
+    return bool(fair & pairs(~now(formula, guess) & graph.starts for guess in guesses))

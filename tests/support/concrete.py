@@ -33,7 +33,7 @@ def subformulas(formula):
 
 
 def free_names(formula):
-    if isinstance(formula, s.Atom | s.Equal | s.Live):
+    if isinstance(formula, s.Atom | s.Equal | s.Compare | s.Live):
         return {term.name for term in formula.terms if isinstance(term, s.Variable)}
     inner = set().union(*map(free_names, subformulas(formula)))
     return inner - set(formula.variables) if isinstance(formula, s.Quantifier | s.AtLeast) else inner
@@ -56,7 +56,10 @@ def state_values(state):
 
 
 def anonymous(values):
-    return sorted({value for value in values if isinstance(value, int)})
+    """Those that are no constants."""
+    return sorted(
+        {value for value in values if type(value) is not str}, key=lambda value: (isinstance(value, str), value)
+    )
 
 
 def _ordered(values):
@@ -206,20 +209,11 @@ class Concrete:
 
     def outcomes(self, state, move, pool):
         database, history = state
-        remembered, in_use = dict(history), {*state_values(state), *move[1]}
         staying, produced, calls = self.effects(database, move)
         kinds = {call: self.spec.services[call[0]].kind for call in calls}
         fresh = [call for call in calls if kinds[call] is s.ServiceKind.FRESH]
         learned = [call for call in calls if kinds[call] is s.ServiceKind.DETERMINISTIC]
-        choices = []
-        for call in calls:
-            if call in remembered:
-                choices.append([remembered[call]])
-            elif call in fresh:
-                choices.append([value for value in pool if value not in in_use])
-            else:
-                choices.append(self.spec.services[call[0]].range or [*self.spec.constants, *pool])
-        for values in product(*choices):
+        for values in self._answer_rows(state, move, calls, pool):
             self.budget.spend(2 + len(produced))
             answers = dict(zip(calls, values, strict=True))
             if len({answers[call] for call in fresh}) < len(fresh):
@@ -227,6 +221,19 @@ class Concrete:
             after = staying.union([(name, tuple([answers.get(v, v) for v in row])) for name, row in produced])
             if self.is_legal(after):
                 yield answers, (after, history.union([(call, answers[call]) for call in learned]))
+
+    def _answer_rows(self, state, move, calls, pool):
+        return product(*(self._allowed(state, move, call, [*self.spec.constants, *pool]) for call in calls))
+
+    def _allowed(self, state, move, call, values):
+        """Those of the values that the call may answer with, or else its own few."""
+        remembered, service = dict(state[1]), self.spec.services[call[0]]
+        if call in remembered:
+            return [remembered[call]]
+        if service.kind is s.ServiceKind.FRESH:
+            in_use = {*self.spec.constants, *state_values(state), *move[1]}
+            return [value for value in values if value not in in_use]
+        return service.range or values
 
     def is_legal(self, database):
         if database not in self._legal:

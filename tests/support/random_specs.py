@@ -13,14 +13,14 @@ from support.random_workflows import random_workflow
 
 def random_spec(seed: int) -> str:
     """The text of a spec with three to seven properties. Most are state-bounded, with few states."""
-    return random_trap(Random(seed), TRAPS) if seed % 4 == 3 else _Generator(Random(seed)).text()
+    return random_trap(Random(seed), TRAPS) if seed % 4 == 3 else Generator(Vocabulary(Random(seed))).text()
 
 
 def random_twins(seed: int) -> tuple[str, str]:
     """A spec with inputs, counting, `did` and fairness, and the same with its definitions and ranges written out."""
     random = Random(seed)
     if seed % 3 == 0:
-        text = _Generator(random, extended=True).text()
+        text = Generator(Vocabulary(random, extended=True)).text()
     else:
         text = random_workflow(random) if seed % 3 == 1 else random_trap(random, STEP_TRAPS)
     short, long = (re.sub("⟦([^⟦⟧]*)‖([^⟦⟧]*)⟧", side, text) for side in (r"\1", r"\2"))
@@ -36,10 +36,9 @@ class _Service:
     finite: bool
 
 
-class _Generator:
-    def __init__(self, random, *, extended=False):
-        self.random = random
-        self.words = words = Vocabulary(random, extended=extended)
+class Generator:
+    def __init__(self, words):
+        self.words, self.random = words, (random := words.random)
         self.chance = words.chance
         # Phases in a line end in a deadlock and bound the run, so there anything may accumulate.
         self.shape = words.weighted({"line": 4, "cycle": 4, "free": 2})
@@ -149,7 +148,7 @@ class _Generator:
             effects.append(f"add {words.control[following % len(words.control)]};")
         name, body = f"Act{index}", f"{{ {' '.join(effects)} }}"
         head, when = f"{name}({', '.join(parameters)})", " & ".join(guard) or "true"
-        declared = f"{name}({', '.join(inputs.get(each, '') + each for each in parameters)})"
+        declared = f"{name}({', '.join(inputs.get(each, each) for each in parameters)})"
         if words.extended:
             self.steps[name] = list(parameters.values())
             self.duties += [self._duty(name, parameters, own) for _ in range(words.weighted({0: 3, 1: 6, 2: 1}))]
@@ -169,12 +168,12 @@ class _Generator:
         ]
 
     def _inputs(self, parameters, guard):
-        """Adds some to the parameters and the guard, and returns their kinds."""
+        """Adds some to the parameters and the guard, and returns their declarations."""
         words, kinds = self.words, {}
         for name in "ij"[: words.weighted({0: 5, 1: 4, 2: 0.7})]:
-            kinds[name] = self.random.choice(["any ", "fresh "])
+            kinds[name] = self.random.choice(["any ", "fresh "]) + name
             parameters[name] = self.random.choice(self.open_columns).sort
-            guard += [words.about(name, parameters)] * self.chance(0.4 if kinds[name] == "any " else 0.1)
+            guard += [words.about(name, parameters)] * self.chance(0.4 if kinds[name].startswith("any") else 0.1)
         if kinds and self.chance(0.15):
             parameters["k"] = parameters["i"]
             guard.append("k = i")

@@ -4,14 +4,15 @@ from itertools import permutations
 
 from dcds2smv.translator.language import syntax as s
 from support.concrete import Budget, Concrete, anonymous, state_values, subformulas
+from support.dense import Dense, Number, size
 
 _MOST_PERMUTED = 7
 
 
 def assert_real_run(spec, witness):
     """Returns the concrete system and the run's states."""
-    concrete = Concrete(spec, Budget(10**8))
-    first, *steps = witness["steps"]
+    concrete = (Dense if spec.numeric else Concrete)(spec, Budget(10**8))
+    first, *steps = _steps(spec, witness)
     assert (first["action"], first["calls"], _database(first)) == (None, [], concrete.initial[0])
     states = [concrete.initial]
     for step in steps:
@@ -20,8 +21,10 @@ def assert_real_run(spec, witness):
         assert next(concrete.steps(states[-1], _pool(concrete, states[-1])), None) is None
     if (loop := witness["loop"]) is not None:
         assert 0 <= loop < len(steps)
-        if not witness["drifting"] and len(_numbers(states[loop])) <= _MOST_PERMUTED:
-            assert next(_renamings(states[loop], states[-1]), None) is not None
+        if not witness["drifting"] and len(_unnamed(states[loop])) <= _MOST_PERMUTED:
+            assert next(_renamings(spec, states[loop], states[-1]), None) is not None
+            if spec.numeric:
+                _assert_repeats_in_order(spec, witness, states[loop], states[-1])
     return concrete, states
 
 
@@ -32,7 +35,7 @@ def assert_fair_run(spec, witness, of_renamings=any):
         return concrete, states
     first, last = states[loop], states[-1]
     enabled = [_enabled(concrete, state) for state in states[loop:]]
-    done = {duty for move in _moves(witness)[loop + 1 :] for duty in concrete.duties(move)}
+    done = {duty for move in _moves(spec, witness)[loop + 1 :] for duty in concrete.duties(move)}
 
     def is_undone(duty):
         pattern, values = duty
@@ -50,9 +53,9 @@ def assert_fair_run(spec, witness, of_renamings=any):
 
     undone = list(filter(is_undone, set().union(*enabled)))
     assert all(anonymous(values) for _, values in undone), f"the loop neglects {undone}"
-    if undone and not witness["drifting"] and len(_numbers(first)) <= _MOST_PERMUTED:
+    if undone and not witness["drifting"] and len(_unnamed(first)) <= _MOST_PERMUTED:
         # A loop that comes back to the very same state is shown, and read, as repeating literally.
-        renamings = [{}] if first == last else _renamings(last, first)
+        renamings = [{}] if first == last else _renamings(spec, last, first)
         fair = (not any(is_undone_for_ever(duty, names) for duty in undone) for names in renamings)
         assert of_renamings(fair), f"the loop neglects {undone}"
     return concrete, states
@@ -71,7 +74,7 @@ def assert_shows_verdict(spec, result):
     formula = statement.formula
     if not isinstance(formula, s.Temporal) or any(_contains(part, s.Temporal | s.Fixpoint) for part in formula.parts):
         return
-    moments = list(zip(states, _moves(witness), strict=True))
+    moments = list(zip(states, _moves(spec, witness), strict=True))
     moments += [(states[-1], None)] * (statement.linear and witness["stuck"])
     truths = [concrete.holds(formula.parts[-1], database, {}, last) for (database, _), last in moments]
     maximal = witness["stuck"] or witness["loop"] is not None
@@ -89,13 +92,47 @@ def _contains(formula, kinds):
     return isinstance(formula, kinds) or any(_contains(part, kinds) for part in subformulas(formula))
 
 
-def _moves(witness):
-    return [step["action"] and (step["action"], tuple(step["arguments"])) for step in witness["steps"]]
+def _assert_repeats_in_order(spec, witness, first, last):
+    """The quantified variables keep their values, and the witness says if the other numbers cannot."""
+    taken = [each["value"] for each in witness["bindings"] if each["step"] <= witness["loop"]]
+    renamings = list(_renamings(spec, first, last, taken))
+    assert renamings
+    literal = any(all(old == new for old, new in names.items() if size(old) is not None) for names in renamings)
+    assert witness.get("up_to_order", False) != literal
+
+
+def _steps(spec, witness):
+    """With each number that is no constant marked as such."""
+
+    def value(given):
+        if isinstance(given, int) or given in spec.constants:
+            return given
+        assert spec.numeric and size(given) is not None
+        return Number(given)
+
+    return [
+        step
+        | {
+            "arguments": list(map(value, step["arguments"])),
+            "calls": [
+                call | {"arguments": list(map(value, call["arguments"])), "result": value(call["result"])}
+                for call in step["calls"]
+            ],
+            "database": {name: [list(map(value, row)) for row in rows] for name, rows in step["database"].items()},
+        }
+        for step in witness["steps"]
+    ]
+
+
+def _moves(spec, witness):
+    return [step["action"] and (step["action"], tuple(step["arguments"])) for step in _steps(spec, witness)]
 
 
 def _pool(concrete, state):
     """The new values come first, since constraints refuse them least."""
-    present = _numbers(state)
+    if isinstance(concrete, Dense):
+        return ()
+    present = _unnamed(state)
     unused = 1 + max(present, default=0)
     return [*range(unused, unused + concrete.values_needed(state) - len(present)), *present]
 
@@ -112,7 +149,7 @@ def _database(step):
     return frozenset((relation, tuple(row)) for relation, rows in step["database"].items() for row in rows)
 
 
-def _numbers(state):
+def _unnamed(state):
     return anonymous(state_values(state))
 
 
@@ -128,6 +165,7 @@ def _successor(concrete, state, step):
     for call, answer in answers.items():
         service = spec.services[call[0]]
         assert service.range is None or answer in service.range
+        assert not service.numeric or size(answer) is not None
         assert dict(history).get(call, answer) == answer
         if service.kind is s.ServiceKind.FRESH:
             assert answer not in taken
@@ -139,7 +177,16 @@ def _successor(concrete, state, step):
     return after, history.union(learned)
 
 
-def _renamings(first, second):
+def _renamings(spec, first, second, fixed=()):
+    """Those that keep the order of numbers, and leave the constants and the fixed values alone."""
+
+    def is_allowed(names):
+        pairs = [*names.items(), *((value, value) for value in (*spec.constants, *fixed))]
+        if any((size(a) is None) != (size(b) is None) or (a != b and (a in fixed or b in fixed)) for a, b in pairs):
+            return False
+        numbers = [(size(a), size(b)) for a, b in pairs if size(a) is not None]
+        return all((a < c) == (b < d) for a, b in numbers for c, d in numbers)
+
     def renamed(names):
         def row(values):
             return tuple(names.get(value, value) for value in values)
@@ -147,6 +194,6 @@ def _renamings(first, second):
         history = {((service, row(arguments)), names.get(answer, answer)) for (service, arguments), answer in first[1]}
         return {(relation, row(values)) for relation, values in first[0]}, history
 
-    old, new = _numbers(first), _numbers(second)
+    old, new = _unnamed(first), _unnamed(second)
     candidates = (dict(zip(old, each, strict=True)) for each in permutations(new)) if len(old) == len(new) else ()
-    return (names for names in candidates if renamed(names) == second)
+    return (names for names in candidates if renamed(names) == second and (not spec.numeric or is_allowed(names)))
