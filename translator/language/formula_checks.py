@@ -1,5 +1,6 @@
 """The static rules for one formula or fact, given the declarations."""
 
+import re
 from collections.abc import Collection, Iterable, Iterator, Mapping
 
 from dcds2smv.translator.errors import LimitError
@@ -82,10 +83,13 @@ class FormulaChecker:
     def atom(self, atom: s.Atom) -> None:
         relation = self.relation(atom.relation, atom.span)
         if relation and len(relation.columns) != len(atom.terms):
+            written = self.source.text[atom.span.start : atom.span.end]
+            has_comma = len(atom.terms) > len(relation.columns) and re.search(r"[(,\s]-?[0-9]+,[0-9]+\s*[,)]", written)
             self.error(
                 atom.span,
                 f"{relation.name} has {counted(len(relation.columns), 'column')}, but is given {len(atom.terms)}",
-                f"it is declared as {relation.name}({', '.join(relation.columns)})",
+                f"it is declared as {relation.name}({', '.join(relation.columns)})"
+                + "; a number has a point and no comma, as in 1.5 or 1000" * bool(has_comma),
             )
 
     def action(self, name: str, terms: Collection[s.Term], span: Span) -> s.Action | None:

@@ -12,6 +12,9 @@ _ARITHMETIC = (
     "there is no arithmetic; take the result as an input and bound it, as in (y in number) when y > x, "
     "or tabulate a few whole numbers in a relation such as Next(n, m), or count rows with atmost"
 )
+_COMPARISONS = "the comparisons are <, <=, > and >="
+_CHAIN = "comparisons do not chain; write a < x & x < b"
+_NUMERAL = "write a number as in 12, -3 or 0.5"
 _INPUT = "an input is declared in the action's head, as any x, fresh x, x in {'a', 'b'}, x in 1..6 or x in number"
 _PATTERNS = "list actions with commas, and give each parameter a variable or _: fair Solve(t, _), Close(_);"
 _CONTEXT = 200
@@ -42,13 +45,19 @@ _SLIPS = (
     (r"\bdid\s+@\w", "", "did takes an action with its arguments, as in: did Pay(o, _)"),
     (r"=@=", "", "equality is a single ="),
     (r"@(?:<=>|⇔|⟷|iff\b)", "", "write 'if and only if' as <->"),
+    (r"\w\s*=@>\s*-?\d", "", _COMPARISONS),
     (r"@(?:=>|[–—−]>|[⇒⟶]|implies\b)|=@>", "", "write 'implies' as ->, with a plain hyphen"),
+    (r"\d@[%€£$]|@[€£$]\d", "", "a number has no unit; write it as in 12, -3 or 0.5"),
+    (r"\w *@% *\w+ *[=!<>,)&|;{]|\w\s+@mod\s", "", _ARITHMETIC),
     (r"@(?:--|/\*|%)", "", "a comment starts with # or //"),
     (r"@<>", "EQUAL", "write 'differs from' as !="),
     (r"@non[- _]deterministic", "", "write nondeterministic as one word"),
-    (r"=@<|<@<|>@>", "", "the comparisons are <, <=, > and >="),
-    (r"[<>≤≥]=?\s*[\w.-]+\s*@[<>≤≥]", "", "comparisons do not chain; write a < x & x < b"),
-    (r"\d@,\d|\d@\.(?!\.)|[<>=(,]\s*@\.\d|@-?[\d.]+[eE][-+]?\d", "", "write a number as in 12, -3 or 0.5"),
+    (r"=@<|<@<|>@>", "", _COMPARISONS),
+    (r"(?:(?<![-~<])>|[<≤≥])=?\s*[\w.-]+\s*@(?:[<>≤≥=≠]|!=)|=\s*[\w.-]+\s*@[<>≤≥]", "", _CHAIN),
+    (r"\d@,\d|\d@\.(?!\.)|[<>=(,]\s*@\.\d|@-?[\d.]+[eE][-+]?\d", "", _NUMERAL),
+    (r"[<>=(,]\s*@(?:\+|-[. ])\d|@\d+_\d", "", _NUMERAL),
+    (r"\w@-\w+\s*[<>≤≥]|[<>≤≥]=?\s*\w+@-\w+\b(?!\()", "", _ARITHMETIC),
+    (r"[<>=&|(,]\s*@-[^\W\d]\w*+(?!\()", "", _ARITHMETIC),
     (r"[^\W\d]{2}@-[^\W\d]{2}", "", "a name has letters, digits and _, but no hyphen"),
     (r"@-?[\d.]+[^\W\d]", "", "a name cannot start with a digit; quote a constant that is no number"),
     (r"[\w)]\s*@(?:[+*/×÷^]|[-−](?!>))", "", _ARITHMETIC),

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import TypeAlias
 
 from dcds2smv.translator.language import syntax as s
-from dcds2smv.translator.language.formulas import atoms, walk
+from dcds2smv.translator.language.formulas import atoms, variables_in, walk
 from dcds2smv.translator.language.numerals import is_number
 from dcds2smv.translator.language.printer import quote, written_name
 from dcds2smv.translator.language.renaming import rename_apart
@@ -67,6 +67,16 @@ def _sources(formula: s.Formula, columns: _Columns, given: Mapping[str, str]) ->
         for position, term in enumerate(atom.terms):
             if isinstance(term, s.Variable) and term.name not in given and (atom.relation, position) in columns:
                 found.setdefault(term.name, columns[atom.relation, position])
+    pairs = [[each.name for each in variables_in(node.terms)] for node in walk(formula) if isinstance(node, s.Equal)]
+    listed = {each.name for atom in atoms(formula) for each in variables_in(atom.terms)}
+    # A variable that no atom speaks of takes what it is equal to, or else any live value.
+    for name, other in (each for pair in pairs if len(pair) == 2 for each in (pair, pair[::-1])):
+        if name not in listed and other in found and other not in cleared:
+            found.setdefault(name, found[other])
+    listed.update(name for pair in pairs for name in pair)
+    for node in walk(formula) if columns else ():
+        if isinstance(node, s.Quantifier | s.AtLeast) and not (isinstance(node, s.Quantifier) and node.any_value):
+            found |= {name: next(iter(columns.values())) for name in node.variables if name not in listed}
     return {name: source for name, source in found.items() if name not in cleared}
 
 
