@@ -18,7 +18,7 @@ from dcds2smv.translator.language.decoding import normalize
 from dcds2smv.translator.language.source import printable
 from dcds2smv.translator.limits import Clock
 from dcds2smv.translator.nets.legend import NetSpec, NetStep
-from dcds2smv.translator.semantics.database import Value, row_order, show_value
+from dcds2smv.translator.semantics.database import Value, reading_order, show_value
 from dcds2smv.translator.semantics.interpreter import GroundCall, Move, Refused, check_answers
 from dcds2smv.translator.semantics.outcomes import Answers
 from dcds2smv.translator.simulation.offers import Offer
@@ -104,8 +104,8 @@ class Dialogue:
         if isinstance(self._simulation.spec, NetSpec) and isinstance(step := self._simulation.last_step(), NetStep):
             self._section("Net:", net_state_lines(step))
         else:
-            self._section("Database:", list(fact_lines(state.database)) or ["(empty)"])
-        history = sorted(state.history, key=lambda pair: (pair[0].service, row_order(pair[0].arguments)))
+            self._section("Database:", list(fact_lines(self._simulation.last_step().facts)) or ["(empty)"])
+        history = sorted(state.history, key=lambda pair: (pair[0].service, reading_order(pair[0].arguments)))
         self._section("Call history:", _first([f"{call} = {show_value(answer)}" for call, answer in history]))
         for line in breach_lines(self._simulation.breaches(), console.style):
             self._say(line)

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 from dcds2smv.reports.net_text import firing_heading
 from dcds2smv.translator.language.syntax import Relation, Spec
 from dcds2smv.translator.nets.legend import NetStep
-from dcds2smv.translator.semantics.database import Fact, Row, Value, row_order, show_applied
+from dcds2smv.translator.semantics.database import Fact, Row, Value, reading_order, show_applied
 from dcds2smv.translator.witness.runs import Step, Witness
 
 _UNCHANGED_ROWS = 15
@@ -68,7 +68,7 @@ def _table(relation: Relation, step: Step, in_play: set[Value]) -> Table:
     kinds: list[tuple[Change, list[Row], int]] = [
         ("removed", [row for _, row in removed[:_CHANGED_ROWS]], len(removed)),
         ("added", [row for _, row in added[:_CHANGED_ROWS]], len(added)),
-        ("unchanged", sorted(unchanged, key=row_order), len(present) - len(added)),
+        ("unchanged", sorted(unchanged, key=reading_order), len(present) - len(added)),
     ]
     rows = [(change, row) for change, shown, _ in kinds for row in shown]
     left_out = {change: total - len(shown) for change, shown, total in kinds if total > len(shown)}

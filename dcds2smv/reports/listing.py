@@ -25,7 +25,10 @@ _WORDS = {*STATEMENT_KEYWORDS, *RESERVED, *_BEFORE, "service", "when", "in", "ad
 _KEYWORDS = "|".join(f"{word}(?={_BEFORE.get(word, '')})" for word in sorted(_WORDS))
 _COMMENT = r"(?:#|//)[^\n]*"
 CONSTANT = r"""'(?:[^'\\\n]|\\.)*+'|"(?:[^"\\\n]|\\.)*+\""""
-_TOKEN = re.compile(rf"(?P<comment>{_COMMENT})|(?P<constant>{CONSTANT})|(?P<keyword>\b(?:{_KEYWORDS})\b)")
+_NUMERAL = r"-?\b[0-9]+(?:\.[0-9]+)?\b"
+_TOKEN = re.compile(
+    rf"(?P<comment>{_COMMENT})|(?P<constant>{CONSTANT}|{_NUMERAL})|(?P<keyword>\b(?:in\s+number|{_KEYWORDS})\b)"
+)
 _REST_OF_STATEMENT = re.compile(rf"(?:{_COMMENT}|{CONSTANT}|[^;])*+;?")
 _PROPERTY_KEYWORD = re.compile(r"\b(?:property|ltl)\s+\Z")
 

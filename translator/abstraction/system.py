@@ -99,25 +99,25 @@ class System:
         spec, plan, kept = self.reduced.core.spec, self.reduced.plan, self.reduced.core.columns
         if len(codes := self.space.facts(state)) > _MOST_FACTS_DESCRIBED:
             return f"{len(codes):,} facts"
-        order = self._order_in(state, codes)
+        order, show = self._order_in(state, codes), show_value if self.order else show_in_model
         if self.reduced.reduction != "none":
             codes = list(renamed(codes, self.numbering(codes)))
         database = Database(map(self.encoding.decode, codes))
 
         def listed(name: str, arity: int) -> Iterator[str]:
             for row in database.rows(name):
-                shown = dict(zip(kept[name], map(show_in_model, row), strict=True))
+                shown = dict(zip(kept[name], map(show, row), strict=True))
                 yield f"{name}({', '.join(shown.get(i, '_') for i in range(arity))})"
 
         rows = [text for name, relation in spec.relations.items() for text in listed(name, len(relation.columns))]
         last_step = [text for a in spec.actions.values() for text in listed(step_relation(a.name), len(a.parameters))]
         history = [
-            f"{show_applied(service, row[:-1], show_in_model)} = {show_in_model(row[-1])}"
+            f"{show_applied(service, row[:-1], show)} = {show(row[-1])}"
             for service in spec.services
             for row in database.rows(history_relation(service))
         ]
         tracked = [
-            f"{written_name(variable)} = {show_in_model(value)}"
+            f"{written_name(variable)} = {show(value)}"
             for number, layer in enumerate(plan.layers)
             for row in database.rows(layer_relation(number))
             for variable, value in zip(layer.variables, row, strict=True)

@@ -1,9 +1,10 @@
 """Values, facts and databases."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence, Set
+from decimal import Decimal
 from functools import cached_property
 from itertools import chain
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from dcds2smv.translator.language.numerals import is_number
 from dcds2smv.translator.language.printer import quote
@@ -39,11 +40,16 @@ def row_order(row: Iterable[Value]) -> list[tuple[int, int, str]]:
     return [(2, v, "") if isinstance(v, int) else (0, len(v), v) if v.isdigit() else (1, 0, v) for v in row]
 
 
+def reading_order(row: Iterable[Value]) -> list[tuple[int, Decimal | int, str]]:
+    """With all numbers by size. `row_order` cannot do that, since exported models rely on it."""
+    return [(2, v, "") if isinstance(v, int) else (0, Decimal(v), "") if is_number(v) else (1, 0, v) for v in row]
+
+
 class Table:
     """The facts of one relation, in order. Successive databases share a table that did not change."""
 
-    def __init__(self, facts: Iterable[Fact]) -> None:
-        self.facts = dict.fromkeys(sorted(facts, key=lambda fact: row_order(fact.row)))
+    def __init__(self, facts: Iterable[Fact], order: Callable[[Row], list[Any]] = row_order) -> None:
+        self.facts = dict.fromkeys(sorted(facts, key=lambda fact: order(fact.row)))
         self._indexes: dict[tuple[int, ...], dict[Row, list[Row]]] = {}
 
     def rows(self, columns: tuple[int, ...], values: Row) -> Sequence[Row]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.formulas import conjunction, free_variables, walk
-from dcds2smv.translator.semantics.database import Row, Value, row_order, show_value
+from dcds2smv.translator.semantics.database import Row, Value, reading_order, show_value
 from dcds2smv.translator.semantics.interpreter import Move, State, check_inputs, input_options
 from dcds2smv.translator.semantics.queries import Queries
 from dcds2smv.translator.simulation.sources import Source
@@ -110,7 +110,7 @@ class Menu:
             read = [names[parameter] for parameter in wanted]
             answers = queries.answers(guard, others, binding, distinct_on=read)
             rows.update(tuple(answer[name] for name in read) for answer in answers)
-        return sorted(rows, key=row_order)
+        return sorted(rows, key=reading_order)
 
 
 def _demands(action: s.Action, rule: s.Rule, given: Container[str]) -> Iterator[s.Formula]:

@@ -3,8 +3,9 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
+from dcds2smv.translator.language.numerals import is_number
 from dcds2smv.translator.language.printer import written_name
-from dcds2smv.translator.semantics.database import Database, Fact, Row, Table, Value
+from dcds2smv.translator.semantics.database import Database, Fact, Row, Table, Value, reading_order
 from dcds2smv.translator.semantics.interpreter import GroundCall, Move, State
 from dcds2smv.translator.witness.runs import ServiceCall, Step
 
@@ -48,8 +49,9 @@ def steps_of(moments: list[Moment], names: Mapping[Value, Value]) -> tuple[Step,
         bindings = tuple(dict.fromkeys(pair for pair in named if pair[0] != "_"))
         for table in moment.state.database.tables.values():
             if table not in tables:
-                renamed = not names.keys().isdisjoint(table.values)
-                tables[table] = Table(Fact(name, shown(row)) for name, row in table.facts) if renamed else table
+                differs = any(v in names or (is_number(v) and not v.isdigit()) for v in table.values)
+                facts = (Fact(name, shown(row)) for name, row in table.facts)
+                tables[table] = Table(facts, reading_order) if differs else table
         after = Database((), {name: tables[table] for name, table in moment.state.database.tables.items()})
         added, removed = after.beyond(before) if action else (), before.beyond(after)
         notes = tuple(dict.fromkeys(moment.notes))
