@@ -7,6 +7,7 @@ import pytest
 
 from dcds2smv.translator.loading import load_file, load_text
 from support.brute_force import brute_force, shortest_run
+from support.brute_order import brute_order
 from support.random_specs import random_spec
 
 CONFORMANCE = Path(__file__).parent / "conformance"
@@ -26,6 +27,25 @@ def test_conformance_verdicts_and_run_lengths(path):
     for name, _, steps in expected:
         if steps and "deadlock" not in name:
             assert shortest_run(spec, name) == int(steps)
+
+
+@pytest.mark.parametrize("name", ["gap_between_guards", "not_all_values_are_numbers", "ticket_lock"])
+def test_conformance_with_order(name):
+    spec = load_file(CONFORMANCE / "order" / f"{name}.dcds")
+    expected, (verdicts, shortest) = EXPECTATION.findall(spec.source.text), brute_order(spec)
+    assert verdicts == {name: verdict == "holds" for name, verdict, _ in expected}
+    assert all(shortest[name] == int(steps) for name, _, steps in expected if steps)
+
+
+@pytest.mark.parametrize(("after", "verdict"), [("y > x", True), ("y >= x", False), ("!(y <= x)", True)])
+def test_a_forgotten_number_keeps_its_place(after, verdict):
+    text = f"""
+        relation R(x); init R(0);
+        action Go(y in number) when R(x) & {after} {{ add R(y); }}
+        property p: AG forall x. R(x) -> AX AG !R(x);
+        ltl q: G forall x. R(x) -> X G !R(x);
+    """
+    assert brute_order(load_text(text))[0] == {"p": verdict, "q": verdict}
 
 
 @pytest.mark.parametrize("path", UNBOUNDED, ids=lambda path: path.stem)

@@ -9,14 +9,11 @@ from collections import Counter
 import pytest
 
 import dcds2smv
-from dcds2smv.backends.naming import identifiers
 from dcds2smv.backends.nusmv.locate import find_nusmv
-from dcds2smv.exchange.explaining import explain
-from dcds2smv.reports.as_json import witness_json
+from support.agreement import compare_export, count_sound_hints
 from support.brute_force import brute_force, shortest_run
-from support.checkers import run_nusmv, verdicts_by_name
 from support.random_specs import random_spec, random_twins
-from support.replay import assert_counts_as_run, assert_fair_run, assert_shows_verdict
+from support.replay import assert_shows_verdict
 
 FIRST, LAST = map(int, os.environ.get("DCDS2SMV_SEEDS", "0-120").split("-"))
 BATCH = 20
@@ -51,35 +48,6 @@ def compare(seed, spec, twin, tally):
     return verdicts
 
 
-def count_sound_hints(spec, result):
-    """With the line that a hint shows, the spec is valid and some way to repeat the loop is unfair."""
-    lines = [note.partition("to rule that out, add: ")[2] for note in result.get("notes", ())]
-    for line in filter(None, lines):
-        stricter = dcds2smv.loads(spec.source.text + line)
-        if not result["witness"]["drifting"]:
-            with pytest.raises(AssertionError, match="neglects"):
-                assert_fair_run(stricter, result["witness"], of_renamings=all)
-    return sum(map(bool, lines))
-
-
-def compare_export(seed, spec, verdicts, folder, tally):
-    """NuSMV alone gives the same verdicts on the exported file, and `explain` makes real runs of its traces."""
-    options = {"reduce": ("symmetry", "full")[seed // 3 % 2], "limits": LIMITS}
-    try:
-        (model,) = dcds2smv.export(spec, folder / f"{seed}.smv", **options).files
-    except dcds2smv.LimitError:
-        return
-    names = dict(zip(identifiers("spec", spec.properties), spec.properties, strict=True))
-    for name, holds in verdicts_by_name(model).items():
-        verdict = "holds" if holds else "fails"
-        assert verdicts.setdefault(names[name], verdict) == verdict, f"seed {seed}, {name}"
-        tally["exported"] += 1
-    for each in explain(spec, run_nusmv(model).encode(), properties=list(spec.properties.values()), **options):
-        if each.witness and each.name:
-            assert_counts_as_run(spec, each.name, witness_json(each.witness))
-            tally["explained"] += 1
-
-
 def require_substance(tally, record_property):
     for key, count in tally.items():
         record_property(str(key), count)
@@ -105,5 +73,5 @@ def test_all_ways_agree_on_inputs_steps_and_fairness(first, record_property, tmp
         spec, twin = map(dcds2smv.loads, random_twins(seed))
         verdicts = compare(seed, spec, twin, tally)
         if seed % 4 == 1 and find_nusmv():
-            compare_export(seed, spec, verdicts, tmp_path, tally)
+            compare_export(seed, spec, verdicts, tmp_path, tally, LIMITS)
     require_substance(tally, record_property)

@@ -38,6 +38,8 @@ def is_unbounded(path):
 
 
 def reductions_for(path):
+    if path.parent.name == "order":
+        return ["symmetry", "full"]
     return ["full"] if "# needs --reduce full" in path.read_text(encoding="utf-8") else ["none", "symmetry", "full"]
 
 

@@ -14,6 +14,11 @@ def random_numeric_spec(seed: int) -> str:
     return _Tables(words).text() if seed % 3 == 0 else _Registers(words).text()
 
 
+def random_numeric_invariants(seed: int) -> str:
+    """Safety properties for the prover. With an odd seed, some tables grow."""
+    return _Registers(_Words(Random(seed)), grows=bool(seed % 2)).with_invariants()
+
+
 class _Words(Vocabulary):
     """A sort may be compared in itself, with constants only, or not at all."""
 
@@ -53,7 +58,8 @@ class _Tables(Generator):
 class _Registers:
     """Each relation has a row or two, which actions overwrite, swap and drop as comparisons allow."""
 
-    def __init__(self, words):
+    def __init__(self, words, *, grows=False):
+        self._grows = grows
         self._words, self._pick, self._chance = words, words.random.choice, words.chance
         sorts = [0, *(self._pick([0, *words.sorts]) for _ in range(self._pick([1, 1, 2])))]
         words.relations = {name: [Column(name, 0, sort, False)] for name, sort in zip("PQR", sorts, strict=False)}
@@ -62,28 +68,46 @@ class _Registers:
         self._services, self._steps, self._duties = {}, {}, []
 
     def text(self):
+        words, lines = self._words, self._process()
+        words.steps = self._steps if words.extended and self._chance(0.5) else {}
+        lines += [Properties(words).statement(f"p{index}") for index in range(3)]
+        lines.append(f"property p3: {self._across_steps()};")
+        lines.append(f"{self._pick(['property p4: AF', 'ltl p4: F', 'ltl p4: F G'])} {words.first_order({})};")
+        return "\n".join(lines) + "\n"
+
+    def with_invariants(self):
+        return "\n".join([*self._process(), *(f"property p{n}: {self._invariant()};" for n in range(6))]) + "\n"
+
+    def _process(self):
         words = self._words
         initial = [f"{c.relation}({words.constant(c.sort)})" for c in words.columns if self._chance(0.75)]
         actions = [self._action(index) for index in range(len(words.control) + self._pick([0, 1, 1, 2]))]
-        words.steps = self._steps if words.extended and self._chance(0.5) else {}
-        properties = Properties(words)
-        lines = [
+        return [
             f"relation {', '.join([*(f'{name}(v)' for name in words.relations), 'Log(v)', *words.control])};",
             *self._services.values(),
             f"init {', '.join([*initial, words.control[0]])};",
             *actions,
             *self._duties,
-            *(properties.statement(f"p{index}") for index in range(3)),
-            f"property p3: {self._across_steps()};",
-            f"{self._pick(['property p4: AF', 'ltl p4: F', 'ltl p4: F G'])} {words.first_order({})};",
         ]
-        return "\n".join(lines) + "\n"
+
+    def _invariant(self):
+        words = self._words
+        first = words.column()
+        second, scope = words.column(first.sort), dict.fromkeys("tuw", first.sort)
+        phase, claim = self._pick(["true", *words.control]), words.comparison("u", {"t": first.sort, "u": first.sort})
+        if self._chance(0.2):
+            room = " & ".join(words.comparison("w", scope) for _ in range(2))
+            claim = f"{self._pick(['', '!'])}exists any w. {room}"
+        later = self._pick(["", "", "AX", "AG"])
+        return f"AG forall t. {phase} & {first.relation}(t) -> {later} forall u. {second.relation}(u) -> {claim}"
 
     def _across_steps(self):
         words = self._words
         old = words.column()
         new, scope = words.column(old.sort), {"t": old.sort, "u": old.sort}
-        later = f"{self._pick(['forall u. {} ->', 'exists u. {} &']).format(f'{new.relation}(u)')} {words.about('u', scope)}"
+        later = self._pick(["forall u. {}(u) -> {}", "exists u. {}(u) & {}"]).format(
+            new.relation, words.about("u", scope)
+        )
         heads = [
             f"AG forall t. {old.relation}(t) ->",
             f"EF exists t. {old.relation}(t) &",
@@ -117,13 +141,14 @@ class _Registers:
                     )
         guard += [words.first_order(scope)] * self._chance(0.3)
         facts += [f"Log({self._pick([*scope, self._call(0)])})"] if self._chance(0.1) else []
-        kept = [*(column.relation for column in words.columns if column not in written), *["Log"] * self._chance(0.03)]
+        replaced = [column for column in written if not self._grows or self._chance(0.4)]
+        kept = [*(column.relation for column in words.columns if column not in replaced), *["Log"] * self._chance(0.03)]
         self._steps[name] = list(scope.values())
         if words.extended and self._chance(0.5):
             terms = (variable if variable in own and self._chance(0.7) else "_" for variable in scope)
             self._duties.append(f"{'strongly ' * self._chance(0.4)}fair {name}({', '.join(terms)});")
-        keep = f"keep {', '.join(kept)}; " * bool(kept)
-        return f"action {name}({', '.join(head)}) when {' & '.join(guard)} {{ {keep}add {', '.join([*facts, following])}; }}"
+        body = f"keep {', '.join(kept)}; " * bool(kept) + f"add {', '.join([*facts, following])};"
+        return f"action {name}({', '.join(head)}) when {' & '.join(guard)} {{ {body} }}"
 
     def _call(self, sort):
         kind = self._words.weighted({"nondeterministic": 3, "fresh": 3, "deterministic": 1.5})

@@ -44,8 +44,8 @@ def advised():
     return follow
 
 
-def size(state: State) -> int:
-    return sum(isinstance(value, int) for value in state.values())
+def size(spec: Spec, state: State) -> int:
+    return len(state.values().difference(spec.constants))
 
 
 def largest_state(spec: Spec, bound: int, width: int = 5) -> int:
@@ -66,12 +66,12 @@ def largest_state(spec: Spec, bound: int, width: int = 5) -> int:
                         successor = step(spec, state, move, answers)
                     except Refused:
                         continue
-                    found.setdefault(_shape(successor), successor)
-        ranked = sorted(found.values(), key=lambda state: (-size(state), rng.random()))
+                    found.setdefault(_shape(spec, successor), successor)
+        ranked = sorted(found.values(), key=lambda state: (-size(spec, state), rng.random()))
         # Some of the beam is left to chance, since growth may need a detour through smaller states.
         rest = ranked[width - 2 :]
         beam = ranked[: width - 2] + rng.sample(rest, min(2, len(rest)))
-        best = size(beam[0]) if beam else 0
+        best = size(spec, beam[0]) if beam else 0
         record, patience = max(record, best), 12 if best > record else patience - 1
     return record
 
@@ -84,17 +84,20 @@ def _some_moves(spec, state, action, rng, unseen):
     new = [next(unseen) for _ in action.inputs]
     moves = moves_of(spec, state, action, new[0])
     rng.shuffle(moves)
-    return moves[:2] + sorted(moves[2:], key=lambda move: len(set(new).intersection(move.arguments)))[-1:]
+    known = {*state.values(), *spec.constants}
+    return moves[:2] + sorted(moves[2:], key=lambda move: len(set(move.arguments) - known))[-1:]
 
 
 def _answer(spec, state, call, rng, unseen):
     service = spec.services[call.service]
     if service.kind is ServiceKind.DETERMINISTIC and call in (history := dict(state.history)):
         return history[call]
+    if service.numeric:
+        return f"{rng.choice([-1, 0, 2])}.{next(unseen)}1"
     return rng.choice(service.range) if service.range else next(unseen)
 
 
-def _shape(state: State):
+def _shape(spec: Spec, state: State):
     """Equal for isomorphic states, which keeps the beam varied."""
-    rows = sorted((f.relation, *(v if isinstance(v, str) else "" for v in f.row)) for f in state.database.facts)
-    return size(state), len(state.history), tuple(rows)
+    rows = sorted((f.relation, *(v if v in spec.constants else "" for v in f.row)) for f in state.database.facts)
+    return size(spec, state), len(state.history), tuple(rows)

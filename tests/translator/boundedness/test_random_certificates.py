@@ -5,6 +5,7 @@ DCDS2SMV_BOUNDEDNESS_SPECS sets how many are tried.
 
 import os
 import random
+import re
 from collections import Counter
 
 from dcds2smv.translator.boundedness.analysis import (
@@ -221,6 +222,45 @@ class _CountingWriter(_Writer):
         old = self.rng.choice(["C(p, q)", "C(p, q)", "C(p, _)", "C(q, p)"])
         new = self.rng.choice(["C(p, r)", "C(p, r)", "C(r, q)", "C(p, r), C(p, id())"])
         return "p, q, any r", "C(p, q)", f"del {old}; add {new};"
+
+
+class _ComparingWriter(_CountingWriter):
+    """Adds numbers. A comparison looks like a bound, but leaves infinitely many values."""
+
+    def spec(self) -> str:
+        text = super().spec().replace("'a'", "0").replace("'b'", "1")
+        unranged = r"service \w+\([xy, ]*\)(?=;)|(?:any|fresh) [pqr]\b"
+        return re.sub(unranged, lambda found: found[0] + " in number" * (self.rng.random() < 0.7), text)
+
+    def comparison(self, names: list[str]) -> str:
+        return f"{names[0]} {self.rng.choice(['<', '<=', '>', '>='])} {self.rng.choice([*names[1:], '0', '1'])}"
+
+    def query(self, names: list[str], known: list[str], controlled: float) -> list[str]:
+        compared = [self.comparison([*names, *known])] if names and self.rng.random() < 0.4 else []
+        return super().query(names, known, controlled) + compared
+
+    def make(self) -> tuple[str, str, str]:
+        parameters, guard, effects = super().make()
+        return parameters, f"({guard}) & {self.rng.choice(['0 < p & p < 1', self.comparison(['p', 'q'])])}", effects
+
+    def update(self) -> tuple[str, str, str]:
+        parameters, guard, effects = super().update()
+        return parameters, f"{guard} & {self.comparison(['r', 'p', 'q'])}", effects
+
+
+def test_certified_specs_with_numbers_do_not_grow(grows, check_obstacle):
+    seen = Counter()
+    for seed in range(int(os.environ.get("DCDS2SMV_BOUNDEDNESS_SPECS", "16"))):
+        text = _ComparingWriter(random.Random(seed)).spec()
+        result = analyze_boundedness(spec := load_text(text))
+        if result.certified:
+            seen["certified"] += 1
+            assert not grows(spec, 40), f"seed {seed}, {result.criterion}:\n{text}"
+        else:
+            check_obstacle(result)
+            seen["control grows"] += seen["control grows"] < 3 and grows(spec, 8)
+    print(dict(seen))
+    assert seen["certified"] >= 4 and seen["control grows"]
 
 
 def test_certified_specs_with_inputs_and_counts_do_not_grow(grows, check_obstacle, advised):
