@@ -7,6 +7,7 @@ from itertools import cycle
 import pytest
 
 import dcds2smv
+from dcds2smv.engines import exploration
 from dcds2smv.reports.as_json import witness_json
 from dcds2smv.translator.errors import InternalError
 from dcds2smv.translator.reduction.reduce import reduce_spec
@@ -129,3 +130,17 @@ def test_no_justice_lines_for_properties_that_fairness_cannot_change(tmp_path):
     spec = dcds2smv.loads(WAITING.replace("AF", "AG EF") + ALWAYS + "fair End(); ltl q: G (Done() -> X Done());")
     (model,) = dcds2smv.export(spec, tmp_path).files
     assert "JUSTICE" not in model.read_text(encoding="utf-8")
+
+
+def test_a_fair_operator_moves_with_a_shared_layer(monkeypatch):
+    monkeypatch.setattr(exploration, "_SMALL", 1)
+    spec = dcds2smv.loads("""
+        relation Open(t);
+        action Report(fresh t) when !Open(_) { add Open(t); }
+        action Wait() when true { keep *; }
+        fair Wait();
+        property first: AG forall t. Open(t) -> EG Open(t);
+        property stays: AG forall t. Open(t) -> EX EG Open(t);
+        property leaves: AG forall t. Open(t) -> AF !Open(t);
+    """)
+    assert [each.verdict for each in dcds2smv.check(spec, backend="builtin")] == ["holds", "holds", "fails"]

@@ -10,6 +10,7 @@ import pytest
 
 import dcds2smv
 from dcds2smv.backends.nusmv.locate import find_nusmv
+from dcds2smv.engines import exploration
 from dcds2smv.reports.as_json import witness_json
 from dcds2smv.translator.simulation.random_walk import RandomWalk
 from dcds2smv.translator.simulation.session import Simulation
@@ -34,9 +35,11 @@ def decided(seed, spec, **options):
 
 
 @BATCHES
-def test_the_explorer_agrees_with_brute_force(seeds, record_property, tmp_path):
+def test_the_explorer_agrees_with_brute_force(seeds, record_property, tmp_path, monkeypatch):
     tally = Counter()
     for seed in seeds:
+        # Every other spec is treated as a large one, with twins, shared layers and steps by component.
+        monkeypatch.setattr(exploration, "_SMALL", (1, 8000)[seed % 2])
         spec = dcds2smv.loads(random_numeric_spec(seed))
         truths, shortest = brute_order(spec, 1200)
         verdicts = {name: "holds" if holds else "fails" for name, holds in truths.items()}

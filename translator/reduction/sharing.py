@@ -50,6 +50,8 @@ def with_shared_layers(reduced: Reduced) -> Reduced:
                 own = p.Formula(Op.PROPOSITION, index=marks[node.index])
                 body = p.implies(own, parts[0]) if node.op is Op.EVERY_JUMP else p.all_of([own, parts[0]])
                 done[node] = replace(node, parts=(body,), index=hosts[node.index])
+            elif node.fair and node.index in hosts:
+                done[node] = replace(done[node], index=hosts[node.index])
         return done[formula]
 
     plan = replace(
