@@ -4,7 +4,7 @@ import pytest
 
 import dcds2smv
 from support.command import run
-from support.corpus import case
+from support.corpus import case, expected_verdicts
 from support.replay import assert_shows_verdict
 
 PAIR = """
@@ -94,6 +94,11 @@ def test_only_sliced_data_is_said_to_drift():
         property p: EG Level(_);
     """)
     assert (found["drifting"], found["up_to_order"]) == (["Log"], True)
+
+
+def test_the_auction_with_its_whole_order():
+    report = dcds2smv.check(case("auction"), backend="builtin", reduce="symmetry")
+    assert [each.verdict for each in report] == [each.verdict for each in expected_verdicts(case("auction")).values()]
 
 
 def test_reduce_none_declines():

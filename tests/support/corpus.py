@@ -39,7 +39,8 @@ def is_unbounded(path):
 
 def reductions_for(path):
     if path.parent.name == "order":
-        return ["symmetry", "full"]
+        # mCRL2 takes a minute over the unreduced auction, which test_numbers.py gives to the built-in checker.
+        return ["full"] if path.stem == "auction" else ["symmetry", "full"]
     return ["full"] if "# needs --reduce full" in path.read_text(encoding="utf-8") else ["none", "symmetry", "full"]
 
 
