@@ -21,7 +21,7 @@ def blame(formula: Formula, values: Values, loop: int | None) -> list[Claim | Ch
         if (truth := value(each, at)) is None:
             return
         if op is Op.INSTANCE:
-            yield Choice(at, each.binding)
+            yield Choice(at, each.binding, each.index)
         elif each.source:
             yield Claim(at, each.source, truth)
         if op is Op.X:

@@ -96,6 +96,8 @@ class _Explainer:
             draft.extend(self._fair_run(parts[0], node))
         elif equation.op in (*BOXES, Op.AF):
             draft.says_something = self._is_dead_end(equation, node)
+        elif equation.op is Op.AND and equation.formula.source and all(part.op is Op.INSTANCE for part in parts):
+            pass  # The quantifier has been quoted as a whole, and no one value is the reason.
         elif equation.op is Op.AND:
             drafts = {part: self.explain(part, node) for part in parts}
             self._follow_one(draft, drafts, max(drafts.values(), key=lambda each: (each.end > 0, each.says_something)))
@@ -129,7 +131,7 @@ class _Explainer:
     def _remark(self, draft: _Draft, equation: Equation, *, followed: bool = True) -> None:
         formula = equation.formula
         if equation.op is Op.INSTANCE:
-            draft.remarks.append(Choice(draft.end, formula.binding))
+            draft.remarks.append(Choice(draft.end, formula.binding, formula.index))
         # Where a path takes a jump, the values that it binds say more.
         elif formula.source and not equation.free and not (followed and equation.op is Op.SOME_JUMP):
             draft.remarks.append(Claim(draft.end, formula.source, equation.truth))

@@ -58,7 +58,7 @@ class SpecificationWriter:
                 return op.name
             case Op.PROPOSITION:
                 return self._propositions[formula.index]
-            case Op.INSTANCE:
+            case Op.INSTANCE | Op.AND | Op.OR if len(parts) == 1:
                 return parts[0]
             case Op.NOT:
                 return f"!{parts[0]}"

@@ -34,14 +34,16 @@ class Shown(NamedTuple):
 
 
 class SymbolicChecker:
-    def __init__(self, nusmv: NuSMV, smv: SymbolicSmv) -> None:
-        self._nusmv, self._smv, self._model = nusmv, smv, smv.model
+    """`meanwhile` is called over and over while NuSMV works, and may raise an exception to stop it."""
+
+    def __init__(self, nusmv: NuSMV, smv: SymbolicSmv, meanwhile: Callable[[], None]) -> None:
+        self._nusmv, self._smv, self._model, self._meanwhile = nusmv, smv, smv.model, meanwhile
         self._equations = Equations()
         self._runs: dict[tuple[State, str], Run | None] = {}
 
-    def prepare(self, goals: Sequence[Goal], meanwhile: Callable[[], None] | None = None) -> None:
-        """Gets the verdicts in one session. `meanwhile` is called over and over while NuSMV works."""
-        self._ask([question for goal in goals for question in self._questions(goal)], self._model.initial, meanwhile)
+    def prepare(self, goals: Sequence[Goal]) -> None:
+        """Gets the verdicts in one session."""
+        self._ask([question for goal in goals for question in self._questions(goal)], self._model.initial)
 
     def holds(self, goal: Goal) -> bool:
         if goal.linear:
@@ -72,15 +74,13 @@ class SymbolicChecker:
             for part in _linear_conjuncts(goal.formula)
         ]
 
-    def _ask(
-        self, goals: Sequence[Goal], start: State, meanwhile: Callable[[], None] | None = None
-    ) -> list[Run | None]:
+    def _ask(self, goals: Sequence[Goal], start: State) -> list[Run | None]:
         """A run for each that is false."""
         asked = [self._smv.specification(replace(goal, source=()), f"q{number}") for number, goal in enumerate(goals)]
         keys = [(start, f"{each.goal.linear} {each.text}") for each in asked]
         if new := {key: each for key, each in zip(keys, asked, strict=True) if key not in self._runs}:
             text = self._smv.text(questions=list(new.values()), start=start)
-            sections = check_properties(self._nusmv, text, [each.identifier for each in new.values()], meanwhile)
+            sections = check_properties(self._nusmv, text, [each.identifier for each in new.values()], self._meanwhile)
             for key, each in new.items():
                 if not (section := sections[each.identifier]).holds and not section.trace:
                     raise CheckerFailure("NuSMV found a specification false, but printed no trace")
@@ -101,7 +101,7 @@ class SymbolicChecker:
             formula, truth = claim = _unnegated(*claim)
             state, here = states[-1], len(states) - 1
             if formula.op is Op.INSTANCE:
-                remarks.append(Choice(here, formula.binding))
+                remarks.append(Choice(here, formula.binding, formula.index))
             elif formula.source and not (_is_expansion(formula) and (formula.op is Op.OR) == truth):
                 remarks.append(Claim(here, formula.source, truth))
             if not formula.parts:
@@ -126,7 +126,7 @@ class SymbolicChecker:
                 states += run.states[1:] or [state] * (leg[0].op is Op.EX)
                 claim = formula.parts[-1], formula.op not in _EXISTENTIAL
             else:
-                return None, formula.op in (Op.AX, Op.EX) and self._model.is_deadlock(state)
+                return None, self._model.is_deadlock(state)
 
     def _reasons(self, claim: _Part, state: State) -> list[_Part]:
         """The parts that give a connective its value, of which the run goes on to show the first."""

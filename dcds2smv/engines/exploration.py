@@ -4,6 +4,7 @@ from math import inf
 
 from dcds2smv.backends.builtin.backend import check_partial
 from dcds2smv.backends.protocol import Answer
+from dcds2smv.engines.survey import minds_deadlocks, temporal_premises
 from dcds2smv.translator.abstraction.explorer import Explorer, Paused
 from dcds2smv.translator.abstraction.pipeline import Abstraction, abstraction_of
 from dcds2smv.translator.abstraction.system import System
@@ -55,11 +56,18 @@ class Exploration:
                 self.explorer, self.is_paused = self._explorer(smaller), True
             self.explorer.go_by_components()
 
+    def _may_be_doubted(self, goal: Goal) -> bool:
+        """Whether it may hold for a wrong reason, which only the whole system can show."""
+        reduced = self.explorer.system.reduced
+        unmet = {reduced.premises[number].property for number in self.explorer.unsighted}
+        statement = next(each for each in reduced.properties if each.name == goal.name)
+        return goal.name in unmet or any(temporal_premises(goal)) or minds_deadlocks(reduced.core.spec, statement)
+
     def _look(self) -> None:
         part = abstraction_of(self.explorer)
         goals = [goal for goal in part.goals if goal.name in self.open]
         for goal, answer in zip(goals, check_partial(part.model, goals), strict=True):
-            if answer:
+            if answer and not (answer.holds and self._may_be_doubted(goal)):
                 self.open.remove(goal.name)
                 self.settled.append((part, goal, answer))
         self.is_paused = bool(self.open)

@@ -110,7 +110,7 @@ class Engine(Protocol):
         """Why it is no use trying. A refused property is left out before slicing, so it costs the others nothing."""
 
     def decide(self, reduced: Reduced) -> Iterator[Finding]:
-        """For each property a `Decided` as soon as it is known, or else why not. Perhaps then a `Survey`."""
+        """For each property a `Decided` as soon as it is known, or else why not. Perhaps also a `Survey`."""
 
 
 def reason_of(error: Error) -> str:

@@ -10,7 +10,7 @@ from dcds2smv.backends.nusmv.symbolic_writer import SymbolicSmv
 from dcds2smv.backends.process import CannotRun, CheckerFailure
 from dcds2smv.engines.protocol import Decided, Declined, Finding, Obstacle, Survey, reason_of
 from dcds2smv.engines.survey import minds_deadlocks, temporal_premises
-from dcds2smv.translator.deadlines import OutOfTime, within
+from dcds2smv.translator.deadlines import OutOfTime
 from dcds2smv.translator.language.source import Span
 from dcds2smv.translator.language.syntax import Property, Spec
 from dcds2smv.translator.limits import Clock
@@ -30,7 +30,7 @@ class _Overtaken(Exception):
 
 @dataclass(frozen=True)
 class SymbolicEngine:
-    """NuSMV gets so many `seconds` for the verdicts. An `optional` engine says nothing of a spec that it cannot take.
+    """NuSMV gets so many `seconds` in all. An `optional` engine says nothing of a spec that it cannot take.
 
     A `rival` does a little other work each time that it is called, and says whether that has made NuSMV's needless.
     """
@@ -67,16 +67,12 @@ class SymbolicEngine:
         except _Overtaken:
             pass
 
-    @property
-    def _late(self) -> str:
-        return f"NuSMV did not finish within {self.seconds:g} s"
-
     def _meanwhile(self, started: float) -> None:
         """The turn ends here and not by `within`, which could break into the rival's work and spoil it."""
         if self.clock.remaining() <= 0:
             raise OutOfTime(f"the time limit of {self.clock.timeout:g} s ran out; raise --timeout")
         if self.clock.elapsed() - started > self.seconds:
-            raise OutOfTime(self._late)
+            raise OutOfTime(f"NuSMV did not finish within {self.seconds:g} s")
         if self.rival and self.rival():
             raise _Overtaken
 
@@ -86,14 +82,16 @@ class SymbolicEngine:
         symbolic = build_symbolic(reduced, self.max_work, [never for _, _, never in premises])
         goals, unmet = symbolic.goals[: len(reduced.properties)], symbolic.goals[len(reduced.properties) :]
         surveyor = _Surveyor(symbolic, [(name, span, x) for (name, span, _), x in zip(premises, unmet, strict=True)])
-        checker = SymbolicChecker(self.backend.nusmv(), SymbolicSmv(surveyor.model, (), 1))
+        meanwhile = partial(self._meanwhile, self.clock.elapsed())
+        checker = SymbolicChecker(self.backend.nusmv(), SymbolicSmv(surveyor.model, (), 1), meanwhile)
         self.clock.report(f"running NuSMV on {len(symbolic.model.layout):,} variables")
-        checker.prepare([*goals, *surveyor.questions], partial(self._meanwhile, self.clock.elapsed()))
-        for goal in goals:
-            holds, states, path = within(self.seconds, partial(checker.shown, goal), self._late)
-            run = sketch_of(symbolic, goal, states, path) if path else None
-            yield Decided(goal.name, holds, self.backend.name, run)
+        checker.prepare([*goals, *surveyor.questions])
+        # It comes first, since NuSMV may yet fail or be overtaken on a witness.
         yield surveyor.survey(checker)
+        for goal in goals:
+            holds, states, path = checker.shown(goal)
+            run = sketch_of(symbolic, states, path) if path else None
+            yield Decided(goal.name, holds, self.backend.name, run)
 
 
 class _Surveyor:

@@ -62,17 +62,23 @@ def explain(
     clock = limits.clock(progress)
     translation = translate_for_smv(spec, properties, reduce, encoding, limits, clock)
     explained = _explained(translation, sections)
-    if not any(each.name for each in explained) and encoding == "auto":
-        # Without a trace, only the formulas tell which encoding it was.
+    named = _names(explained)
+    if encoding == "auto" and len(named) < min(len(explained), len(translation.reduced.properties)):
+        # Without a trace, only the formulas tell which encoding it was, and some are the same in both.
         other: Encoding = "explicit" if isinstance(translation, SymbolicTranslation) else "symbolic"
         with suppress(Error):
-            explained = _explained(translate_for_smv(spec, properties, reduce, other, limits, clock), sections)
+            second = _explained(translate_for_smv(spec, properties, reduce, other, limits, clock), sections)
+            explained = second if len(_names(second)) > len(named) else explained
     if not any(each.name or each.witness or each.caveat for each in explained):
         raise UsageError(
             f"no verdict here can be matched to a property of {spec.source.name}, and there is no trace to explain; "
             "give explain the flags of the export, and let NuSMV print whole formulas or their names"
         )
     return explained
+
+
+def _names(explained: Sequence[Explained]) -> set[str]:
+    return {each.name for each in explained if each.name}
 
 
 def _explained(translation: ExplicitTranslation | SymbolicTranslation, sections: Sequence[Section]) -> list[Explained]:

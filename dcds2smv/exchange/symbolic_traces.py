@@ -27,11 +27,11 @@ class SymbolicReader:
             return None, "NuSMV's trace leaves out the state, as -coi does if the formula has one value in all states"
         try:
             run = run_of(self.smv, section.trace, self._symbolic.model.initial)
-            sketch_of(self._symbolic, None, run.states, as_path(None, run, None))
+            sketch_of(self._symbolic, run.states, as_path(None, run, None))
         except (ForeignTrace, NoSuchStep) as error:
             raise UsageError(f"this trace does not fit the spec's model: {error}") from error
         path, caveat = self._path(goal if section.holds is False else None, run)
-        return sketch_of(self._symbolic, goal, run.states, path), caveat
+        return sketch_of(self._symbolic, run.states, path), caveat
 
     def _path(self, refuted: Goal | None, run: Run) -> tuple[Path, str | None]:
         model = self._symbolic.model

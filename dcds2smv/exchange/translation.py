@@ -174,7 +174,8 @@ def _symbolically(spec: Spec, selected: Sequence[Property], reduction: Reduction
         symbolic = build_symbolic(with_layers(reduced))
     except NotSymbolic as error:
         raise UsageError(str(error)) from None
-    return SymbolicTranslation(spec, reduced, left_out, _flags(spec, selected, reduction), symbolic)
+    flags = ("--encoding", "symbolic", *_flags(spec, selected, reduction))
+    return SymbolicTranslation(spec, reduced, left_out, flags, symbolic)
 
 
 def _left_out(

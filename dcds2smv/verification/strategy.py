@@ -120,14 +120,13 @@ class Strategy:
             docket.attempt(self._prover(effort, hints), properties, exact=hints)
 
     def _unintended_deadlock(self, engine: Engine) -> tuple[str, ...] | None:
-        """It is looked for once, by the kind of engine that has found some deadlock."""
+        """It is looked for once, first by the kind of engine that has found some deadlock."""
         if not self._deadlocks:
             request, clock = self._request, self._clock
-            if isinstance(engine, ExplicitEngine):
-                lookout: Engine = ExplicitEngine(Panel("builtin", None, False, clock), request.limits, clock)
-            else:
-                lookout = self._symbolic(_FIRST_TURN)
-            self._deadlocks.append(unintended_deadlock(request.spec, request.reduction, lookout, clock))
+            lookouts: list[Engine] = [] if isinstance(engine, ExplicitEngine) else [self._symbolic(_FIRST_TURN)]
+            # `final` may read values that are not constants.
+            lookouts.append(ExplicitEngine(Panel("builtin", None, False, clock), request.limits, clock))
+            self._deadlocks.append(unintended_deadlock(request.spec, request.reduction, lookouts, clock))
         return self._deadlocks[0]
 
     def _symbolic(self, seconds: float) -> "SymbolicEngine":

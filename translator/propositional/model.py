@@ -111,10 +111,14 @@ class Claim(NamedTuple):
 
 
 class Choice(NamedTuple):
-    """The values of an expanded quantifier's variables, chosen at a position of a path."""
+    """The values of an expanded quantifier's variables, chosen at a position of a path.
+
+    `layer` is the one that the quantifier leads into, if the expansion was made from a plan.
+    """
 
     position: int
     binding: tuple[tuple[str, Value], ...]
+    layer: int = 0
 
 
 @dataclass(frozen=True)

@@ -47,10 +47,10 @@ def with_shared_layers(reduced: Reduced) -> Reduced:
             parts = tuple(done[part] for part in node.parts)
             done[node] = replace(node, parts=parts) if parts != node.parts else node
             if node.op in _JUMPS and node.index in hosts:
-                own = p.Formula(Op.PROPOSITION, index=marks[node.index])
-                body = p.implies(own, parts[0]) if node.op is Op.EVERY_JUMP else p.all_of([own, parts[0]])
+                body = _only_if(p.Formula(Op.PROPOSITION, index=marks[node.index]), parts[0], node.op)
                 done[node] = replace(node, parts=(body,), index=hosts[node.index])
             elif node.fair and node.index in hosts:
+                # A fair operator looks for its loops in the layer that it names.
                 done[node] = replace(done[node], index=hosts[node.index])
         return done[formula]
 
@@ -61,6 +61,13 @@ def with_shared_layers(reduced: Reduced) -> Reduced:
         guests={(owners[layer], host): layer for layer, host in hosts.items()},
     )
     return replace(reduced, plan=plan, core=replace(core, jumps=tuple(jumps), observations=tuple(observations)))
+
+
+def _only_if(own: p.Formula, body: p.Formula, jump: Op) -> p.Formula:
+    """A disjunction stays flat, since the warnings find a quantifier's premises among its parts."""
+    if jump is Op.SOME_JUMP:
+        return p.all_of([own, body])
+    return p.any_of([p.negate(own), body]) if body.op is Op.OR else p.implies(own, body)
 
 
 def _hosts(reduced: Reduced) -> tuple[dict[int, int], dict[int, str]]:

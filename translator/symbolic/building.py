@@ -134,12 +134,14 @@ class _Translator:
             body, when = self._expand(formula.parts[0], index, values, linear), c.any_of(options)
             if when is not True:
                 premise = self._proposition(when, self._text(chosen.guard, index, values))
-                body = p.implies(premise, body) if op is Op.EVERY_JUMP else p.all_of([premise, body])
+                body = p.implies(premise, body) if op is Op.EVERY_JUMP else p.apply(Op.AND, premise, body)
             instances.append(
                 p.Formula(Op.INSTANCE, (body,), index, binding=tuple(zip(chosen.variables, values, strict=True)))
             )
-        joined = (p.all_of if op is Op.EVERY_JUMP else p.any_of)(instances)
-        return replace(joined, source=formula.source) if len(instances) > 1 else joined
+        if not instances:
+            return p.TRUE if op is Op.EVERY_JUMP else p.FALSE
+        # Also around a single instance, since a witness may take its values only where they decide the quantifier.
+        return p.Formula(Op.AND if op is Op.EVERY_JUMP else Op.OR, tuple(instances), source=formula.source)
 
     def _proposition(self, meaning: Condition | None, text: str) -> p.Formula:
         self.texts.setdefault(meaning, text)

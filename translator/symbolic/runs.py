@@ -4,7 +4,6 @@ import random
 from collections.abc import Iterator, Mapping, Sequence
 
 from dcds2smv.translator.errors import UsageError
-from dcds2smv.translator.propositional.formulas import Goal, Op, subformulas
 from dcds2smv.translator.propositional.model import Choice, Path
 from dcds2smv.translator.semantics.interpreter import GroundCall
 from dcds2smv.translator.symbolic import conditions as c
@@ -20,15 +19,13 @@ class NoSuchStep(UsageError):
     pass
 
 
-def sketch_of(symbolic: Symbolic, goal: Goal | None, states: Sequence[State], path: Path) -> Sketch:
+def sketch_of(symbolic: Symbolic, states: Sequence[State], path: Path) -> Sketch:
     """The nodes of the path are positions among the states. Raises `NoSuchStep` unless it is a run."""
     model, layers = symbolic.model, symbolic.reduced.plan.layers
-    instances = (part for part in subformulas(*([goal.formula] if goal else [])) if part.op is Op.INSTANCE)
-    chosen = {instance.binding: layers[instance.index] for instance in instances}
     remarks: dict[int, list[Event]] = {}
     for remark in path.remarks:
         if isinstance(remark, Choice):
-            layer = chosen[remark.binding]
+            layer = layers[remark.layer]
             event: Event = Bound(layer.bound, dict(remark.binding), layer.guard, layer.blind)
         else:
             event = Stated(remark.source, remark.truth)

@@ -1,0 +1,64 @@
+"""The symbolic encoding agrees with the explorer and with brute force, on seeded random specs of constants.
+
+For a longer run, set DCDS2SMV_SEEDS to a range such as 1000-3000.
+"""
+
+import os
+from collections import Counter
+
+import pytest
+
+import dcds2smv
+from dcds2smv.backends.naming import identifiers
+from dcds2smv.exchange.explaining import explain
+from dcds2smv.reports.as_json import witness_json
+from support.same_results import assert_same_results, reference
+from support.checkers import run_nusmv, verdicts_by_name
+from support.random_constants import random_constants
+from support.replay import assert_counts_as_run
+
+pytestmark = pytest.mark.nusmv
+
+FIRST, LAST = map(int, os.environ.get("DCDS2SMV_SEEDS", "0-8").split("-"))
+BATCH = 8
+REFUSALS = ("all values to be constants", "JUSTICE would bind", "CTL")
+
+
+def compare(seed, folder, patch, tally):
+    spec, reduction = dcds2smv.loads(random_constants(seed)), ("full", "symmetry", "full", "none", "full")[seed % 5]
+    if seed % 3 == 0:
+        # Small specs then take the ways of large ones.
+        patch.setattr("dcds2smv.translator.symbolic.moves._FEW_ANSWERS", 1)
+        patch.setattr("dcds2smv.backends.nusmv.symbolic_writer._MOVES_IN_A_CHAIN", 3)
+    expected = reference(spec, tally)
+    found = dcds2smv.check(spec, encoding="symbolic", reduce=reduction)
+    assert_same_results(spec, expected, found, REFUSALS, tally)
+    if any(result.verdict != "unknown" for result in found):
+        compare_export(spec, reduction, found, folder / f"{seed}.smv", tally)
+
+
+def compare_export(spec, reduction, found, model, tally):
+    try:
+        dcds2smv.export(spec, model, encoding="symbolic", reduce=reduction)
+    except dcds2smv.UsageError as error:
+        assert "all values to be constants" in str(error)
+        return
+    decided = {result.name: result.verdict == "holds" for result in found if result.verdict != "unknown"}
+    assert verdicts_by_name(model) == dict(zip(identifiers("spec", decided), decided.values(), strict=True))
+    options = {"properties": list(spec.properties.values()), "reduce": reduction, "limits": dcds2smv.Limits()}
+    explained = explain(spec, run_nusmv(model).encode(), **options)
+    assert Counter((each.name, each.holds) for each in explained) == Counter(decided.items())
+    for each in explained:
+        assert not any(text in (each.caveat or "") for text in ("not fair", "cut off")), each
+        if each.witness and not spec.numeric:
+            assert_counts_as_run(spec, each.name, witness_json(each.witness))
+            tally["explained"] += 1
+
+
+@pytest.mark.parametrize("first", range(FIRST, LAST, BATCH))
+def test_the_encodings_agree(first, tmp_path):
+    tally = Counter()
+    for seed in range(first, first + BATCH):
+        with pytest.MonkeyPatch.context() as patch:
+            compare(seed, tmp_path, patch, tally)
+    assert min(tally["compared"], tally["witnesses"]) > BATCH

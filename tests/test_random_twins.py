@@ -1,0 +1,55 @@
+"""Twins, shared layers, pauses and the early stop change no verdict, on seeded random specs.
+
+They are meant for large systems, so the thresholds are lowered here. For a longer run, set DCDS2SMV_SEEDS.
+"""
+
+import os
+from collections import Counter
+
+import pytest
+
+import dcds2smv
+from dcds2smv.backends.nusmv.locate import find_nusmv
+from dcds2smv.engines import exploration
+from support.same_results import LIMITS, assert_same_results, reference
+from support.random_constants import random_names
+
+FIRST, LAST = map(int, os.environ.get("DCDS2SMV_SEEDS", "0-15").split("-"))
+BATCH = 15
+
+
+def compare(seed, folder, patch, tally):
+    spec, options = dcds2smv.loads(random_names(seed)), {"scope": 1} if seed % 7 == 0 else {}
+    expected = reference(spec, tally, **options)
+    patch.setattr(exploration, "_SMALL", 1)
+    patch.setattr(exploration, "_LEAST_GAIN", 2)
+    for budget in ("_FIRST_SCOPES", "_LATER_SCOPES", "_LAST_SCOPES"):
+        patch.setattr(f"dcds2smv.verification.strategy.{budget}", 1)
+    for name in ("with_twins", "with_shared_layers"):
+        patch.setattr(exploration, name, counting(getattr(exploration, name), tally))
+    options |= {"limits": LIMITS, "encoding": "explicit"}
+    found = dcds2smv.check(spec, backend="nusmv" if seed % 5 == 0 and find_nusmv() else "builtin", **options)
+    assert_same_results(spec, expected, found, ("raise --max-", "CTL"), tally)
+    patch.setattr(exploration, "_FIRST_LOOK", 5 + seed % 40)
+    patch.setattr("dcds2smv.verification.strategy._FIRST_LOOK", 3 + seed % 100)
+    found = dcds2smv.check(spec, backend="builtin", **options)
+    assert_same_results(spec, expected, found, ("raise --max-",), tally, stops_early=True)
+
+
+def counting(reduction, tally):
+    def counted(reduced, *arguments):
+        smaller = reduction(reduced, *arguments)
+        tally[reduction.__name__] += smaller is not reduced
+        return smaller
+
+    return counted
+
+
+@pytest.mark.parametrize("first", range(FIRST, LAST, BATCH))
+def test_the_plain_explorer_agrees(first, tmp_path):
+    tally = Counter()
+    for seed in range(first, first + BATCH):
+        with pytest.MonkeyPatch.context() as patch:
+            compare(seed, tmp_path, patch, tally)
+    assert min(tally["compared"], tally["witnesses"]) > BATCH
+    assert min(tally["with_twins"], tally["with_shared_layers"]) > 2
