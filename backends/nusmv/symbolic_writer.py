@@ -3,6 +3,7 @@
 import re
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -12,7 +13,8 @@ from dcds2smv.backends.nusmv.history import Trace
 from dcds2smv.backends.nusmv.specifications import SpecificationWriter, balanced
 from dcds2smv.backends.nusmv.traces import ForeignTrace
 from dcds2smv.backends.nusmv.writer import Specification, comment
-from dcds2smv.translator.propositional.formulas import Goal
+from dcds2smv.translator.propositional import formulas as p
+from dcds2smv.translator.propositional.formulas import Formula, Goal, Op
 from dcds2smv.translator.semantics.database import Fact, show_applied, show_value
 from dcds2smv.translator.semantics.interpreter import GroundCall
 from dcds2smv.translator.symbolic import conditions as c
@@ -70,13 +72,15 @@ class SymbolicSmv:
         ]
 
     def specification(self, goal: Goal, identifier: str) -> Specification:
-        return Specification(goal, identifier, (self.writer.ltl if goal.linear else self.writer.ctl)(goal.formula), "")
+        text = self.writer.ltl(goal.formula) if goal.linear else self.writer.ctl(_without_exceptions(goal.formula))
+        return Specification(goal, identifier, text, "")
 
     @cached_property
     def fingerprint(self) -> int:
         """NuSMV prints it in every trace, so that a trace of another model is never misread."""
         steps = [(_title(move), self.expression(move.enabled), self._effects(move)) for move in self.model.moves]
-        described = (list(self._declarations()), self._assignments(self.model.initial), steps)
+        meanings = [self.expression(self.model.propositions[index][1] or False) for index in self._defined]
+        described = (list(self._declarations()), self._assignments(self.model.initial), steps, meanings)
         return self._tag * 10**8 + zlib.crc32(repr(described).encode()) % 10**8
 
     def text(
@@ -105,7 +109,7 @@ class SymbolicSmv:
             blocks=self._blocks(),
             everything_stays=self._frame(self._variables),
             justice=[
-                (f"!({balanced([self._can[move] for move in duty.moves], ' | ')}) | {self._has[duty.taken]}", duty.text)
+                (f"{balanced([self._can[move] for move in duty.moves], ' | ')} -> {self._has[duty.taken]}", duty.text)
                 for duty in model.duties
             ],
             specifications=self.specifications if questions is None else questions,
@@ -140,6 +144,9 @@ class SymbolicSmv:
                 return str(condition).upper()
             case Fact():
                 return self._has[condition]
+            case c.Not(c.Threshold(count, parts)) if count in (1, len(parts)) and _mostly_negated(parts):
+                dual = c.Threshold(len(parts) + 1 - count, tuple(map(c.negate, parts)))
+                return self.expression(dual, bracketed=bracketed)
             case c.Not(body):
                 return f"!{self.expression(body, bracketed=True)}"
             case c.Answers(call, value):
@@ -213,7 +220,8 @@ class SymbolicSmv:
             # The move needs one of the facts, so it has none of the others.
             others = dict.fromkeys(variable.facts, False) if any(map(move.needs.get, variable.facts)) else {}
             value = self._value(variable, [c.given(move.after(fact), others) for fact in variable.facts])
-            effects.append(f"next({self._name[variable]}) = {value}")
+            after = f"next({self._name[variable]})"
+            effects.append({"TRUE": after, "FALSE": f"!{after}"}.get(value, f"{after} = {value}"))
         return effects
 
     def _frame(self, variables: Sequence[Variable]) -> str:
@@ -236,6 +244,22 @@ class SymbolicSmv:
         )
 
 
+def _without_exceptions(formula: Formula) -> Formula:
+    """Writes a `forall` as "there is no exception", because NuSMV's trace stops at a conjunction that is false."""
+    done: dict[Formula, Formula] = {}
+    for node in p.subformulas(formula):
+        parts = tuple(done[part] for part in node.parts)
+        if node.op is Op.AND and len(parts) > 1 and all(part.op is Op.INSTANCE for part in parts):
+            done[node] = p.negate(p.any_of(_exception(part.parts[0]) for part in parts))
+        else:
+            done[node] = replace(node, parts=parts) if parts != node.parts else node
+    return done[formula]
+
+
+def _exception(body: Formula) -> Formula:
+    return p.all_of([body.parts[0], p.negate(body.parts[1])]) if body.op is Op.IMPLIES else p.negate(body)
+
+
 def _wrapped(text: str, indent: int) -> str:
     """Lines break only between the parts of a list, a conjunction or a disjunction."""
     lines = [""]
@@ -244,6 +268,10 @@ def _wrapped(text: str, indent: int) -> str:
             lines.append("")
         lines[-1] += f" {piece}" if lines[-1] else piece
     return f"\n{' ' * indent}".join(lines)
+
+
+def _mostly_negated(parts: Sequence[c.Condition]) -> bool:
+    return 2 * sum(isinstance(part, c.Not) for part in parts) >= len(parts)
 
 
 def _is_shared(group: Variable, position: int) -> bool:

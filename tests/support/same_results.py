@@ -3,6 +3,7 @@
 import pytest
 
 import dcds2smv
+from dcds2smv.translator.abstraction.pipeline import abstraction_of
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.formulas import is_temporal
 from support.brute_force import brute_force
@@ -13,8 +14,15 @@ LIMITS = dcds2smv.Limits(max_states=3000, max_values=10, max_commitments=2000)
 
 
 def reference(spec, tally, **options):
-    """It explores the whole system as it is, however large, and then proves nothing."""
+    """The report of an explorer that takes the system as it is, and whether it saw all of it, as warnings need."""
+    stops = []
+
+    def noting_stops(explorer):
+        stops.append(explorer.stopped)
+        return abstraction_of(explorer)
+
     with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("dcds2smv.engines.explicit.abstraction_of", noting_stops)
         patch.setattr("dcds2smv.engines.exploration.Exploration._start_again", lambda *_: None)
         patch.setattr("dcds2smv.engines.exploration._FIRST_LOOK", float("inf"))
         for budget in ("_FIRST_SCOPES", "_LATER_SCOPES", "_LAST_SCOPES"):
@@ -23,11 +31,12 @@ def reference(spec, tally, **options):
     for name, holds in brute_force(spec, 600).items() if not (options.get("scope") or spec.numeric) else ():
         assert report[name].verdict in ("holds" if holds else "fails", "unknown"), name
         tally["by brute force"] += 1
-    return report
+    return report, not any(stops)
 
 
 def assert_same_results(spec, expected, found, excuses, tally, *, stops_early=False):
     """`excuses` are the reasons for which a verdict may be unknown."""
+    expected, is_complete = expected
     pairs = list(zip(expected.to_json()["properties"], found.to_json()["properties"], strict=True))
     for wanted, result in pairs:
         statement = spec.properties[result["name"]]
@@ -45,10 +54,10 @@ def assert_same_results(spec, expected, found, excuses, tally, *, stops_early=Fa
         if _has_shortest_run(statement) and wanted["witness"]:
             assert len(result["witness"]["steps"]) == len(wanted["witness"]["steps"]), result
         if wanted["witness"] and len(wanted["witness"]["steps"]) > 1 and not result["witness"]:
-            tally["lost witness", result["name"]] += 1
+            tally["lost witness", result["name"], result["verdict"]] += 1
         for binding in result["witness"]["bindings"] if result["witness"] else ():
             assert binding["variable"] in _variables(statement.formula), result
-    if all(each["verdict"] != "unknown" for pair in pairs for each in pair):
+    if is_complete and all(each["verdict"] != "unknown" for pair in pairs for each in pair):
         seen, due = _warnings(found, stops_early), _warnings(expected, stops_early)
         assert seen == due, (seen, due)
 

@@ -1,0 +1,126 @@
+"""On a large system of constants, NuSMV and the explorer run side by side, and neither can spoil the other."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+
+import dcds2smv
+from dcds2smv.backends.nusmv.locate import find_nusmv
+from dcds2smv.verification import strategy
+from support.command import COMMAND, run, script
+
+pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="the stand-ins for NuSMV are shell scripts")
+
+
+def lamps(count, name="Lit"):
+    """The order tells the lamps apart, so there are 2 ** count states."""
+    return f"""
+        relation {name}(l);
+        action On{name}(l in 1..{count}) when !{name}(l) {{ keep *; add {name}(l); }}
+        action Off{name}(l) when {name}(l) & l > 0 {{ keep *; del {name}(l); }}
+        property dark{name}: AG EF !{name}(_);
+        property stays{name}: AG AF !{name}(_);
+    """
+
+
+def verdicts(report):
+    return [result.verdict for result in report]
+
+
+@pytest.fixture
+def early_race(monkeypatch):
+    monkeypatch.setattr(strategy, "_FIRST_LOOK", 20)
+    monkeypatch.setattr(strategy, "_MEANWHILE", 0)
+
+
+@pytest.mark.nusmv
+def test_nusmv_decides_what_is_too_large_to_explore():
+    report = dcds2smv.check(dcds2smv.loads(lamps(40)))
+    assert [(result.verdict, result.backend) for result in report][0] == ("holds", "nusmv")
+    assert report["staysLit"].witness.loop is not None
+
+
+@pytest.mark.parametrize(
+    ("body", "said"),
+    [
+        ("kill -SEGV $$", "SIGSEGV"),
+        ("echo sorry >&2; exit 3", "sorry"),
+        ("echo '-- specification x is true'", "did not run all its commands"),
+        ("exec sleep 600", "did not finish within"),
+        ("sed -n 's/^echo //p; s/^check.*/-- specification x is false/p' run.cmd", "printed no trace"),
+    ],
+)
+def test_a_broken_nusmv_loses_no_verdict(body, said, early_race, monkeypatch, tmp_path):
+    monkeypatch.setattr(strategy, "_FIRST_TURN", 0.2 if "sleep" in body else 60)
+    report = dcds2smv.check(dcds2smv.loads(lamps(10) + "init Lit(0);"), nusmv=str(script(tmp_path, "NuSMV", body)))
+    assert verdicts(report) == ["fails", "fails"]
+    for result in report:
+        assert result.notes[0].startswith("fell back from the symbolic encoding")
+        assert said in result.notes[0]
+
+
+@pytest.mark.nusmv
+def test_the_explorer_overtakes_a_nusmv_that_stalls_on_a_witness(monkeypatch, tmp_path):
+    """The warning about the property that NuSMV did decide is not lost either."""
+    real, mark = subprocess.list2cmdline(find_nusmv().command), tmp_path / "stalled"
+    once = f'[ -e {tmp_path}/ran ] && {{ touch {mark}; exec sleep 600; }}; touch {tmp_path}/ran; exec {real} "$@"'
+    go_on = strategy.ExplicitEngine.go_on
+    monkeypatch.setattr(strategy, "_FIRST_LOOK", 20)
+    monkeypatch.setattr(strategy.ExplicitEngine, "go_on", lambda self, work: mark.exists() and go_on(self, work))
+    spec = dcds2smv.loads(lamps(11).replace("AG EF !Lit(_)", "AG (Lit(0) -> false)"))
+    report = dcds2smv.check(spec, nusmv=str(script(tmp_path, "NuSMV", once)))
+    assert [(result.verdict, result.backend) for result in report] == [("holds", "nusmv"), ("fails", "builtin")]
+    assert "premise is never true" in report.warnings[0].message
+
+
+def test_without_nusmv_nothing_is_said(early_race, monkeypatch):
+    monkeypatch.setattr("dcds2smv.backends.nusmv.backend.find_nusmv", lambda _: None)
+    spec = dcds2smv.loads(lamps(10))
+    report = dcds2smv.check(spec)
+    assert verdicts(report) == ["holds", "fails"]
+    assert not any("NuSMV" in note for result in report for note in result.notes)
+    assert "install-nusmv" in dcds2smv.check(spec, encoding="symbolic")["darkLit"].reason
+
+
+@pytest.mark.nusmv
+def test_jobs():
+    spec = dcds2smv.loads(
+        lamps(30)
+        + "relation Seen(l); action See() when true { keep *; add Seen(1); } property seen: AG EF Seen(1);"
+    )
+    assert verdicts(dcds2smv.check(spec, jobs=2)) == ["holds", "fails", "holds"]
+
+
+def stalling(folder):
+    return script(folder, "NuSMV", f"echo $$ > {folder}/new; mv {folder}/new {folder}/pid; exec sleep 600")
+
+
+def assert_gone(folder):
+    with pytest.raises(ProcessLookupError):
+        os.kill(int((folder / "pid").read_text()), 0)
+
+
+def test_a_timeout_ends_nusmv(saved, tmp_path):
+    done = run("check", saved(lamps(40)), "--encoding", "symbolic", "--nusmv", stalling(tmp_path), "--timeout", 2)
+    assert done.returncode == 3
+    assert "raise --timeout" in done.stdout
+    if (tmp_path / "pid").exists():
+        assert_gone(tmp_path)
+
+
+def test_ctrl_c_ends_the_race(saved, tmp_path):
+    command = [*COMMAND, "check", saved(lamps(40)), "--nusmv", stalling(tmp_path)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        try:
+            while not (tmp_path / "pid").exists():
+                assert process.poll() is None
+                time.sleep(0.02)
+            process.send_signal(signal.SIGINT)
+            assert b"Traceback" not in process.communicate(timeout=60)[1]
+        finally:
+            process.kill()
+    assert_gone(tmp_path)
