@@ -192,6 +192,9 @@ def _refutation(formula: Formula) -> tuple[Goal, bool]:
 
 def _opaque(formula: Formula) -> Formula:
     """The same, but where it is true NuSMV sees nothing in it that a trace could show."""
+    if formula is p.TRUE:
+        # `EX true` would be written `!deadlock`, whose trace has no step.
+        return p.apply(Op.NOT, p.FALSE)
     inner, truth = _unnegated(formula, True)
     is_universal = inner.op in (_EXISTENTIAL if truth else (Op.EX, Op.EF, Op.EG, Op.EU))
     return formula if is_universal or not _is_temporal(formula) else p.apply(Op.AU, p.FALSE, formula)

@@ -79,6 +79,10 @@ CORNERS = {
         "relation R(x); init R(1); action A() when R(1) { keep *; } property a: AF !R(1); ltl b: G R(1); ltl c: F R(2);",
         {"a": False, "b": True, "c": False},
     ),
+    "any step": (
+        "relation R(x); action A() when !R(_) { add R(1); } property a: EX true; property b: AX false;",
+        {"a": True, "b": False},
+    ),
     "no moves": (
         "relation R(x); action A(x) when R(x) { add R(1); } property a: EX true; property b: EG true; ltl c: X R(_);",
         {"a": False, "b": True, "c": False},
