@@ -8,6 +8,7 @@ import pytest
 import dcds2smv
 from dcds2smv.translator.abstraction import joins
 from dcds2smv.translator.abstraction.actions import Test as CompiledTest
+from dcds2smv.translator.abstraction.comparisons import Equality
 from dcds2smv.translator.abstraction.encoding import Encoding
 from dcds2smv.translator.abstraction.views import Catalog
 from dcds2smv.translator.language.formulas import free_variables
@@ -177,7 +178,7 @@ def test_random_joins_agree_with_brute_force(plain_rows, monkeypatch):
         assert Queries(Database(facts), loaded.constants).holds(some, {}) == bool(expected), context
 
         core = build_core(loaded, Plan(), [rename_apart(some)])
-        catalog = Catalog(Encoding(core))
+        catalog = Catalog(Encoding(core), Equality())
         compiler, view = joins.JoinCompiler(catalog), catalog.view(0, (), 0)
         code = compiler.answers(joins.Head(f"({compiler.variables('pq')})", "pq"), core.actions[0].rules[0].guard)
         rows = compiler.function((), code)(view)

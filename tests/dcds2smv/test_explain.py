@@ -45,7 +45,7 @@ def test_every_counterexample_becomes_a_real_run(path, merged, tmp_path, monkeyp
         monkeypatch.setattr(kripke, "READABLE_SIZE", 0)
     spec, expected = dcds2smv.load(path), expected_verdicts(path)
     for each in explained(spec, printed(spec, tmp_path)):
-        verdict, steps, _ = expected[each.name]
+        verdict, steps = expected[each.name][:2]
         assert (each.holds, bool(each.witness)) == (verdict == "holds", verdict == "fails")
         if each.witness:
             assert_counts_as_run(spec, each.name, witness_json(each.witness))
@@ -71,7 +71,7 @@ def test_a_simulation_and_a_formula_of_ones_own(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("options", "cause"), [({"reduce": "none"}, "--reduce none"), ({"properties": "safe"}, "other -p flags")]
+    ("options", "cause"), [({"reduce": "none"}, "--reduce none"), ({"properties": "safe"}, "another -p")]
 )
 def test_a_model_exported_with_other_flags_is_recognised(tmp_path, options, cause):
     spec = dcds2smv.load(case("deadlock"))
@@ -167,7 +167,7 @@ def test_flags_change_no_name_and_no_verdict(tmp_path, monkeypatch, flags, merge
         assert bool(each.witness) == (not each.holds and flags != "-dcx")
         if each.witness:
             assert_real_run(spec, witness_json(each.witness))
-            assert not each.caveat or "-coi" in flags
+            assert not each.caveat or "-coi" in flags or "to rule that out" in each.caveat
 
 
 @pytest.mark.parametrize("level", ["1", "2"])

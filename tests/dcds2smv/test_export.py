@@ -89,7 +89,7 @@ def test_a_large_model_is_merged_and_still_stands_alone(saved):
         "action Set(n) when Bit(n) & !On(n) { keep *; add On(n); }"
         "property full: AF forall n. Bit(n) -> On(n); property stays: AG !On(3); ltl ends: F G On(3);"
     )
-    (model,) = dcds2smv.export(spec).files
+    (model,) = dcds2smv.export(spec, encoding="explicit").files
     assert re.search(r"has 1024 states.*leaves 20\.", model.read_text(), re.DOTALL)
     assert verdicts_by_name(model) == {"spec_full": True, "spec_stays": False, "spec_ends": True}
 

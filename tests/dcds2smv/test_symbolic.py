@@ -140,7 +140,7 @@ def test_conformance(path, tmp_path):
         if result["verdict"] == "unknown":
             assert result["reason"].endswith("; use --encoding explicit")
             continue
-        verdict, steps, _ = expected[result["name"]]
+        verdict, steps = expected[result["name"]][:2]
         assert result["verdict"] == verdict
         assert steps is None or len(result["witness"]["steps"]) == steps + 1
         if result["witness"]:
@@ -250,6 +250,17 @@ def test_explain_tells_the_encoding_without_a_trace(tmp_path):
         relation On(); action Flip() when true { !On() ~> On(); }
         property a: AG true; property b: AG EF On();""")
     assert {each.name for each in explained(spec, run_nusmv(exported(spec, tmp_path)))} == {"a", "b"}
+
+
+@pytest.mark.parametrize("flags", [[], ["-dcx"]], ids=["traces", "no traces"])
+def test_explain_reads_the_listed_states_of_a_large_system_of_constants(flags, tmp_path):
+    """Earlier versions exported every system in that way."""
+    spec = dcds2smv.loads("""
+        relation On(n); action Set(n in 1..10) when !On(n) { keep *; add On(n); }
+        property a: AG true; property b: AG !On(3);""")
+    assert "which_" in dcds2smv.export(spec, tmp_path / "auto.smv").files[0].read_text(encoding="utf-8")
+    (model,) = dcds2smv.export(spec, tmp_path / "listed.smv", encoding="explicit").files
+    assert {each.name: each.holds for each in explained(spec, run_nusmv(model, flags=flags))} == {"a": True, "b": False}
 
 
 @pytest.mark.parametrize(
