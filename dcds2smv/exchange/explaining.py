@@ -62,8 +62,9 @@ def explain(
     clock = limits.clock(progress)
     translation = translate_for_smv(spec, properties, reduce, encoding, limits, clock)
     explained = _explained(translation, sections)
-    named = _names(explained)
-    if encoding == "auto" and len(named) < min(len(explained), len(translation.reduced.properties)):
+    # A symbolic file may have properties that an explicit one leaves out.
+    most = len(translation.reduced.properties if isinstance(translation, SymbolicTranslation) else properties)
+    if len(named := _names(explained)) < min(len(explained), most) and encoding == "auto":
         # Without a trace, only the formulas tell which encoding it was, and some are the same in both.
         other: Encoding = "explicit" if isinstance(translation, SymbolicTranslation) else "symbolic"
         with suppress(Error):

@@ -94,9 +94,9 @@ def exported(spec, folder):
     return dcds2smv.export(spec, folder / "model.smv", encoding="symbolic").files[0]
 
 
-def explained(spec, output, **options):
+def explained(spec, output, reduce="full"):
     found = explain(
-        spec, output.encode(), properties=[*spec.properties.values()], reduce="full", limits=dcds2smv.Limits(), **options
+        spec, output.encode(), properties=[*spec.properties.values()], reduce=reduce, limits=dcds2smv.Limits()
     )
     for each in found:
         if each.name and each.witness:
@@ -214,6 +214,11 @@ def test_a_witness_takes_only_values_that_decide_their_quantifier(tmp_path):
     assert_verdicts(spec, {"one": False, "all": False, "later": False}, tmp_path)
 
 
+def test_a_witness_quotes_a_fixpoint():
+    spec = dcds2smv.loads("relation R(); action A() when true { add R(); } property p: EX nu Z. R() & <> Z;")
+    assert "nu Z." in dcds2smv.check(spec, encoding="symbolic")["p"].witness.steps[1].notes[0]
+
+
 @pytest.fixture(scope="module")
 def doors(tmp_path_factory):
     spec = dcds2smv.loads(DOORS)
@@ -250,6 +255,12 @@ def test_explain_tells_the_encoding_without_a_trace(tmp_path):
         relation On(); action Flip() when true { !On() ~> On(); }
         property a: AG true; property b: AG EF On();""")
     assert {each.name for each in explained(spec, run_nusmv(exported(spec, tmp_path)))} == {"a", "b"}
+
+
+def test_explain_finds_the_properties_that_only_the_symbolic_file_has(tmp_path):
+    spec = dcds2smv.loads("relation On(); action Set() when true { add On(); } property a: AX did Set();")
+    (model,) = dcds2smv.export(spec, tmp_path / "m.smv", encoding="symbolic", reduce="none").files
+    assert [each.name for each in explained(spec, run_nusmv(model), "none")] == ["a"]
 
 
 @pytest.mark.parametrize("flags", [[], ["-dcx"]], ids=["traces", "no traces"])

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from dcds2smv.translator.propositional.formulas import (
+    CTL_FIXPOINTS,
     DEADLOCK,
     FALSE,
     TRUE,
@@ -38,6 +39,9 @@ def as_ctl(formula: Formula) -> Formula | None:
             else:
                 result = _rewrite(parts[0], node.op is Op.NU) if len(names) == 1 else None
                 names = frozenset()
+                if result and result.op in CTL_FIXPOINTS and not result.source:
+                    # A witness then quotes the fixpoint where this operator decides.
+                    result = replace(result, source=node.source)
         if result is None:
             return None
         done[node], free[node] = result, names
