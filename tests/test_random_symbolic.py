@@ -12,10 +12,10 @@ import dcds2smv
 from dcds2smv.backends.naming import identifiers
 from dcds2smv.exchange.explaining import explain
 from dcds2smv.reports.as_json import witness_json
-from support.same_results import assert_same_results, reference
 from support.checkers import run_nusmv, verdicts_by_name
 from support.random_constants import random_constants
 from support.replay import assert_counts_as_run
+from support.same_results import assert_same_results, reference
 
 pytestmark = pytest.mark.nusmv
 

@@ -11,8 +11,8 @@ import pytest
 import dcds2smv
 from dcds2smv.backends.nusmv.locate import find_nusmv
 from dcds2smv.engines import exploration
-from support.same_results import LIMITS, assert_same_results, reference
 from support.random_constants import random_names
+from support.same_results import LIMITS, assert_same_results, reference
 
 FIRST, LAST = map(int, os.environ.get("DCDS2SMV_SEEDS", "0-15").split("-"))
 BATCH = 15

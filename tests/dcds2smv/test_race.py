@@ -40,7 +40,7 @@ def early_race(monkeypatch):
 @pytest.mark.nusmv
 def test_nusmv_decides_what_is_too_large_to_explore():
     report = dcds2smv.check(dcds2smv.loads(lamps(40)))
-    assert [(result.verdict, result.backend) for result in report][0] == ("holds", "nusmv")
+    assert (report["darkLit"].verdict, report["darkLit"].backend) == ("holds", "nusmv")
     assert report["staysLit"].witness.loop is not None
 
 
@@ -89,8 +89,7 @@ def test_without_nusmv_nothing_is_said(early_race, monkeypatch):
 @pytest.mark.nusmv
 def test_jobs():
     spec = dcds2smv.loads(
-        lamps(30)
-        + "relation Seen(l); action See() when true { keep *; add Seen(1); } property seen: AG EF Seen(1);"
+        lamps(30) + "relation Seen(l); action See() when true { keep *; add Seen(1); } property seen: AG EF Seen(1);"
     )
     assert verdicts(dcds2smv.check(spec, jobs=2)) == ["holds", "fails", "holds"]
 

@@ -76,7 +76,7 @@ CORNERS = {
     "many moves": (WIDE, {"far": False, "back": False, "on": True}),
     "many answers": (BULK, {"recalled": True, "high": False, "clash": False}),
     "no variables": (
-        "relation R(x); init R(1); action A() when R(1) { keep *; } property a: AF !R(1); ltl b: G R(1); ltl c: F R(2);",
+        "relation R(x); init R(1); action A() when R(1) { keep *; }property a: AF !R(1); ltl b: G R(1); ltl c: F R(2);",
         {"a": False, "b": True, "c": False},
     ),
     "any step": (

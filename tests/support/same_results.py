@@ -53,8 +53,6 @@ def assert_same_results(spec, expected, found, excuses, tally, *, stops_early=Fa
         assert result["verdict"] == wanted["verdict"], result
         if _has_shortest_run(statement) and wanted["witness"]:
             assert len(result["witness"]["steps"]) == len(wanted["witness"]["steps"]), result
-        if result["witness"] and wanted["witness"] and _notes(wanted) and not _notes(result):
-            tally["lost notes", result["name"], result["verdict"]] += 1
         for binding in result["witness"]["bindings"] if result["witness"] else ():
             assert binding["variable"] in _variables(statement.formula), result
     if is_complete and all(each["verdict"] != "unknown" for pair in pairs for each in pair):
@@ -66,10 +64,6 @@ def _has_shortest_run(statement):
     formula = statement.formula
     is_plain = isinstance(formula, s.Temporal) and formula.operator in ("AG", "EF", "G")
     return is_plain and not is_temporal(formula.parts[0])
-
-
-def _notes(result):
-    return [note for step in result["witness"]["steps"] for note in step["notes"]]
 
 
 def _variables(formula):
