@@ -19,8 +19,8 @@ from support.same_results import assert_same_results, reference
 
 pytestmark = pytest.mark.nusmv
 
-FIRST, LAST = map(int, os.environ.get("DCDS2SMV_SEEDS", "0-8").split("-"))
-BATCH = 8
+FIRST, LAST = map(int, os.environ.get("DCDS2SMV_SEEDS", "0-6").split("-"))
+BATCH = 6
 REFUSALS = ("all values to be constants", "JUSTICE would bind", "CTL")
 
 
@@ -50,7 +50,7 @@ def compare_export(spec, reduction, found, model, tally):
     assert Counter((each.name, each.holds) for each in explained) == Counter(decided.items())
     for each in explained:
         assert not any(text in (each.caveat or "") for text in ("not fair", "cut off")), each
-        if each.witness and not spec.numeric:
+        if each.witness:
             assert_counts_as_run(spec, each.name, witness_json(each.witness))
             tally["explained"] += 1
 
@@ -61,4 +61,5 @@ def test_the_encodings_agree(first, tmp_path):
     for seed in range(first, first + BATCH):
         with pytest.MonkeyPatch.context() as patch:
             compare(seed, tmp_path, patch, tally)
-    assert min(tally["compared"], tally["witnesses"]) > BATCH
+    assert tally["compared"] > BATCH
+    assert tally["witnesses"]

@@ -3,8 +3,9 @@
 import re
 from random import Random
 
-from support.random_specs import _Generator
+from support.random_specs import Generator
 from support.random_traps import with_choices_made
+from support.random_vocabulary import Vocabulary
 from support.random_workflows import random_workflow
 
 _BULK = """
@@ -43,14 +44,14 @@ def random_constants(seed: int) -> str:
         text = _short(random_workflow(random)).replace("strongly ", "")
         text = re.sub(r"\((fresh|any) x\)", "(x in {'a', 'b'})", text)
         return re.sub(r"\w+ service f\(\)", "nondeterministic service f() in {'a', 'b'}", text)
-    return _short(_OfConstants(random, extended=seed % 8 != 2).text()).replace("strongly ", "")
+    return _short(_OfConstants(Vocabulary(random, extended=seed % 8 != 2)).text()).replace("strongly ", "")
 
 
 def random_names(seed: int) -> str:
     """Only `init` mentions the constants 'n1', 'n2', ..., and mostly it does not tell them apart."""
     random = Random(seed)
     if seed % 3 == 0:
-        return _short(_WithNames(random, extended=seed % 2 == 0).text())
+        return _short(_WithNames(Vocabulary(random, extended=seed % 2 == 0)).text())
     if seed % 3 == 1:
         return with_choices_made(random, _RING)
     text = re.sub(r"^init .*$", "", _short(random_workflow(random)), flags=re.MULTILINE)
@@ -87,7 +88,7 @@ def _short(text):
     return re.sub("⟦([^⟦⟧]*)‖[^⟦⟧]*⟧", r"\1", text)
 
 
-class _OfConstants(_Generator):
+class _OfConstants(Generator):
     def _service(self, sort, finite, has_arguments):
         return super()._service(sort, True, has_arguments)
 
@@ -99,7 +100,7 @@ class _OfConstants(_Generator):
         return dict.fromkeys(kinds, "any ")
 
 
-class _WithNames(_Generator):
+class _WithNames(Generator):
     def _initial(self):
         rows = super()._initial()
         for name in self.random.sample(list(self.words.relations), self.random.randint(1, 2)):

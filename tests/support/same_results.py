@@ -7,6 +7,7 @@ from dcds2smv.translator.abstraction.pipeline import abstraction_of
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.formulas import is_temporal
 from support.brute_force import brute_force
+from support.brute_order import brute_order
 from support.concrete import subformulas
 from support.replay import assert_shows_verdict
 
@@ -28,7 +29,8 @@ def reference(spec, tally, **options):
         for budget in ("_FIRST_SCOPES", "_LATER_SCOPES", "_LAST_SCOPES"):
             patch.setattr(f"dcds2smv.verification.strategy.{budget}", 1)
         report = dcds2smv.check(spec, backend="builtin", limits=LIMITS, **options)
-    for name, holds in brute_force(spec, 600).items() if not (options.get("scope") or spec.numeric) else ():
+    verdicts = {} if options.get("scope") else brute_order(spec, 600)[0] if spec.numeric else brute_force(spec, 600)
+    for name, holds in verdicts.items():
         assert report[name].verdict in ("holds" if holds else "fails", "unknown"), name
         tally["by brute force"] += 1
     return report, not any(stops)
@@ -44,7 +46,7 @@ def assert_same_results(spec, expected, found, excuses, tally, *, stops_early=Fa
             assert wanted["verdict"] == "unknown" or any(text in result["reason"] for text in excuses), result
             assert "internal error" not in result["reason"], result
             continue
-        if result["witness"] and not spec.numeric and "scope" not in result:
+        if result["witness"] and "scope" not in result:
             assert_shows_verdict(spec, result)
             tally["witnesses"] += 1
         if wanted["verdict"] == "unknown":
