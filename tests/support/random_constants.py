@@ -97,7 +97,7 @@ class _OfConstants(Generator):
         for name in kinds:
             if self.chance(0.8):
                 guard.append(f"{name} in {{{self.words.constant(parameters[name])}, 'e'}}")
-        return dict.fromkeys(kinds, "any ")
+        return {name: f"any {name}" for name in kinds}
 
 
 class _WithNames(Generator):
