@@ -53,6 +53,36 @@ class Ratio:
 
 
 @dataclass(frozen=True)
+class NearBest:
+    """The default is about as quick as the best choice that a user could have named."""
+
+    ours: Job
+    named: tuple[Job, ...]
+    factor: float = 1.5
+    seconds: float = 1.0
+
+    @property
+    def jobs(self) -> tuple[Job, ...]:
+        return self.ours, *self.named
+
+    @property
+    def work(self) -> str:
+        return f"{self.ours.model.name}: {self.ours.tool.name}"
+
+    @property
+    def target(self) -> str:
+        return f"at most {self.factor:g} × our best named choice, plus {self.seconds:g} s"
+
+    def judge(self, results: Results) -> Finding:
+        best = min((job for job in self.named if results[job].done), key=lambda job: results[job].seconds, default=None)
+        if not (best and results[self.ours].done):
+            return _not_measured(self.jobs, results)
+        ours, base = results[self.ours].seconds, results[best].seconds
+        status: Literal["met", "missed"] = "met" if ours <= self.factor * base + self.seconds else "missed"
+        return Finding(f"{ours:.2f} s against {base:.2f} s ({best.tool.name})", status)
+
+
+@dataclass(frozen=True)
 class Fits:
     """Finishes within a peak of memory."""
 
@@ -126,7 +156,7 @@ class Scaling:
         return results[job].seconds if self.cost == "time" else results[job].peak
 
 
-Bar = Ratio | Fits | Scaling
+Bar = Ratio | NearBest | Fits | Scaling
 
 
 def _times(ratio: float) -> str:

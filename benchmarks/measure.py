@@ -95,7 +95,7 @@ def run_all(jobs: Iterable[Job], limits: Limits, repeats: int, on_result: Callab
         size = None
         for job in group:
             result = run_repeatedly(job, limits, repeats)
-            if job.tool.ours and result.done:
+            if job.tool.ours and result.done and model.can_be_counted:
                 # `check` does not print the size, so a run outside the timing finds it.
                 size = size or run_once(Job(model, EXPLORE), limits).answer
                 result = replace(

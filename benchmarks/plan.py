@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from benchmarks.bars import Bar, Fits, Ratio, Scaling
-from benchmarks.families import HELPDESK, PHILOSOPHERS, PROCUREMENT, Family, Model
+from benchmarks.bars import Bar, Fits, NearBest, Ratio, Scaling
+from benchmarks.families import HELPDESK, LOCKS, PHILOSOPHERS, PROCUREMENT, Family, Model
 from benchmarks.measure import Job
-from benchmarks.tools import BUILTIN, DEFAULT, EXPORT, IMPORTS, NUSMV, RUMUR, THROUGH_NUSMV, Tool
+from benchmarks.tools import BUILTIN, DEFAULT, EXPORT, IMPORTS, NUSMV, RUMUR, SYMBOLIC, THROUGH_NUSMV, Tool
 
 CONFORMANCE = Path(__file__).resolve().parents[1] / "tests" / "conformance"
 
@@ -46,20 +46,25 @@ def _family_rows(quick: bool) -> Iterator[Row]:
     def ratio(key: str, family: Family, size: int, ours: Tool, base: Tool, limit: float | None = None) -> Row:
         return Row(f"{family.name}-{size}-{key}", Ratio(job(family, size, ours), job(family, size, base), limit))
 
-    yield ratio("builtin", HELPDESK, 7, BUILTIN, RUMUR, 1.0)
-    yield ratio("builtin", HELPDESK, 8, BUILTIN, RUMUR, 0.2)
-    yield Row("helpdesk-10-memory", Fits(job(HELPDESK, 10, BUILTIN), 2))
+    # The named choices leave out those that cannot take the model, or would list billions of states.
+    explicit = (BUILTIN, THROUGH_NUSMV)
+    for family, size, peer, limit, named in (
+        (PHILOSOPHERS, 12, RUMUR, 0.15, (BUILTIN, SYMBOLIC)),
+        (PHILOSOPHERS, 20, NUSMV, 0.6, (SYMBOLIC,)),
+        (PROCUREMENT, 5, RUMUR, 0.8, explicit),
+        (HELPDESK, 7, RUMUR, 0.3, explicit),
+        (LOCKS, 40, RUMUR, 0.7, (*explicit, SYMBOLIC)),
+    ):
+        yield ratio("default", family, size, DEFAULT, peer, limit)
+        rivals = tuple(job(family, size, tool) for tool in named)
+        yield Row(f"{family.name}-{size}-choice", NearBest(job(family, size, DEFAULT), rivals))
+    yield Row("philosophers-30-memory", Fits(job(PHILOSOPHERS, 30, DEFAULT), 2))
+    yield Row("philosophers-30-choice", NearBest(job(PHILOSOPHERS, 30, DEFAULT), (job(PHILOSOPHERS, 30, SYMBOLIC),)))
+    yield Row("helpdesk-10-memory", Fits(job(HELPDESK, 10, DEFAULT), 2))
     yield ratio("nusmv", HELPDESK, 5, THROUGH_NUSMV, NUSMV, 0.2)
-    yield ratio("nusmv", HELPDESK, 7, THROUGH_NUSMV, BUILTIN, 3)
-    yield ratio("builtin", PHILOSOPHERS, 10, BUILTIN, RUMUR, 1.5)
     yield ratio("builtin", PHILOSOPHERS, 12, BUILTIN, RUMUR, 1.5)
-    yield Row("philosophers-12-memory", Fits(job(PHILOSOPHERS, 12, BUILTIN), 1))
-    yield ratio("nusmv", PHILOSOPHERS, 10, THROUGH_NUSMV, RUMUR, 10)
-    # Symbolic checking is at its best here; the loss belongs in the table.
-    yield ratio("symbolic", PHILOSOPHERS, 10, BUILTIN, NUSMV)
-    yield ratio("builtin", PROCUREMENT, 5, BUILTIN, RUMUR)
-    yield ratio("nusmv", PROCUREMENT, 5, THROUGH_NUSMV, RUMUR)
-    yield ratio("nusmv", PROCUREMENT, 4, THROUGH_NUSMV, NUSMV)
+    # A small model by hand costs NuSMV less than Python's start-up; the loss belongs in the table.
+    yield ratio("by-hand", PHILOSOPHERS, 12, DEFAULT, NUSMV)
 
 
 def _start_up_rows() -> Iterator[Row]:
@@ -67,12 +72,11 @@ def _start_up_rows() -> Iterator[Row]:
     yield Row("export", Ratio(Job(small, EXPORT), Job(small, IMPORTS), 3))
     travel, empty = _conformance_case("paper", "travel_request"), _conformance_case("pitfalls", "one_empty_state")
     yield Row("travel-default", Ratio(Job(travel, DEFAULT), Job(empty, DEFAULT), 3))
-    yield Row("travel-builtin", Ratio(Job(travel, BUILTIN), Job(empty, BUILTIN), 3))
 
 
 def _scaling_rows(quick: bool) -> Iterator[Row]:
-    # Sizes that other rows need anyway: 10, 8 and 9 times the states.
-    pairs = [(HELPDESK, 5, 7), (HELPDESK, 8, 10), (PHILOSOPHERS, 10, 12)]
+    # These have 8 and 9 times the states.
+    pairs = [(HELPDESK, 8, 10), (PHILOSOPHERS, 10, 12)]
     for family, few, many in [(HELPDESK, 2, 4), (PHILOSOPHERS, 2, 4)] if quick else pairs:
         yield from _scaling(family, few, many)
 

@@ -43,7 +43,7 @@ def main(
 ) -> None:
     """Time dcds2smv, Rumur and NuSMV side by side, and print Markdown tables.
 
-    A ROW is a row's name or some whole words of it: helpdesk, helpdesk-7-builtin, scaling, nusmv.
+    A ROW is a row's name or some whole words of it: helpdesk, helpdesk-7-default, scaling, nusmv.
     The exit status is 1 if verdicts disagree or a tool crashes; a missed bar does not change it.
     """
     if model:

@@ -49,10 +49,10 @@ def nusmv_command() -> Command:
     return nusmv.command
 
 
-def _check(backend: str) -> list[Command]:
+def _check(backend: str, encoding: str = "auto") -> list[Command]:
     if backend == "nusmv":
         nusmv_command()  # Missing is not the same as failed.
-    return [(dcds2smv_program(), "check", SPEC, "--backend", backend, "--jobs", "1", "--json", "--timings")]
+    return [(dcds2smv_program(), "check", SPEC, "--backend", backend, "--encoding", encoding, "--json", "--timings")]
 
 
 def _rumur() -> list[Command]:
@@ -65,8 +65,9 @@ def _rumur() -> list[Command]:
 
 
 BUILTIN = Tool("dcds2smv, built-in", lambda: _check("builtin"), read_check, ours=True)
-THROUGH_NUSMV = Tool("dcds2smv, through NuSMV", lambda: _check("nusmv"), read_check, ours=True)
-DEFAULT = Tool("dcds2smv, default checker", lambda: _check("auto"), read_check, ours=True)
+THROUGH_NUSMV = Tool("dcds2smv, NuSMV, explicit", lambda: _check("nusmv", "explicit"), read_check, ours=True)
+SYMBOLIC = Tool("dcds2smv, NuSMV, symbolic", lambda: _check("nusmv", "symbolic"), read_check, ours=True)
+DEFAULT = Tool("dcds2smv, by default", lambda: _check("auto"), read_check, ours=True)
 EXPORT = Tool("dcds2smv export", lambda: [(dcds2smv_program(), SPEC)], read_status, ours=True)
 EXPLORE = Tool("dcds2smv explore", lambda: [(dcds2smv_program(), "explore", SPEC, "--json")], read_explore)
 IMPORTS = Tool(

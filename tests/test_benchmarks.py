@@ -102,7 +102,7 @@ def test_a_lone_tool_is_held_to_the_known_verdicts():
 
 def test_a_missing_peer_is_reported(monkeypatch, tmp_path):
     monkeypatch.setenv("PATH", str(tmp_path))
-    done = CliRunner().invoke(run.main, ["--quick", "helpdesk-7-builtin"])
+    done = CliRunner().invoke(run.main, ["--quick", "helpdesk-7-default"])
     assert done.exit_code == 0
     assert "rumur is not on PATH" in done.stdout
     assert "| Rumur: missing | not measured |" in done.stdout
@@ -165,7 +165,7 @@ def test_selecting_rows_and_printing_a_model():
     def invoke(*arguments):
         return CliRunner().invoke(run.main, arguments)
 
-    listed = invoke("--list", "helpdesk-7", "export", "--skip", "nusmv").stdout.splitlines()
-    assert [line.split(":")[0] for line in listed] == ["helpdesk-7-builtin", "export"]
+    listed = invoke("--list", "helpdesk-7", "export", "--skip", "choice").stdout.splitlines()
+    assert [line.split(":")[0] for line in listed] == ["helpdesk-7-default", "export"]
     assert invoke("helpdesk-1").exit_code == 2
     assert invoke("--model", "procurement", "3", "murphi").stdout == PROCUREMENT.murphi(3)

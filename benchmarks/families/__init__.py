@@ -5,8 +5,9 @@ Every version asks the same two questions in the same order: safety first, then 
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from math import inf
 
-from benchmarks.families import helpdesk, philosophers, procurement
+from benchmarks.families import helpdesk, locks, philosophers, procurement
 
 LANGUAGES = ("dcds", "murphi", "smv")
 
@@ -20,6 +21,7 @@ class Model:
     murphi: str = ""
     smv: str = ""
     expected: tuple[str, ...] = ()
+    can_be_counted: bool = True
 
 
 @dataclass(frozen=True)
@@ -29,12 +31,15 @@ class Family:
     murphi: Callable[[int], str]
     smv: Callable[[int], str]
     expected: tuple[str, str]
+    largest_counted: float = inf
 
     def model(self, size: int) -> Model:
-        return Model(f"{self.name} {size}", self.dcds(size), self.murphi(size), self.smv(size), self.expected)
+        texts = self.dcds(size), self.murphi(size), self.smv(size)
+        return Model(f"{self.name} {size}", *texts, self.expected, size <= self.largest_counted)
 
 
 HELPDESK = Family("helpdesk", helpdesk.dcds, helpdesk.murphi, helpdesk.smv, ("holds", "holds"))
-PHILOSOPHERS = Family("philosophers", philosophers.dcds, philosophers.murphi, philosophers.smv, ("holds", "fails"))
+PHILOSOPHERS = Family("philosophers", philosophers.dcds, philosophers.murphi, philosophers.smv, ("holds", "fails"), 12)
 PROCUREMENT = Family("procurement", procurement.dcds, procurement.murphi, procurement.smv, ("holds", "fails"))
-FAMILIES = (HELPDESK, PHILOSOPHERS, PROCUREMENT)
+LOCKS = Family("locks", locks.dcds, locks.murphi, locks.smv, ("holds", "holds"))
+FAMILIES = (HELPDESK, LOCKS, PHILOSOPHERS, PROCUREMENT)
