@@ -16,7 +16,7 @@ NAME = "z3"
 
 # In Z3's own units of work, which do not depend on the machine. A million take about half a second.
 _QUERY_BUDGET, _PROOF_BUDGET = 400_000, 20_000_000
-_SMALL_SIZES = (2, 3, 4)
+_SMALL_SIZES, _MANY_ROWS = (2, 3, 4), 400
 _OPTIONS = f"(reset)(set-option :produce-unsat-cores true)(set-option :rlimit {_QUERY_BUDGET})"
 
 
@@ -41,11 +41,15 @@ class Prover:
         verdict, evidence = self._check(query := self._query(step, clause, assumed))
         if verdict == "unsat":
             return Reply(_core(evidence, assumed))
+        found = self._structure(verdict, evidence, step)
         # With quantifiers that alternate, Z3 may miss even a small model unless it is told how small.
         for size in _SMALL_SIZES:
-            if verdict != "sat":
-                verdict, evidence = self._check(self._at_most(size) + query)
-        return Reply(None, structure_of(evidence, self._system, step, self.writer) if verdict == "sat" else None)
+            if found and sum(map(len, found.tables.values())) <= _MANY_ROWS:
+                break
+            verdict, evidence = self._check(self._at_most(size) + query)
+            if smaller := self._structure(verdict, evidence, step):
+                return Reply(None, smaller)
+        return Reply(None, found)
 
     def support(self, step: Step, clause: Clause, assumed: Sequence[Clause]) -> list[Clause] | None:
         """Like `keeps`, for when a counterexample is of no use."""
@@ -57,6 +61,9 @@ class Prover:
         checks, self._is_told = script.splitlines().count("(check-sat)"), False
         replies = self._session.ask(f"(reset)(set-option :rlimit {_PROOF_BUDGET})\n{script}").split()
         return checks > 0 and replies == ["unsat"] * checks
+
+    def _structure(self, verdict: str, evidence: str, step: Step) -> Structures | None:
+        return structure_of(evidence, self._system, step, self.writer) if verdict == "sat" else None
 
     def _query(self, step: Step, clause: Clause, assumed: Sequence[Clause]) -> str:
         named = (f"(assert (! {self._text(each.formula)} :named a{number}))" for number, each in enumerate(assumed))

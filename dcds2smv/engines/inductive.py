@@ -87,7 +87,7 @@ class _Attempt:
                 extra = tuple(each.text for each in support if each not in search.goals and not is_about_start(each))
                 return Decided(name, safety.holds, NAME, proof=Proof(extra, script))
         if search.refuted:
-            return Declined(name, _NO_PROOF, Obstacle.REFUTED, NAME)
+            return Declined(name, _NO_PROOF, Obstacle.REFUTED, NAME, trail=search.trail())
         step = search.counterexample and unproved_step(self._core, safety, *search.counterexample)
         return Declined(name, _NO_PROOF, Obstacle.LARGE, NAME, unproved_step=step)
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import Literal, Protocol, Self, TypeAlias
 
+from dcds2smv.translator.abstraction.trails import Trail
 from dcds2smv.translator.errors import Error, InternalError
 from dcds2smv.translator.language.source import Span
 from dcds2smv.translator.language.syntax import Property, Scope, Spec
@@ -79,6 +80,7 @@ class Declined:
     """`checker` is empty unless one ran. `unproved_step` breaks the property from a state that may be unreachable.
 
     `advice` goes on from the reason, and helps only if the system is bounded.
+    `trail` is a run that is likely to settle it.
     """
 
     name: str
@@ -88,6 +90,7 @@ class Declined:
     scope: ScopeVerdict | None = None
     unproved_step: Witness | None = None
     advice: str = ""
+    trail: Trail | None = None
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ What a scope leaves out counts as unexplored, so each verdict is one of the spec
 verdict of the largest smaller system that it got through.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from dcds2smv.backends.builtin.backend import BuiltinBackend, check_partial
@@ -12,7 +12,7 @@ from dcds2smv.backends.protocol import Answer
 from dcds2smv.engines.explicit import finding_of
 from dcds2smv.engines.panel import Answered
 from dcds2smv.engines.protocol import Decided, Declined, Finding, Obstacle, ScopeVerdict
-from dcds2smv.translator.abstraction.explorer import Explorer
+from dcds2smv.translator.abstraction.explorer import Explorer, Paused
 from dcds2smv.translator.abstraction.grounding import why_not_preserved
 from dcds2smv.translator.abstraction.pipeline import (
     Abstraction,
@@ -22,6 +22,7 @@ from dcds2smv.translator.abstraction.pipeline import (
     settling,
 )
 from dcds2smv.translator.abstraction.system import System
+from dcds2smv.translator.abstraction.trails import Trail, TrailExplorer
 from dcds2smv.translator.abstraction.wanderer import Wanderer
 from dcds2smv.translator.language.logic import promises_shortest
 from dcds2smv.translator.language.syntax import Property, Scope, Spec
@@ -32,19 +33,23 @@ from dcds2smv.translator.reduction.reduce import Reduced, Reduction
 from dcds2smv.translator.reduction.scopes import scope_of
 
 _SIZES = (1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 16, 24, 32)
-_WANDERED_SIZE = 3
+_WANDERED_SIZE, _LARGE_BUDGET = 3, 100_000
 # The work that it may take to make sure that no shorter run lies outside the scope.
-_SHORTEST_BUDGET = 400_000
+_SHORTEST_BUDGET = 100_000
 
 
 @dataclass(frozen=True)
 class ScopedEngine:
-    """`budget` is the explorer's work for all scopes together. If `thorough`, it also searches wide, then deep."""
+    """`budget` is the explorer's work for all scopes together. If `thorough`, it also searches wide, then deep.
+
+    Given a `trail`, it searches along that alone.
+    """
 
     limits: Limits
     clock: Clock
     budget: int
     thorough: bool = False
+    trail: Trail | None = None
 
     def refusal(self, spec: Spec, statement: Property, reduction: Reduction) -> str | None:
         return why_not_preserved(spec, statement) if reduction == "none" else None
@@ -66,21 +71,32 @@ class ScopedEngine:
     def _searches(self, system: System, names: set[str]) -> Iterator[Explorer]:
         """`names` shrinks meanwhile."""
 
-        def search(scope: Scope | None, budget: int) -> Explorer:
+        def search(scope: Scope | None, budget: int) -> Generator[Explorer, None, Explorer]:
+            """A large one is shown early too, since a short lasso may be there long before the budget is spent."""
             explorer = Explorer(system, self.limits, self.clock, scope, probes=False)
-            explorer.run(settling([goal for goal in system.reduced.plan.goals if goal.name in names]), budget)
+            for share in (4, 1) if budget > _LARGE_BUDGET else (1,):
+                goals = [goal for goal in system.reduced.plan.goals if goal.name in names]
+                explorer.run(settling(goals), budget // share)
+                yield explorer
+                if not names or not isinstance(explorer.stopped, Paused):
+                    break
             return explorer
 
+        if self.trail is not None:
+            follower = TrailExplorer(system, self.limits, self.clock, self.trail)
+            follower.run(budget=self.budget)
+            yield follower
+            return
         left = self.budget
         for size in _SIZES:
             if not names or left <= 0 or not (scope := scope_of(system.reduced, size)).sorts:
                 break
-            yield (explorer := search(scope, left))
+            explorer = yield from search(scope, left)
             if explorer.stopped or not explorer.cut:
                 break
             left -= explorer.work
         if names and self.thorough:
-            yield search(None, self.budget // 4)
+            yield from search(None, self.budget // 4)
         if names and self.thorough and system.reduced.reduction != "none":
             wanderer = Wanderer(system, self.limits, self.clock, scope_of(system.reduced, max(_WANDERED_SIZE, size)))
             wanderer.run(budget=self.budget // 4)

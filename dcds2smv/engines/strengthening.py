@@ -4,28 +4,32 @@ Nothing here is trusted: what it finds counts only once the proof file has been 
 """
 
 from collections.abc import Hashable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from dcds2smv.backends.z3.backend import Prover
 from dcds2smv.backends.z3.writer import Support
+from dcds2smv.translator.abstraction.trails import Trail
+from dcds2smv.translator.firstorder import terms as f
 from dcds2smv.translator.firstorder.structures import Structures
 from dcds2smv.translator.firstorder.system import Clause, Step
-from dcds2smv.translator.induction.cubes import Describer, cube_key
+from dcds2smv.translator.induction.cubes import CubeSearch, cube_key, showing, widened
 from dcds2smv.translator.induction.encoding import Encoder
-from dcds2smv.translator.induction.predicates import predicates_of
+from dcds2smv.translator.induction.literals import literals_of
+from dcds2smv.translator.induction.predicates import joins_of, predicates_of
 from dcds2smv.translator.induction.samples import Samples
-from dcds2smv.translator.induction.shrinking import shrunk
+from dcds2smv.translator.induction.shrinking import Breach
 from dcds2smv.translator.induction.watching import may_break
 from dcds2smv.translator.induction.wording import clause_text, excluded
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.planning.safety import Safety
 from dcds2smv.translator.reduction.core import Core
 
-_FIRST_STEPS, _MORE_STEPS = 500, 120
+# After every few guesses more samples are taken, and the more the more guesses have been refuted.
+_GUESSES_BETWEEN, _SAMPLING, _SAMPLING_FOR_A_MISS = 8, 10_000, 8_000
 _STATES_FOLLOWED, _MOST_PRUNED = 4, 60
-# What one guess costs is weighed against so many units of Z3's work, or so many cubes tried.
-_SOLVER_WORK, _CUBE_WORK = 150_000, 400
+# What one guess costs is weighed against so many units of Z3's work, of the search for cubes, or of sampling.
+_SOLVER_WORK, _CUBE_WORK, _SAMPLE_WORK = 70_000, 8_000, 10_000
 
 
 class Counterexample(NamedTuple):
@@ -56,10 +60,12 @@ class Strengthener:
         self._core, self._safety, self._encoder, self._prover = core, safety, encoder, prover
         self._system = encoder.system
         self._samples = Samples(core, encoder)
-        self._describer = Describer(predicates_of(core, encoder), self._system.relations)
+        self._predicates = predicates_of(core, encoder)
+        self._described: tuple[Structures, Structures] | None = None
         self._guesses: dict[Clause, _Guess] = {}
         self._banned: set[Hashable] = set()
-        self._walked = False
+        self._has_joins = False
+        self._guessed = self._misses = self._cube_work = 0
         self.goals: list[Clause] = []
         self.counterexample: Counterexample | None = None
         self.refuted = False
@@ -68,13 +74,10 @@ class Strengthener:
 
     def search(self, goals: Sequence[s.Formula], effort: int) -> Support | None:
         """`effort` is about the number of guesses that it may make."""
-        samples, guesses = self._samples.structures, -self._other_work()
-        self.refuted = any(samples.truth(self._encoder.query(goal).body) != samples.everyone for goal in goals)
-        if self.refuted:
-            return None
-        self.goals = [self._add(goal, goal) for goal in goals]
+        samples, end = self._samples, self._spent() + effort
+        self.goals, self.refuted = [self._add(goal, goal) for goal in goals], False
         self._drop_refuted()
-        while not self.refuted and guesses + self._other_work() < effort:
+        while not self.refuted and self._spent() < end:
             if not (obligation := next(self._obligations(), None)):
                 self._prune()
                 return {clause: self._guesses[clause].support for clause in self._needed()}
@@ -84,17 +87,25 @@ class Strengthener:
             if support is not None:
                 self._guesses[clause].support[step] = support
                 continue
-            if not self._walked:
-                self._walked = True
-                self._samples.walk(_FIRST_STEPS)
+            breach = model and Breach(self._system, model, step, clause).shrunk(assumed)
+            if breach and clause in self.goals:
+                self.counterexample = Counterexample(breach.state, step)
+            if not self._guessed % _GUESSES_BETWEEN:
+                samples.explore(_SAMPLING * (1 + (not self._guessed)) + _SAMPLING_FOR_A_MISS * self._misses)
+                self._misses = 0
                 self._drop_refuted()
-            guesses += 1
-            state = model and shrunk(model, self._system, step, clause, assumed)
-            if state and clause in self.goals:
-                self.counterexample = Counterexample(state, step)
-            if assumed == list(self._guesses) and not self._rule_out(state, clause):
+            self._guessed += 1
+            if clause not in self._guesses or (breach and self._rule_out(breach)):
+                continue
+            if not (breach and self._look_closer(breach)) and not self._retreat(clause, bool(breach)):
                 return None
         return None
+
+    def trail(self) -> Trail:
+        """A run that refutes the first search."""
+        samples = self._samples.structures
+        kept = samples.truth(f.all_of(goal.formula for goal in self.goals))
+        return self._samples.trail_to(samples.everyone ^ kept, len(self.goals))
 
     def _prune(self) -> None:
         """Does without each clause in turn, the longest first, if the others are enough."""
@@ -108,29 +119,64 @@ class Strengthener:
                     break
                 self._guesses[clause].support[step] = support
 
-    def _other_work(self) -> int:
-        return self._prover.work // _SOLVER_WORK + self._describer.work // _CUBE_WORK
+    def _spent(self) -> int:
+        return (
+            self._guessed
+            + self._prover.work // _SOLVER_WORK
+            + self._cube_work // _CUBE_WORK
+            + self._samples.work // _SAMPLE_WORK
+        )
 
-    def _rule_out(self, state: Structures | None, broken: Clause) -> bool:
-        """Adds a clause that is false in the state, or else takes back a guess. False if there is no way on."""
-        cube = self._describer.simplest(state, self._samples.structures, self._banned) if state else 0
-        if not isinstance(cube, int):
-            self._add(excluded(cube), cube_key(cube))
-            return True
-        # The state may well be reachable, and then so is one in which the clause is false.
-        before = len(self._guesses)
-        self._samples.go_on_from(cube, _STATES_FOLLOWED)
-        self._samples.walk(_MORE_STEPS)
+    def _known(self) -> Structures:
+        """The samples, with a table for each predicate."""
+        samples = self._samples.structures
+        if not self._described or self._described[0] is not samples:
+            tables = {predicate.relation: predicate.table(samples) for predicate in self._predicates}
+            self._described = samples, replace(samples, tables=tables)
+        return self._described[1]
+
+    def _rule_out(self, breach: Breach) -> bool:
+        """Adds a clause that is false in its state, or refutes the broken one. False if neither can be done."""
+        literals = literals_of(breach, self._predicates, self._known())
+        for part in ([each for each in literals if each.matters], literals):
+            if not (alike := showing(self._known(), part)):
+                break
+            # The step may well break the clause from these states, too.
+            self._samples.go_on_from(alike, breach.step.name, _STATES_FOLLOWED)
+            self._drop_refuted()
+            if breach.broken not in self._guesses:
+                return True
+        else:
+            return False
+        search = CubeSearch(self._known(), literals, self._banned)
+        cube = search.simplest()
+        self._cube_work += search.work
+        if cube is None:
+            return False
+        if cube_key(wider := widened(self._known(), cube)) not in self._banned:
+            cube = wider
+        self._add(excluded(cube), cube_key(cube))
+        return True
+
+    def _look_closer(self, breach: Breach) -> bool:
+        """Tries again with more samples and more words."""
+        if self._has_joins:
+            return False
+        self._predicates += joins_of(self._core, self._encoder)
+        self._has_joins, self._described = True, None
+        self._samples.explore(_SAMPLING)
         self._drop_refuted()
-        if broken in self._guesses and broken not in self.goals:
-            self._banned.add(self._guesses[broken].key)
-            self._drop(broken)
-        if len(self._guesses) == before and not state:
-            # A guess may be what the solver chokes on.
-            for clause in [each for each in self._guesses if each not in self.goals][-1:]:
-                self._banned.add(self._guesses[clause].key)
-                self._drop(clause)
-        return len(self._guesses) < before
+        return breach.broken not in self._guesses or self._rule_out(breach)
+
+    def _retreat(self, broken: Clause, answered: bool) -> bool:
+        """Takes back a guess for good: the broken one, or the last if that may be what the solver chokes on."""
+        guesses = [each for each in self._guesses if each not in self.goals]
+        if broken not in guesses and (answered or not guesses):
+            return False
+        clause = broken if broken in guesses else guesses[-1]
+        self._banned.add(self._guesses[clause].key)
+        self._drop(clause)
+        return True
 
     def _add(self, formula: s.Formula, key: Hashable) -> Clause:
         core = self._core
@@ -144,6 +190,7 @@ class Strengthener:
         for clause in list(self._guesses):
             if samples.truth(clause.formula) != samples.everyone:
                 self.refuted |= clause in self.goals
+                self._misses += 1
                 self._drop(clause)
 
     def _drop(self, clause: Clause) -> None:

@@ -26,7 +26,7 @@ _FIRST_TURN, _LAST_TURN = 60, 1800
 # The other budgets count work and not time, so that every machine comes to the same verdicts.
 _FIRST_LOOK, _MEANWHILE, _QUICK_EXPANSION = 40_000, 10_000, 600_000
 _BEFORE_A_PAUSE, _FIRST_SCOPES, _LATER_SCOPES, _LAST_SCOPES = 2_000_000, 12_000, 200_000, 3_000_000
-_FEW_GUESSES, _MANY_GUESSES = 60, 250
+_FEW_GUESSES, _MANY_GUESSES = 120, 150
 
 
 class Strategy:
@@ -118,6 +118,11 @@ class Strategy:
     def _prove(self, docket: Docket, effort: int, hints: bool = False) -> None:
         if self._may_prove and (properties := docket.open(*_UNSETTLED)):
             docket.attempt(self._prover(effort, hints), properties, exact=hints)
+            for statement in docket.open(Obstacle.REFUTED):
+                if (trail := docket.trail(statement)) is not None:
+                    docket.attempt(
+                        ScopedEngine(self._request.limits, self._clock, _LATER_SCOPES, trail=trail), [statement]
+                    )
 
     def _unintended_deadlock(self, engine: Engine) -> tuple[str, ...] | None:
         """It is looked for once, first by the kind of engine that has found some deadlock."""

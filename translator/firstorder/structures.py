@@ -54,6 +54,11 @@ class Structures:
         values = dict(self.given)
         return ((values, mask) for mask in self._search(_plan(parts, variables), 0, values, self.everyone, [-1]))
 
+    def bind(self, atom: f.Formula, variables: Sequence[f.Variable], values: Values, among: int) -> int:
+        """Adds values for the variables from some row of the atom, and tells which of the structures have that."""
+        assert isinstance(atom, f.Atom)
+        return next(self._choices(_Stage(atom, tuple(variables), []), values, among), 0)
+
     def value(self, term: f.Term, values: Mapping[f.Variable, Value]) -> Value:
         if type(term) is f.Variable:
             return values[term]
@@ -127,15 +132,15 @@ class Structures:
 
 
 def _plan(parts: Sequence[f.Formula], variables: Sequence[f.Variable]) -> list[_Stage]:
-    stages, waiting, unbound = [_Stage(None, (), [])], list(parts), list(variables)
+    stages, waiting, unbound = [_Stage(None, (), [])], list(parts), dict.fromkeys(variables)
     while True:
         stages[-1].tests.extend(part for part in waiting if part.free.isdisjoint(unbound))
         waiting = [part for part in waiting if not part.free.isdisjoint(unbound)]
         if not unbound:
             return stages
-        stages.append(stage := _next_stage(waiting, unbound))
+        stages.append(stage := _next_stage(waiting, list(unbound)))
         waiting = [part for part in waiting if part is not stage.source]
-        unbound = [variable for variable in unbound if variable not in stage.binds]
+        unbound = {variable: None for variable in unbound if variable not in stage.binds}
 
 
 def _next_stage(parts: Sequence[f.Formula], unbound: Sequence[f.Variable]) -> _Stage:

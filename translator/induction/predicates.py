@@ -3,19 +3,37 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import combinations
+from functools import cached_property
+from itertools import combinations, islice, permutations
+from typing import TypeAlias
 
 from dcds2smv.translator.errors import LimitError
+from dcds2smv.translator.firstorder import terms as f
+from dcds2smv.translator.firstorder.structures import Structures, Table
 from dcds2smv.translator.firstorder.system import Definition
 from dcds2smv.translator.induction.encoding import Encoder
 from dcds2smv.translator.language import syntax as s
-from dcds2smv.translator.language.formulas import atoms, children, free_variables, walk
+from dcds2smv.translator.language.formulas import (
+    atoms,
+    children,
+    conjunction,
+    conjuncts,
+    exists,
+    free_variables,
+    variables_in,
+    walk,
+)
 from dcds2smv.translator.language.numerals import ascending
 from dcds2smv.translator.language.renaming import canonical
 from dcds2smv.translator.reduction.core import Core
+from dcds2smv.translator.semantics.database import Row
+
+_Projection: TypeAlias = tuple[f.Relation, tuple[int, ...]]
 
 _WIDEST = 3
-_MOST_CONDITIONS = 40
+# For each `_` in a denied row. A clause that names more columns says more.
+_HIDDEN_COST = 2
+_MOST_CONDITIONS, _MOST_JOINS = 40, 200
 _MOST_MEMBERS = 12
 
 
@@ -23,21 +41,35 @@ _MOST_MEMBERS = 12
 class Predicate:
     """A formula in core form, whose free `variables` run parallel to those of its `definition`.
 
-    If it `binds`, it is true of finitely many rows. The `costs` of asserting and denying it rank the descriptions,
-    and None forbids that use. Denying a quantifier costs most, since it makes a solver's work undecidable.
+    It may be one that `projects` a relation on some columns. The `costs` of asserting and denying it rank the
+    descriptions, and None forbids that use. Denying a quantifier costs most, since a solver may not cope with it.
     """
 
     formula: s.Formula
     variables: tuple[str, ...]
     definition: Definition
-    binds: bool
+    projects: _Projection | None
     costs: tuple[int | None, int | None]
+
+    @cached_property
+    def relation(self) -> f.Relation:
+        """A symbol for its table."""
+        return f.Relation("", tuple(variable.sort.root for variable in self.definition.variables))
+
+    def table(self, structures: Structures) -> Table:
+        if not self.projects:
+            return structures.table(self.definition)
+        (relation, places), table = self.projects, dict[Row, int]()
+        for whole, mask in structures.tables[relation].items():
+            row = tuple([whole[place] for place in places])
+            table[row] = table.get(row, 0) | mask
+        return table
 
 
 def predicates_of(core: Core, encoder: Encoder) -> list[Predicate]:
-    def predicate(formula: s.Formula, binds: bool, costs: tuple[int | None, int | None]) -> Predicate:
+    def predicate(formula: s.Formula, projects: _Projection | None, costs: tuple[int | None, int | None]) -> Predicate:
         variables = free_variables(formula)
-        return Predicate(formula, variables, encoder.query(formula, variables), binds, costs)
+        return Predicate(formula, variables, encoder.query(formula, variables), projects, costs)
 
     found = []
     system = {*core.spec.relations, *core.step_relations}
@@ -48,19 +80,57 @@ def predicates_of(core: Core, encoder: Encoder) -> list[Predicate]:
                 atom = kind(name, tuple(s.Variable(f"x{i}") if i in kept else s.Wildcard() for i in places))
                 # To owe more never helps a property, so no invariant needs to say that something is owed.
                 may_deny = name in system or name.startswith("the call history")
-                found.append(predicate(atom, True, (10, (10 if size == len(places) else 12) if may_deny else None)))
+                denial = 10 + _HIDDEN_COST * (len(places) - size) if may_deny else None
+                found.append(predicate(atom, (encoder.relations[name], kept), (10, denial)))
     for sort, texts in encoder.system.constants.items():
         if 1 < len(texts) <= _MOST_MEMBERS:
             member = s.Member(tuple(s.Equal((s.Variable("x"), s.Constant(text))) for text in texts))
-            found.append(Predicate(member, ("x",), encoder.members(sort), False, (None, 9)))
+            found.append(Predicate(member, ("x",), encoder.members(sort), None, (None, 9)))
     for sort in (order.sorts[0] for order in encoder.system.orders):
         for formula in _comparisons(encoder.system.constants[sort]):
             names = free_variables(formula)
-            found.append(Predicate(formula, names, encoder.query(formula, names, sort), False, (9, 9)))
+            found.append(Predicate(formula, names, encoder.query(formula, names, sort), None, (9, 9)))
     for formula in list(dict.fromkeys(_conditions(core)))[:_MOST_CONDITIONS]:
         with suppress(LimitError):
-            found.append(predicate(formula, False, (14, 14)))
+            found.append(predicate(formula, None, (14, 14)))
+    for formula in list(dict.fromkeys(_reasons(core)))[:_MOST_CONDITIONS]:
+        with suppress(LimitError):
+            found.append(predicate(formula, None, (None, 18)))
     return found
+
+
+def joins_of(core: Core, encoder: Encoder) -> list[Predicate]:
+    """Such as `exists y. R(x, y) & !S(y)`. There are many, so they are for when nothing else tells two states apart."""
+
+    def atom(name: str, variables: dict[int, str]) -> s.Atom:
+        places = range(len(core.columns[name]))
+        return s.Atom(name, tuple(s.Variable(variables[i]) if i in variables else s.Wildcard() for i in places))
+
+    sorts = {name: encoder.relations[name].sorts for name in core.columns if name in core.spec.relations}
+    bodies = (
+        s.And((atom(name, {free: "x", hidden: "y"}), second))
+        for name, columns in sorts.items()
+        for free, hidden in permutations(range(len(columns)), 2)
+        for other in sorts
+        for place, sort in enumerate(sorts[other])
+        if other != name and sort.root is columns[hidden].root
+        for second in (atom(other, {place: "y"}), s.Not(atom(other, {place: "y"})))
+    )
+    formulas = (exists(["y"], body, any_value=True) for body in islice(bodies, _MOST_JOINS))
+    return [Predicate(each, ("x",), encoder.query(each, ["x"]), None, (None, 18)) for each in formulas]
+
+
+def _reasons(core: Core) -> Iterator[s.Formula]:
+    """What a guard asks of one variable. If the step does not record that value, a clause may have to say it exists."""
+    for action in core.actions:
+        recorded = {v.name for e in action.effects if not e.deletes for x in e.facts for v in variables_in(x.terms)}
+        for rule in action.rules:
+            kept = {name for name, own in zip(rule.arguments, action.parameters, strict=True) if own in recorded}
+            for name in (each for each in free_variables(rule.guard) if each not in kept):
+                parts = [part for part in conjuncts(rule.guard) if name in free_variables(part)]
+                formula = exists([name], conjunction(parts), any_value=True)
+                if len(parts) > 1 and 0 < len(names := free_variables(formula)) <= _WIDEST:
+                    yield canonical(formula, names)
 
 
 def _comparisons(constants: Sequence[str]) -> Iterator[s.Formula]:

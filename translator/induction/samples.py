@@ -1,30 +1,33 @@
 """Reachable states of a core, against which a guess at an invariant is tried before a solver is asked."""
 
+import heapq
 import random
-from collections.abc import Iterable, Iterator
-from contextlib import suppress
-from itertools import islice
+from collections import Counter
+from typing import TypeAlias
 
-from dcds2smv.translator.abstraction.actions import CompiledAction
+from dcds2smv.translator.abstraction.actions import Change, CompiledAction
 from dcds2smv.translator.abstraction.calls import TooManyCommitments
 from dcds2smv.translator.abstraction.spaces import State
 from dcds2smv.translator.abstraction.system import System
+from dcds2smv.translator.abstraction.trails import Trail, shortened, trail_of
+from dcds2smv.translator.abstraction.views import View
 from dcds2smv.translator.firstorder import terms as f
 from dcds2smv.translator.firstorder.structures import Structures
 from dcds2smv.translator.induction.encoding import Encoder
 from dcds2smv.translator.induction.watching import finite_part
+from dcds2smv.translator.induction.novelty import News, Novelty
 from dcds2smv.translator.limits import Limits
 from dcds2smv.translator.planning.tracking import Plan
 from dcds2smv.translator.reduction.core import Core
-from dcds2smv.translator.reduction.reduce import Reduced
+from dcds2smv.translator.reduction.reduce import Reduced, Reduction
 from dcds2smv.translator.reduction.sorts import infer_sorts
 from dcds2smv.translator.semantics.database import Row, Value
 
-_NEAREST = 100
-_WALK_LENGTH = 40
+_Path: TypeAlias = tuple[tuple[str, State], ...]
+
+_MOST_SUCCESSORS, _WALK_LENGTH = 200, 30
 # How many values of one sort a walk may gather.
-_SIZES = (1, 2, 2, 3, 3, 4)
-_MOST_SUCCESSORS = 200
+_SIZES = (2, 2, 3, 3, 4)
 _LIMITS = Limits(max_commitments=2000)
 
 
@@ -32,70 +35,124 @@ class Samples:
     """`structures` has one bit for each state, the initial one lowest. The same calls always give the same states."""
 
     def __init__(self, core: Core, encoder: Encoder) -> None:
-        self._system = System(Reduced("full", (), Plan(), (), finite_part(core), infer_sorts(core)), _LIMITS)
-        self._formulas, self._random = encoder.system, random.Random(0)
+        # A renamed state is no news, so canonical forms are worth their cost only for the order of numbers.
+        reduction: Reduction = "full" if core.spec.numeric else "none"
+        self._system = System(Reduced(reduction, (), Plan(), (), finite_part(core), infer_sorts(core)), _LIMITS)
+        self._formulas, self._novelty, self._random = encoder.system, Novelty(), random.Random(0)
         self._relations = [encoder.relations[name] for name in self._system.encoding.relation_names]
         self._states: list[State] = []
-        self._sizes: dict[State, int] = {}
+        self._numbers: dict[State, int] = {}
+        self._paths: dict[State, _Path] = {}
+        # The same states wait in both queues: one has the smallest first, the other those that took the most actions.
+        self._queues: tuple[list[tuple[tuple[int, ...], State]], ...] = ([], [])
+        self._expanded: set[State] = set()
         self._tables: dict[f.Relation, dict[Row, int]] = {
             relation: {} for relation in (*encoder.system.relations, *encoder.system.orders)
         }
         self._most = dict.fromkeys(encoder.system.constants, 0)
-        self._add(self._system.initial)
-        for state in self._states:
-            for target in self._successors(state) if len(self._states) < _NEAREST else ():
-                self._add(target)
+        self._tried = 0
+        self._meet(self._system.initial, (), wanted=True)
         self.structures = self._structures()
 
-    def __len__(self) -> int:
-        return len(self._states)
+    @property
+    def work(self) -> int:
+        """In units of about one fact that is looked at."""
+        return self._novelty.work + 3 * (self._tried + self._system.space.work)
 
-    def walk(self, steps: int) -> None:
-        """Adds the states of random runs, some of which begin where an earlier one has been."""
-        while steps > 0:
-            most = self._random.choice(_SIZES) * (1 + (len(self._most) < 3))
-            state: State | None = self._random.choice([self._system.initial, self._random.choice(self._states)])
-            # Each run neglects some actions, so that it gets far with the others.
-            weights = {action: self._random.choice((1, 1, 4)) for action in self._system.actions}
-            for _ in range(_WALK_LENGTH):
-                steps -= 1
-                if state is None:
-                    break
-                actions = sorted(weights, key=lambda action: self._random.expovariate(weights[action]))
-                state = next(self._random_steps(state, actions, most), None)
-        self.structures = self._structures()
+    def explore(self, work: int) -> None:
+        """Goes on from the states that had the greatest news. Those are small, so random runs add some busy ones."""
+        end, before = self.work + work, len(self._states)
+        for queue, left in zip(self._queues, (work * 3 // 5, work // 4), strict=True):
+            while queue and self.work < end - left:
+                if (state := heapq.heappop(queue)[1]) not in self._expanded:
+                    self._expanded.add(state)
+                    self._expand(state)
+        while all(self._queues) and self.work < end:
+            self._walk(self._random.choice(self._states), self._random.choice(_SIZES))
+        if len(self._states) > before:
+            self.structures = self._structures()
 
-    def go_on_from(self, chosen: int, most: int) -> None:
-        """Adds all successors of the first few of these states."""
-        numbers = (number for number in range(chosen.bit_length()) if chosen >> number & 1)
-        for number in list(islice(numbers, most)):
-            for target in self._successors(self._states[number]):
-                self._add(target)
-        self.structures = self._structures()
+    def go_on_from(self, chosen: int, action: str, most: int) -> None:
+        """Adds all that the action leads to from the first few of these states."""
+        before = len(self._states)
+        for state in self._chosen(chosen)[:most]:
+            self._expand(state, action)
+        if len(self._states) > before:
+            self.structures = self._structures()
 
-    def _random_steps(self, state: State, actions: Iterable[CompiledAction], most: int) -> Iterator[State]:
+    def trail_to(self, chosen: int, claims: int) -> Trail:
+        """A short way to break one of the core's first so many sightings, as the chosen states do."""
+        system = self._system
+
+        def is_end(state: State) -> bool:
+            return not all(test.holds(system.space.view(state)) for test in system.sightings[:claims])
+
+        return shortened(system, trail_of(system, self._paths[self._chosen(chosen)[0]]), is_end)
+
+    def _chosen(self, mask: int) -> list[State]:
+        """The nearest first."""
+        states = (state for state, digit in zip(self._states, bin(mask)[:1:-1], strict=False) if digit == "1")
+        return sorted(states, key=lambda state: len(self._paths[state]))
+
+    def _walk(self, state: State, size: int) -> None:
+        space = self._system.space
+        # Each run neglects some actions, so that it gets far with the others.
+        weights = {action: self._random.choice((1, 1, 4)) for action in self._system.actions}
+        self._tried += 1
+        for _ in range(_WALK_LENGTH):
+            view = space.view(state)
+            for action in sorted(weights, key=lambda action: self._random.expovariate(weights[action])):
+                if not (changes := self._changes(action, view)):
+                    continue
+                (target,) = space.successors(state, view, action, [self._random.choice(changes)])
+                if target != state and (not action.makes_values or self._size(target) <= size):
+                    self._meet(target, (*self._paths[state], (action.name, target)), wanted=True)
+                    if target in self._paths:
+                        state = target
+                        break
+
+    def _size(self, state: State) -> int:
+        """The most values that one sort has."""
+        facts = ((self._relations[fact[0]].sorts, fact[1:]) for fact in self._system.space.facts(state))
+        values = {(sort.root, x) for sorts, row in facts for sort, x in zip(sorts, row, strict=True) if x >= 0}
+        return max(Counter(sort for sort, _ in values).values(), default=0)
+
+    def _changes(self, action: CompiledAction, view: View) -> list[Change]:
+        try:
+            changes = action.changes(view)
+        except TooManyCommitments:
+            changes = []
+        self._tried += 1 + len(changes)
+        return changes
+
+    def _expand(self, state: State, only: str | None = None) -> None:
         space = self._system.space
         view = space.view(state)
-        for action in actions:
-            with suppress(TooManyCommitments):
-                changes = action.changes(view)
-                for change in self._random.sample(changes, min(3, len(changes))):
-                    for target in space.successors(state, view, action, [change]):
-                        if target != state and self._system.is_legal(space.view(target)) and self._add(target, most):
-                            yield target
+        self._add(state)
+        for action in (each for each in self._system.actions if only in (None, each.name)):
+            for target in space.successors(state, view, action, self._changes(action, view)[:_MOST_SUCCESSORS]):
+                self._meet(target, (*self._paths[state], (action.name, target)), wanted=bool(only))
 
-    def _successors(self, state: State) -> Iterator[State]:
-        space = self._system.space
-        view = space.view(state)
-        for action in self._system.actions:
-            with suppress(TooManyCommitments):
-                targets = space.successors(state, view, action, action.changes(view)[:_MOST_SUCCESSORS])
-                yield from (target for target in targets if self._system.is_legal(space.view(target)))
+    def _meet(self, state: State, path: _Path, wanted: bool) -> None:
+        if state not in self._paths:
+            space = self._system.space
+            if self._system.constraints and not self._system.is_legal(space.view(state)):
+                return
+            self._paths[state] = path
+            news = self._novelty.of(facts := space.facts(state))
+            if wanted or news < News.NONE:
+                order = news, len(facts), len(self._paths)
+                heapq.heappush(self._queues[0], (order, state))
+                heapq.heappush(
+                    self._queues[1], ((news > News.PAIR_IN_A_ROW, -len({name for name, _ in path}), *order), state)
+                )
+            wanted |= news < News.STATE
+        if wanted:
+            self._add(state)
 
-    def _add(self, state: State, most: float = float("inf")) -> bool:
-        """Unless it has more values of one sort than that."""
-        if state in self._sizes:
-            return self._sizes[state] <= most
+    def _add(self, state: State) -> None:
+        if state in self._numbers:
+            return
         names: dict[f.Sort, dict[Value, Value]] = {sort: {} for sort in self._most}
 
         def named(code: int, sort: f.Sort) -> Value:
@@ -105,8 +162,6 @@ class Samples:
 
         facts = [(self._relations[fact[0]], fact[1:]) for fact in sorted(self._system.space.facts(state))]
         rows = [(r, tuple([named(x, sort.root) for x, sort in zip(row, r.sorts, strict=True)])) for r, row in facts]
-        if (size := max(map(len, names.values()))) > most:
-            return False
         for order in self._formulas.orders:
             keys, constant, sort = self._system.keys(state), self._system.encoding.constant, order.sorts[0]
             codes = {constant[v] if isinstance(v, str) else v: name for v, name in names[sort].items()}
@@ -117,9 +172,9 @@ class Samples:
         for relation, row in rows:
             self._tables[relation][row] = self._tables[relation].get(row, 0) | bit
         self._most = {sort: max(count, len(names[sort])) for sort, count in self._most.items()}
+        self._numbers[state] = len(self._states)
         self._states.append(state)
-        self._sizes[state] = size
-        return True
+        self._tried += len(rows)
 
     def _structures(self) -> Structures:
         domains = {sort: [*range(1, most + 2), *self._formulas.constants[sort]] for sort, most in self._most.items()}

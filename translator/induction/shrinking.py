@@ -1,7 +1,8 @@
-"""Takes the rows out of a counterexample to induction that it does not need."""
+"""Finds out which rows a counterexample to induction needs to have, and which it needs to lack."""
 
+from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 from dcds2smv.translator.firstorder import terms as f
@@ -9,44 +10,70 @@ from dcds2smv.translator.firstorder.structures import Structures
 from dcds2smv.translator.firstorder.system import Clause, Step, TransitionSystem
 from dcds2smv.translator.semantics.database import Row
 
-_Fact: TypeAlias = tuple[f.Relation, Row]
+Fact: TypeAlias = tuple[f.Relation, Row]
+
+# A value that no state holds.
+STRANGER = 0
+_MOST_AT_ONCE = 60
 
 
-def shrunk(
-    state: Structures, system: TransitionSystem, step: Step, broken: Clause, assumed: Sequence[Clause]
-) -> Structures | None:
-    """A state that satisfies the assumed clauses, from which the step breaks one. None if the given one is not such."""
-    fixed = state.updated(system.fixed)
+@dataclass(frozen=True)
+class Breach:
+    """The step breaks the clause, from a state of the system."""
 
-    def without(omissions: Sequence[Sequence[_Fact]]) -> Structures:
-        """One structure for each omission."""
-        everyone = (1 << len(omissions)) - 1
-        tables = {relation: dict.fromkeys(rows, everyone) for relation, rows in fixed.tables.items()}
-        for number, omitted in enumerate(omissions):
-            for relation, row in omitted:
-                tables[relation][row] &= ~(1 << number)
-        return replace(fixed, everyone=everyone, tables=tables)
+    system: TransitionSystem
+    state: Structures
+    step: Step
+    broken: Clause
 
-    def still_break(omissions: Sequence[Sequence[_Fact]]) -> list[Sequence[_Fact]]:
-        before = without(omissions)
-        after = before.updated(step.updates)
-        found = after.truth(f.all_of([f.negate(broken.formula), *system.constraints]), before.truth(step.condition))
-        found = before.truth(f.all_of([*system.constraints, *(clause.formula for clause in assumed)]), found)
-        return [omitted for number, omitted in enumerate(omissions) if found >> number & 1]
+    def shrunk(self, assumed: Sequence[Clause]) -> "Breach | None":
+        """With a small state that satisfies the assumed clauses and the constraints. None if this one does not."""
+        whole = replace(self, state=self.state.updated(self.system.fixed))
+        before = [*self.system.constraints, *(clause.formula for clause in assumed)]
+        return whole._least(before, self.system.constraints) if whole._survives([()], before, ()) else None
 
-    if not still_break([()]):
-        return None
-    while True:
-        facts = [(relation, row) for relation in system.relations for row in fixed.tables[relation]]
-        # Rows that need each other can go only together.
-        groups: dict[object, list[_Fact]] = {}
-        for relation, row in facts:
-            for key in (relation, *dict.fromkeys(zip((sort.root for sort in relation.sorts), row, strict=True))):
-                groups.setdefault(key, []).append((relation, row))
-        options = [*sorted(groups.values(), key=len, reverse=True), *([fact] for fact in facts)]
-        if not (possible := still_break(options)):
-            return fixed
-        ever_more = [[fact for group in possible[: end + 1] for fact in group] for end in range(len(possible))]
-        gone = set(still_break(ever_more)[-1])
-        tables = {r: {row: 1 for row in rows if (r, row) not in gone} for r, rows in fixed.tables.items()}
-        fixed = replace(fixed, tables=tables)
+    def essence(self) -> "Breach":
+        """With just the rows that it takes to break the clause."""
+        return self._least((), ())
+
+    def spoilt_by(self, additions: Sequence[Fact]) -> list[bool]:
+        """For each row, whether the step would not break the clause if the state had that too."""
+        state = self.state
+        domains = {sort: [STRANGER, *values] for sort, values in state.domains.items()}
+        functions = {each: defaultdict(lambda: STRANGER, answers) for each, answers in state.functions.items()}
+        wider = replace(self, state=replace(state, domains=domains, functions=functions))
+        found = wider._survives([[fact] for fact in additions], (), ())
+        return [not found >> number & 1 for number in range(len(additions))]
+
+    def _survives(
+        self, changes: Sequence[Sequence[Fact]], before: Sequence[f.Formula], after: Sequence[f.Formula]
+    ) -> int:
+        """One bit for each change, which takes away those of its rows that the state has, and adds the others."""
+        everyone = (1 << len(changes)) - 1
+        tables = {relation: dict.fromkeys(rows, everyone) for relation, rows in self.state.tables.items()}
+        for number, change in enumerate(changes):
+            for relation, row in dict.fromkeys(change):
+                tables[relation][row] = tables[relation].get(row, 0) ^ 1 << number
+        changed = replace(self.state, everyone=everyone, tables=tables)
+        found = changed.truth(self.step.condition)
+        found = changed.updated(self.step.updates).truth(f.all_of([f.negate(self.broken.formula), *after]), found)
+        return changed.truth(f.all_of(before), found)
+
+    def _least(self, before: Sequence[f.Formula], after: Sequence[f.Formula]) -> "Breach":
+        breach = self
+        while True:
+            tables = breach.state.tables
+            facts = [(relation, row) for relation in self.system.relations for row in tables[relation]]
+            # Rows that need each other can go only together.
+            groups: dict[object, list[Fact]] = {}
+            for relation, row in facts:
+                for key in (relation, *dict.fromkeys(zip((sort.root for sort in relation.sorts), row, strict=True))):
+                    groups.setdefault(key, []).append((relation, row))
+            options = [*sorted(groups.values(), key=len, reverse=True), *([fact] for fact in facts)]
+            if not (found := breach._survives(options, before, after)):
+                return breach
+            possible = [group for number, group in enumerate(options) if found >> number & 1][:_MOST_AT_ONCE]
+            ever_more = [[fact for group in possible[: end + 1] for fact in group] for end in range(len(possible))]
+            gone = set(ever_more[breach._survives(ever_more, before, after).bit_length() - 1])
+            tables = {r: {row: 1 for row in rows if (r, row) not in gone} for r, rows in tables.items()}
+            breach = replace(breach, state=replace(breach.state, tables=tables))

@@ -8,7 +8,8 @@ from dcds2smv.translator.firstorder import terms as f
 from dcds2smv.translator.firstorder.structures import Structures
 from dcds2smv.translator.firstorder.system import Clause
 from dcds2smv.translator.firstorder.system import Step as FirstOrderStep
-from dcds2smv.translator.induction.cubes import Cube, Literal
+from dcds2smv.translator.induction.cubes import Cube
+from dcds2smv.translator.induction.literals import Literal
 from dcds2smv.translator.induction.watching import REPEAT
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.formulas import (
@@ -99,8 +100,18 @@ def _implication(variables: Sequence[str], refuted: Sequence[s.Formula]) -> s.Fo
     conclusions = [negation(part) for part in refuted if isinstance(part, s.Not)] or [
         negation(premises.pop()) for _ in premises[:1]
     ]
+    conclusions = _grouped(conclusions)
     body = s.Implies(conjunction(premises), disjunction(conclusions)) if premises else disjunction(conclusions)
     return s.Quantifier(True, tuple(variables), body, any_value=True) if variables else body
+
+
+def _grouped(options: Sequence[s.Formula]) -> list[s.Formula]:
+    """With `x in {...}` for several equations between one variable and constants."""
+    groups: dict[object, list[s.Formula]] = {}
+    for number, option in enumerate(options):
+        key = option.terms[0] if isinstance(option, s.Equal) and isinstance(option.terms[1], s.Constant) else number
+        groups.setdefault(key, []).append(option)
+    return [s.Member(tuple(group)) if len(group) > 1 else group[0] for group in groups.values()]
 
 
 def _padded(core: Core, formula: s.Formula) -> s.Formula:
