@@ -77,21 +77,21 @@ class CubeSearch:
 
     def simplest(self) -> Cube | None:
         for self._bound in _BOUNDS:
-            self._extend(0, 0, frozenset(), -1, [], 0)
+            self._extend(0, 0, {}, -1, [], 0)
             if self._best is not None:
                 return self._cube(self._best)
         cube = self._whittled()
         return None if cube_key(cube) in self._banned else cube
 
     def _extend(
-        self, chosen: int, cost: int, variables: frozenset[f.Variable], allowed: int, gaps: list[int], known: int
+        self, chosen: int, cost: int, variables: dict[f.Variable, None], allowed: int, gaps: list[int], known: int
     ) -> None:
         """Branch and bound. `gaps` are those that the choice has missed so far, among the first `known` ones."""
         if cost > self._bound or self.work > _PATIENCE:
             return
         gaps = [gap for gap in gaps + self._gaps[known:] if not gap & chosen]
         self.work += 1 + len(gaps) // 20
-        unbound = [binders for each, binders in self._binders.items() if each in variables and not binders & chosen]
+        unbound = [need for variable in variables for need in self._needs(variable, chosen)]
         if not gaps and not unbound:
             if (gap := self._gap(chosen)) is None:
                 if cube_key(self._cube(chosen)) not in self._banned:
@@ -106,8 +106,18 @@ class CubeSearch:
             options &= gap | ~last
         for number in _members(options):
             literal, allowed = self._literals[number], allowed & ~(1 << number)
-            more = variables.union(literal.variables)
-            self._extend(chosen | 1 << number, cost + literal.cost + len(more - variables), more, allowed, gaps, known)
+            more = variables | dict.fromkeys(literal.variables)
+            self._extend(
+                chosen | 1 << number, cost + literal.cost + len(more) - len(variables), more, allowed, gaps, known
+            )
+
+    def _needs(self, variable: f.Variable, chosen: int) -> list[int]:
+        """A variable must occur in a row, and in a second place, or a `_` would do."""
+        if not self._binders[variable] & chosen:
+            return [self._binders[variable]]
+        uses = self._users[variable] & chosen
+        is_alone = uses.bit_count() == 1 and self._literals[uses.bit_length() - 1].terms.count(variable) == 1
+        return [self._users[variable] & ~chosen] * is_alone
 
     def _gap(self, chosen: int) -> int | None:
         """None if no sample shows the chosen literals. Else the match is made to satisfy as many others as it can."""

@@ -3,6 +3,7 @@
 import heapq
 import random
 from collections import Counter
+from collections.abc import Sequence
 from typing import TypeAlias
 
 from dcds2smv.translator.abstraction.actions import Change, CompiledAction
@@ -14,8 +15,8 @@ from dcds2smv.translator.abstraction.views import View
 from dcds2smv.translator.firstorder import terms as f
 from dcds2smv.translator.firstorder.structures import Structures
 from dcds2smv.translator.induction.encoding import Encoder
-from dcds2smv.translator.induction.watching import finite_part
 from dcds2smv.translator.induction.novelty import News, Novelty
+from dcds2smv.translator.induction.watching import finite_part
 from dcds2smv.translator.limits import Limits
 from dcds2smv.translator.planning.tracking import Plan
 from dcds2smv.translator.reduction.core import Core
@@ -25,7 +26,7 @@ from dcds2smv.translator.semantics.database import Row, Value
 
 _Path: TypeAlias = tuple[tuple[str, State], ...]
 
-_MOST_SUCCESSORS, _WALK_LENGTH = 200, 30
+_MOST_SUCCESSORS, _WALK_LENGTH, _CHANGES_TRIED, _RIVALS = 200, 30, 2, 20
 # How many values of one sort a walk may gather.
 _SIZES = (2, 2, 3, 3, 4)
 _LIMITS = Limits(max_commitments=2000)
@@ -68,7 +69,8 @@ class Samples:
                     self._expanded.add(state)
                     self._expand(state)
         while all(self._queues) and self.work < end:
-            self._walk(self._random.choice(self._states), self._random.choice(_SIZES))
+            self._wander(self._random.choice(self._states))
+            self._repeat(self._advanced(), self._advanced())
         if len(self._states) > before:
             self.structures = self._structures()
 
@@ -94,22 +96,36 @@ class Samples:
         states = (state for state, digit in zip(self._states, bin(mask)[:1:-1], strict=False) if digit == "1")
         return sorted(states, key=lambda state: len(self._paths[state]))
 
-    def _walk(self, state: State, size: int) -> None:
-        space = self._system.space
+    def _wander(self, state: State) -> None:
         # Each run neglects some actions, so that it gets far with the others.
         weights = {action: self._random.choice((1, 1, 4)) for action in self._system.actions}
+        size = self._random.choice(_SIZES)
         self._tried += 1
         for _ in range(_WALK_LENGTH):
-            view = space.view(state)
-            for action in sorted(weights, key=lambda action: self._random.expovariate(weights[action])):
-                if not (changes := self._changes(action, view)):
-                    continue
-                (target,) = space.successors(state, view, action, [self._random.choice(changes)])
+            actions = sorted(weights, key=lambda action: self._random.expovariate(weights[action]))
+            state = self._step(state, actions, size)
+
+    def _repeat(self, state: State, model: State) -> None:
+        """Takes the actions that led to the model once more, so that two cases are far along at the same time."""
+        for name, _ in self._paths[model][:_WALK_LENGTH]:
+            state = self._step(state, [each for each in self._system.actions if each.name == name], 2 * max(_SIZES))
+
+    def _advanced(self) -> State:
+        return max(self._random.choices(self._states, k=_RIVALS), key=lambda state: _progress(self._paths[state]))
+
+    def _step(self, state: State, actions: Sequence[CompiledAction], size: int) -> State:
+        """A random one, of the first action that changes anything."""
+        space = self._system.space
+        view = space.view(state)
+        for action in actions:
+            changes = self._changes(action, view)
+            for change in self._random.sample(changes, min(len(changes), _CHANGES_TRIED)):
+                (target,) = space.successors(state, view, action, [change])
                 if target != state and (not action.makes_values or self._size(target) <= size):
                     self._meet(target, (*self._paths[state], (action.name, target)), wanted=True)
                     if target in self._paths:
-                        state = target
-                        break
+                        return target
+        return state
 
     def _size(self, state: State) -> int:
         """The most values that one sort has."""
@@ -143,9 +159,7 @@ class Samples:
             if wanted or news < News.NONE:
                 order = news, len(facts), len(self._paths)
                 heapq.heappush(self._queues[0], (order, state))
-                heapq.heappush(
-                    self._queues[1], ((news > News.PAIR_IN_A_ROW, -len({name for name, _ in path}), *order), state)
-                )
+                heapq.heappush(self._queues[1], ((news > News.PAIR_IN_A_ROW, -_progress(path), *order), state))
             wanted |= news < News.STATE
         if wanted:
             self._add(state)
@@ -179,3 +193,7 @@ class Samples:
     def _structures(self) -> Structures:
         domains = {sort: [*range(1, most + 2), *self._formulas.constants[sort]] for sort, most in self._most.items()}
         return Structures((1 << len(self._states)) - 1, domains, self._tables).updated(self._formulas.fixed)
+
+
+def _progress(path: _Path) -> int:
+    return len({name for name, _ in path})
