@@ -18,7 +18,7 @@ _DIFFERENCE_COST, _CONSTANT_COST = 5, 4
 # What a literal costs more if the step would break the clause without it, too.
 _ASIDE_COST = 8
 # Likewise if it is about just any row. Few samples suggest much about unrelated rows that is not so.
-_VAGUE_COST = 4
+_VAGUE_COST = 2
 _MOST_DENIALS = 200
 
 
