@@ -5,6 +5,7 @@ import platform
 import re
 import subprocess
 from collections.abc import Callable
+from importlib.metadata import version
 from pathlib import Path
 
 from benchmarks.process import GB
@@ -20,6 +21,7 @@ def describe() -> list[tuple[str, str]]:
         ("load before the run", f"{os.getloadavg()[0]:.2f}"),
         ("Python", f"{platform.python_implementation()} {platform.python_version()}"),
         ("dcds2smv", _version(lambda: (dcds2smv_program(), "--version"))),
+        ("z3-solver", version("z3-solver")),
         ("Rumur", _version(lambda: (program("rumur"), "--version"))),
         ("cc", _version(lambda: (program("cc"), "--version"))),
         ("NuSMV", _version(lambda: (*nusmv_command(), "-int"), r"(?:NuSMV|nuXmv) \d[\w.]*")),

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from benchmarks.process import Process
 
-UNDECIDED = "undecided"
+UNDECIDED, IN_SCOPE = "undecided", ", in scope"
 
 
 @dataclass(frozen=True)
@@ -16,6 +16,8 @@ class Answer:
     states: int | None = None
     transitions: int | None = None
     phases: Mapping[str, float] = field(default_factory=dict)
+    # For each proof, how many it needs beside the property.
+    clauses: tuple[int, ...] = ()
 
 
 def read_check(process: Process) -> Answer:
@@ -24,6 +26,19 @@ def read_check(process: Process) -> Answer:
     _require(set(verdicts) <= {"holds", "fails"})
     timings = "".join(re.findall(r"^timings: .*", process.stderr, re.MULTILINE))
     return Answer(verdicts, phases={name: float(time) for name, time in re.findall(r"(\w+) ([\d.]+) s", timings)})
+
+
+def read_proofs(process: Process) -> Answer:
+    """An `unknown` counts as the verdict of its scope, marked as such."""
+    _require(process.status in (0, 1, 3))
+    entries = json.loads(process.stdout)["properties"]
+    verdicts = (
+        entry["scope"]["verdict"] + IN_SCOPE
+        if entry["verdict"] == "unknown" and entry.get("scope")
+        else entry["verdict"]
+        for entry in entries
+    )
+    return Answer(tuple(verdicts), clauses=tuple(len(entry["invariant"]) for entry in entries if "invariant" in entry))
 
 
 def read_explore(process: Process) -> Answer:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from benchmarks.outputs import Answer, read_check, read_explore, read_nusmv, read_rumur, read_status
+from benchmarks.outputs import Answer, read_check, read_explore, read_nusmv, read_proofs, read_rumur, read_status
 from benchmarks.process import Process
 from dcds2smv.backends.nusmv.locate import find_nusmv
 from dcds2smv.backends.process import CheckerFailure
@@ -68,6 +68,7 @@ BUILTIN = Tool("dcds2smv, built-in", lambda: _check("builtin"), read_check, ours
 THROUGH_NUSMV = Tool("dcds2smv, NuSMV, explicit", lambda: _check("nusmv", "explicit"), read_check, ours=True)
 SYMBOLIC = Tool("dcds2smv, NuSMV, symbolic", lambda: _check("nusmv", "symbolic"), read_check, ours=True)
 DEFAULT = Tool("dcds2smv, by default", lambda: _check("auto"), read_check, ours=True)
+PLAIN = Tool("dcds2smv check", lambda: [(dcds2smv_program(), "check", SPEC, "--json")], read_proofs)
 EXPORT = Tool("dcds2smv export", lambda: [(dcds2smv_program(), SPEC)], read_status, ours=True)
 EXPLORE = Tool("dcds2smv explore", lambda: [(dcds2smv_program(), "explore", SPEC, "--json")], read_explore)
 IMPORTS = Tool(

@@ -1,5 +1,6 @@
 """The benchmark models say the same in every language, and the harness can be believed. Nothing here is timed."""
 
+import re
 import shutil
 import sys
 from dataclasses import replace
@@ -10,7 +11,7 @@ from click.testing import CliRunner
 
 sys.path.append(str(Path(__file__).resolve().parents[1]))
 
-from benchmarks import plan, run
+from benchmarks import plan, proofs, run
 from benchmarks.agreement import problems
 from benchmarks.bars import Finding, Fits, Ratio, Scaling
 from benchmarks.families import FAMILIES, HELPDESK, PHILOSOPHERS, PROCUREMENT
@@ -169,3 +170,15 @@ def test_selecting_rows_and_printing_a_model():
     assert [line.split(":")[0] for line in listed] == ["helpdesk-7-default", "export"]
     assert invoke("helpdesk-1").exit_code == 2
     assert invoke("--model", "procurement", "3", "murphi").stdout == PROCUREMENT.murphi(3)
+
+
+def test_each_spec_of_the_proof_table_states_all_its_verdicts():
+    for bar in proofs.bars().values():
+        model = bar.ours.model
+        assert len(model.expected) == len(re.findall(r"^(?:property|ltl) ", model.dcds, re.MULTILINE)), model.name
+
+
+def test_the_proof_table_counts_clauses_and_judges_the_bar():
+    done = CliRunner().invoke(proofs.main, ["lock", "--repeats", "1"])
+    assert done.exit_code == 0, done.output
+    assert re.search(r"\| lock \| 1 \| 1 \| [1-9]\d* \| .* \| 6, (met|missed) \|", done.stdout)

@@ -14,7 +14,7 @@ LANGUAGES = ("dcds", "murphi", "smv")
 
 @dataclass(frozen=True)
 class Model:
-    """One system. Only a member of a family has versions for the peers and known verdicts."""
+    """One system. Only a member of a family has versions for the peers."""
 
     name: str
     dcds: str
