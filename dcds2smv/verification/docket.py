@@ -7,7 +7,6 @@ from typing import NamedTuple, TypeAlias
 
 from dcds2smv.engines.panel import BackendName
 from dcds2smv.engines.protocol import Decided, Declined, Encoding, Engine, Obstacle, Survey, reason_of
-from dcds2smv.translator.abstraction.trails import Trail
 from dcds2smv.translator.errors import Error
 from dcds2smv.translator.language.logic import classify, is_liveness
 from dcds2smv.translator.language.syntax import Property, Spec
@@ -75,8 +74,8 @@ class Docket:
             if any(why.obstacle is obstacle for why in self._heard[name].values())
         ]
 
-    def trail(self, statement: Property) -> Trail | None:
-        return self._declined[statement.name].trail
+    def last_word(self, statement: Property) -> Declined:
+        return self._declined[statement.name]
 
     def pass_on(self, engine: Engine) -> None:
         """Leaves to the engines for large systems just the properties that this one would take."""

@@ -119,7 +119,7 @@ class Strategy:
         if self._may_prove and (properties := docket.open(*_UNSETTLED)):
             docket.attempt(self._prover(effort, hints), properties, exact=hints)
             for statement in docket.open(Obstacle.REFUTED):
-                if (trail := docket.trail(statement)) is not None:
+                if (trail := docket.last_word(statement).trail) is not None:
                     docket.attempt(
                         ScopedEngine(self._request.limits, self._clock, _LATER_SCOPES, trail=trail), [statement]
                     )
