@@ -53,10 +53,14 @@ def main(names: tuple[str, ...], repeats: int) -> None:
     chosen = [bar for name, bar in bars().items() if name in names or not names]
     click.echo(report.section("Machine", "Each run has one thread.", ("part", "description"), machine.describe()))
     results: dict[Job, Result] = {}
-    for job in (chosen[0].base, *(bar.ours for bar in chosen)):
-        results[job] = run_repeatedly(job, LIMITS, repeats)
-        click.echo(f"{job.model.name}: {report.summary(results[job])}", err=True)
-    note = f"Wall time of the whole process in the median run. Start-up is {report.summary(results[chosen[0].base])}."
+    start_ups = []
+    for bar in chosen:
+        start_ups.append(run_repeatedly(bar.base, LIMITS, repeats))
+        results[bar.ours] = run_repeatedly(bar.ours, LIMITS, repeats)
+        click.echo(f"{bar.ours.model.name}: {report.summary(results[bar.ours])}", err=True)
+    # A busy moment during start-up would flatter every ratio.
+    results[chosen[0].base] = start_up = min(start_ups, key=lambda result: result.seconds)
+    note = f"Wall time of the whole process in the median run. Start-up is {report.summary(start_up)}."
     header = ("spec", "properties", "proved", "clauses", "time", "× start-up", "bar")
     click.echo(report.section("Proofs", note, header, (_row(bar, results) for bar in chosen)))
     if found := problems(results):
