@@ -11,7 +11,7 @@ from dcds2smv.translator.reduction.reduce import group_by_slice
 from dcds2smv.verification.docket import Event, Interim, Request
 from dcds2smv.verification.doubts import Doubt, without_repeats
 from dcds2smv.verification.results import Result, Results, unknown
-from dcds2smv.verification.strategy import Strategy
+from dcds2smv.verification.strategy import decide
 
 
 def verify(
@@ -38,7 +38,7 @@ def verify(
 
             decide_in_parallel(request, groups, jobs, clock, listen)
         else:
-            Strategy(request, clock).decide(groups, listen)
+            decide(request, groups, clock, listen)
 
     try:
         clock.run(work, wrapping_up=True)

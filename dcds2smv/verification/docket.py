@@ -41,6 +41,15 @@ class Request:
     cross_check: bool
     encoding: Encoding = "auto"
 
+    @property
+    def may_prove(self) -> bool:
+        return self.backend in ("auto", "z3") and not self.spec.scope
+
+    @property
+    def may_go_symbolic(self) -> bool:
+        is_free = self.encoding == "auto" and self.backend in ("auto", "nusmv")
+        return is_free and not self.cross_check and self.reduction != "none"
+
 
 class Docket:
     """The listener gets each verdict at once, and an `unknown` only on `close`."""

@@ -21,7 +21,7 @@ from dcds2smv.translator.language.syntax import Property
 from dcds2smv.translator.limits import Clock
 from dcds2smv.verification.docket import Event, Listener, Request
 from dcds2smv.verification.results import Result, unknown
-from dcds2smv.verification.strategy import Strategy
+from dcds2smv.verification.strategy import decide
 
 _PROGRAM = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import work; work()"
 _POLL_SECONDS, _CLEAN_UP_SECONDS = 0.05, 0.3
@@ -98,6 +98,6 @@ def work() -> None:
     with suppress(KeyboardInterrupt, EOFError, OSError, MemoryError, pickle.UnpicklingError):
         request, properties, clock = pickle.load(sys.stdin.buffer)
         threading.Thread(target=stop_with_input, daemon=True).start()
-        Strategy(request, clock).decide([properties], send)
+        decide(request, [properties], clock, send)
         status = 0
     os._exit(status)

@@ -10,6 +10,7 @@ import pytest
 
 import dcds2smv
 from dcds2smv.backends.nusmv.locate import find_nusmv
+from dcds2smv.engines.explicit import ExplicitEngine
 from dcds2smv.verification import strategy
 from support.command import COMMAND, run, script
 
@@ -68,9 +69,9 @@ def test_the_explorer_overtakes_a_nusmv_that_stalls_on_a_witness(monkeypatch, tm
     """The warning about the property that NuSMV did decide is not lost either."""
     real, mark = subprocess.list2cmdline(find_nusmv().command), tmp_path / "stalled"
     once = f'[ -e {tmp_path}/ran ] && {{ touch {mark}; exec sleep 600; }}; touch {tmp_path}/ran; exec {real} "$@"'
-    go_on = strategy.ExplicitEngine.go_on
+    go_on = ExplicitEngine.go_on
     monkeypatch.setattr(strategy, "_FIRST_LOOK", 20)
-    monkeypatch.setattr(strategy.ExplicitEngine, "go_on", lambda self, work: mark.exists() and go_on(self, work))
+    monkeypatch.setattr(ExplicitEngine, "go_on", lambda self, work: mark.exists() and go_on(self, work))
     spec = dcds2smv.loads(lamps(11).replace("AG EF !Lit(_)", "AG (Lit(0) -> false)"))
     report = dcds2smv.check(spec, nusmv=str(script(tmp_path, "NuSMV", once)))
     assert [(result.verdict, result.backend) for result in report] == [("holds", "nusmv"), ("fails", "builtin")]

@@ -1,0 +1,113 @@
+"""The ways to attempt the open properties of a docket. `strategy.py` puts them in order."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from dcds2smv.engines.explicit import ExplicitEngine
+from dcds2smv.engines.panel import Panel
+from dcds2smv.engines.protocol import Engine, Obstacle
+from dcds2smv.engines.scoped import ScopedEngine
+from dcds2smv.translator.language.syntax import Property
+from dcds2smv.translator.limits import Clock
+from dcds2smv.translator.reduction.reduce import reduce_spec
+from dcds2smv.translator.reduction.sorts import has_only_constants
+from dcds2smv.verification.docket import Docket, Request
+from dcds2smv.verification.ends import unintended_deadlock
+
+if TYPE_CHECKING:
+    from dcds2smv.engines.symbolic import SymbolicEngine
+
+_UNSETTLED = (Obstacle.PAUSED, Obstacle.LARGE, Obstacle.CROWDED, Obstacle.UNSURE, Obstacle.STALLED, Obstacle.FAILED)
+_MEANWHILE, _QUICK_EXPANSION, _ALONG_A_TRAIL = 10_000, 600_000, 200_000
+_DEADLOCK_SECONDS = 60
+
+
+class Attempts:
+    """Each does nothing if the request rules its engine out. Z3 and the symbolic encoding are imported when needed."""
+
+    def __init__(self, request: Request, clock: Clock) -> None:
+        self._request, self._clock = request, clock
+        panel = Panel(request.backend, request.nusmv, request.cross_check, clock)
+        self._explorer = ExplicitEngine(panel, request.limits, clock)
+        self._deadlocks: list[tuple[str, ...] | None] = []
+
+    def explore(self, docket: Docket, budget: float) -> None:
+        """The explorer gives up on a system that it sees grow, and pauses once it has done so much work."""
+        self._explore(replace(self._explorer, budget=budget), docket, docket.open())
+
+    def explore_further(self, docket: Docket, budget: float) -> None:
+        self._explore(replace(self._explorer, budget=budget), docket, docket.having_met(Obstacle.PAUSED))
+
+    def race(self, docket: Docket, seconds: float) -> None:
+        """Nothing cheap tells whether BDDs will suit a system of constants, so the explorer goes on beside NuSMV."""
+        if paused := docket.having_met(Obstacle.PAUSED):
+            rival = partial(self._explorer.go_on, _MEANWHILE) if self._request.backend == "auto" else None
+            self._offer_to_nusmv(docket, paused, seconds, max_work=_QUICK_EXPANSION, rival=rival)
+
+    def wait_for_nusmv(self, docket: Docket, seconds: float) -> None:
+        """Once the explorer has failed, a model that is slow to write or to check is worth it."""
+        if not docket.having_met(Obstacle.FAILED):
+            self._offer_to_nusmv(docket, docket.open(*_UNSETTLED), seconds)
+
+    def check_symbolically(self, docket: Docket, seconds: float) -> None:
+        docket.attempt(self._symbolic(seconds), docket.open())
+
+    def keep_to_safety(self, docket: Docket) -> None:
+        docket.pass_on(self._prover(0))
+
+    def search_scopes(self, docket: Docket, budget: int, *, thorough: bool = False, only_refuted: bool = False) -> None:
+        if not self._request.spec.scope:
+            engine = ScopedEngine(self._request.limits, self._clock, budget, thorough)
+            properties = docket.open(Obstacle.REFUTED, *(() if only_refuted else _UNSETTLED))
+            docket.attempt(engine, properties)
+            docket.attempt(engine, [each for each in properties if each in docket.open(Obstacle.UNSURE)], exact=True)
+
+    def prove(self, docket: Docket, effort: int, *, hints: bool = False) -> None:
+        """Where the prover's samples refute a property, their trail leads to a witness."""
+        if self._request.may_prove and (properties := docket.open(*_UNSETTLED)):
+            docket.attempt(self._prover(effort, hints), properties, exact=hints)
+            for statement in docket.open(Obstacle.REFUTED):
+                if (trail := docket.last_word(statement).trail) is not None:
+                    follower = ScopedEngine(self._request.limits, self._clock, _ALONG_A_TRAIL, trail=trail)
+                    docket.attempt(follower, [statement])
+
+    def unintended_deadlock(self, engine: Engine) -> tuple[str, ...] | None:
+        """It is looked for once, first by the kind of engine that has found some deadlock."""
+        if not self._deadlocks:
+            request, clock = self._request, self._clock
+            lookouts: list[Engine] = [] if isinstance(engine, ExplicitEngine) else [self._symbolic(_DEADLOCK_SECONDS)]
+            # `final` may read values that are not constants.
+            lookouts.append(ExplicitEngine(Panel("builtin", None, False, clock), request.limits, clock))
+            self._deadlocks.append(unintended_deadlock(request.spec, request.reduction, lookouts, clock))
+        return self._deadlocks[0]
+
+    def _explore(self, engine: Engine, docket: Docket, properties: Sequence[Property]) -> None:
+        """Together, and then each alone if the others may have used up its states. Unsliced only if need be."""
+        for exact in (False, True):
+            docket.attempt(engine, properties, exact=exact)
+            for statement in docket.open(Obstacle.CROWDED):
+                docket.attempt(engine, [statement], exact=exact)
+            properties = [each for each in properties if each in docket.open(Obstacle.UNSURE)]
+
+    def _offer_to_nusmv(self, docket: Docket, properties: Sequence[Property], seconds: float, **options: Any) -> None:
+        """Nobody asked for this encoding, so nothing is said of what it cannot take."""
+        spec, reduction = self._request.spec, self._request.reduction
+        if (
+            properties
+            and self._request.may_go_symbolic
+            and has_only_constants(reduce_spec(spec, properties, reduction).core)
+        ):
+            engine = replace(self._symbolic(seconds), optional=True, **options)
+            docket.attempt(engine, [each for each in properties if not engine.refusal(spec, each, reduction)])
+
+    def _symbolic(self, seconds: float) -> "SymbolicEngine":
+        from dcds2smv.engines.symbolic import SymbolicEngine
+
+        return SymbolicEngine(self._request.nusmv, self._clock, seconds)
+
+    def _prover(self, effort: int, hints: bool = False) -> Engine:
+        from dcds2smv.engines.inductive import InductiveEngine
+
+        return InductiveEngine(self._clock, effort, hints)
