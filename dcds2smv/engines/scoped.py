@@ -42,7 +42,7 @@ _SHORTEST_BUDGET = 100_000
 class ScopedEngine:
     """`budget` is the explorer's work for all scopes together. If `thorough`, it also searches wide, then deep.
 
-    Given a `trail`, it searches along that alone.
+    Given a `trail`, it searches along that alone. If `patient`, it keeps back a run that may not be a shortest one.
     """
 
     limits: Limits
@@ -50,6 +50,7 @@ class ScopedEngine:
     budget: int
     thorough: bool = False
     trail: Trail | None = None
+    patient: bool = False
 
     def refusal(self, spec: Spec, statement: Property, reduction: Reduction) -> str | None:
         return why_not_preserved(spec, statement) if reduction == "none" else None
@@ -64,7 +65,7 @@ class ScopedEngine:
                 for goal, answer in zip(goals, check_partial(whole.model, goals), strict=True):
                     if answer:
                         names.remove(goal.name)
-                        yield self._shortest(whole, goal, answer)
+                        yield from self._shortest(whole, goal, answer)
                 if explorer.scope and smaller.model.complete and not isinstance(explorer, Wanderer):
                     yield from _verdicts_in(explorer.scope, smaller, [goal for goal in goals if goal.name in names])
 
@@ -102,7 +103,7 @@ class ScopedEngine:
             wanderer.run(budget=self.budget // 4)
             yield wanderer
 
-    def _shortest(self, found: Abstraction, goal: Goal, answer: Answer) -> Decided | Declined:
+    def _shortest(self, found: Abstraction, goal: Goal, answer: Answer) -> Iterator[Decided | Declined]:
         """A step that was left out may be a short cut, so the runs with fewer steps are searched with no scope."""
         reduced, path, certain = found.system.reduced, answer.path, True
         statement = reduced.core.spec.properties[goal.name]
@@ -119,9 +120,10 @@ class ScopedEngine:
             else:
                 certain = not explorer.stopped
         finding = finding_of(found, Answered(goal, answer, BuiltinBackend.name))
-        if isinstance(finding, Decided) and finding.run and not certain:
-            return replace(finding, run=replace(finding.run, shortest=False))
-        return finding
+        if certain or not (isinstance(finding, Decided) and finding.run):
+            yield finding
+        elif not self.patient:
+            yield replace(finding, run=replace(finding.run, shortest=False))
 
 
 def _may_have_short_cut(found: Abstraction, path: Path) -> bool:

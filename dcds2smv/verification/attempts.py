@@ -11,6 +11,7 @@ from dcds2smv.engines.protocol import Engine, Obstacle
 from dcds2smv.engines.scoped import ScopedEngine
 from dcds2smv.translator.language.syntax import Property
 from dcds2smv.translator.limits import Clock
+from dcds2smv.translator.planning.safety import safety_of
 from dcds2smv.translator.reduction.reduce import reduce_spec
 from dcds2smv.translator.reduction.sorts import has_only_constants
 from dcds2smv.verification.docket import Docket, Request
@@ -59,7 +60,7 @@ class Attempts:
 
     def search_scopes(self, docket: Docket, budget: int, *, thorough: bool = False, only_refuted: bool = False) -> None:
         if not self._request.spec.scope:
-            engine = ScopedEngine(self._request.limits, self._clock, budget, thorough)
+            engine = replace(self._scoped(docket, budget), thorough=thorough)
             properties = docket.open(Obstacle.REFUTED, *(() if only_refuted else _UNSETTLED))
             docket.attempt(engine, properties)
             docket.attempt(engine, [each for each in properties if each in docket.open(Obstacle.UNSURE)], exact=True)
@@ -70,8 +71,16 @@ class Attempts:
             docket.attempt(self._prover(effort, hints), properties, exact=hints)
             for statement in docket.open(Obstacle.REFUTED):
                 if (trail := docket.last_word(statement).trail) is not None:
-                    follower = ScopedEngine(self._request.limits, self._clock, _ALONG_A_TRAIL, trail=trail)
-                    docket.attempt(follower, [statement])
+                    docket.attempt(replace(self._scoped(docket, _ALONG_A_TRAIL), trail=trail), [statement])
+
+    def prove_instead(self, docket: Docket, effort: int) -> None:
+        """A proof may be quicker than the rest of an exploration, but saves that only if it settles all properties."""
+        spec, paused = self._request.spec, docket.having_met(Obstacle.PAUSED)
+        if paused and self._request.may_prove and all(safety_of(spec, statement) for statement in paused):
+            for statement in paused:
+                docket.attempt(self._prover(effort), [statement])
+                if statement in docket.open():
+                    break
 
     def unintended_deadlock(self, engine: Engine) -> tuple[str, ...] | None:
         """It is looked for once, first by the kind of engine that has found some deadlock."""
@@ -101,6 +110,11 @@ class Attempts:
         ):
             engine = replace(self._symbolic(seconds), optional=True, **options)
             docket.attempt(engine, [each for each in properties if not engine.refusal(spec, each, reduction)])
+
+    def _scoped(self, docket: Docket, budget: int) -> ScopedEngine:
+        """An exploration that can go on will find a shortest run, which is promised unless the system grows."""
+        is_paused = bool(docket.having_met(Obstacle.PAUSED))
+        return ScopedEngine(self._request.limits, self._clock, budget, patient=is_paused)
 
     def _symbolic(self, seconds: float) -> "SymbolicEngine":
         from dcds2smv.engines.symbolic import SymbolicEngine

@@ -13,9 +13,9 @@ from dcds2smv.verification.docket import Docket, Listener, Request
 Stage: TypeAlias = Sequence[Callable[[Docket], None]]
 
 # Budgets count work and not time, so that every machine comes to the same verdicts.
-_FIRST_LOOK, _BEFORE_A_PAUSE = 40_000, 2_000_000
+_FIRST_LOOK, _BEFORE_A_PROOF, _BEFORE_A_PAUSE = 40_000, 250_000, 2_000_000
 _FIRST_SCOPES, _LATER_SCOPES, _LAST_SCOPES = 12_000, 200_000, 3_000_000
-_FEW_GUESSES, _MANY_GUESSES = 120, 150
+_FIRST_GUESSES, _FEW_GUESSES, _MANY_GUESSES = 25, 120, 150
 # NuSMV has no measure of work, so its turns are in seconds.
 _FIRST_TURN, _LAST_TURN = 60, 1800
 
@@ -37,6 +37,8 @@ def _stages(request: Request, try_to: Attempts) -> list[Stage]:
     opening: Stage = [
         partial(try_to.explore, budget=_FIRST_LOOK),
         partial(try_to.race, seconds=_FIRST_TURN),
+        partial(try_to.explore_further, budget=_BEFORE_A_PROOF),
+        partial(try_to.prove_instead, effort=_FIRST_GUESSES),
         partial(try_to.explore_further, budget=_BEFORE_A_PAUSE if request.may_prove else inf),
     ]
     return [

@@ -92,7 +92,8 @@ def test_a_bug_among_the_successors_found_before_the_limit_is_reported(statement
 
 def test_a_partial_system_does_not_pass_an_invariant_or_invent_a_deadlock():
     spec = dcds2smv.loads(COUNTER + "property safe: AG !At(4); property runs_on: AG (At(2) -> EX true);")
-    assert [result.verdict for result in dcds2smv.check(spec, limits=Limits(max_states=3))] == ["unknown"] * 2
+    report = dcds2smv.check(spec, backend="builtin", limits=Limits(max_states=3))
+    assert [result.verdict for result in report] == ["unknown"] * 2
 
 
 def test_the_layers_of_one_property_do_not_starve_another():
