@@ -11,7 +11,7 @@ demo: nusmv
 # Many tests start the command, which must not recompile itself each time where Python writes no bytecode.
 test: lint types nusmv
 	$(BIN)/python -m compileall -q dcds2smv translator backends templates
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto --dist worksteal
 
 # Not every platform has a ready-made NuSMV, and nothing here depends on it.
 nusmv: .venv/installed

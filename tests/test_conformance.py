@@ -17,14 +17,20 @@ from support.corpus import (
     is_unbounded,
     reductions_for,
 )
+from support.effort import LONG_RUN, only_in_a_long_run
 from support.replay import assert_shows_verdict
 
 NO_CTL_SHAPE = {"a_infinitely_often_on_some_run", "a_infinitely_often_on_every_run"}
 
 
+def marks(path, reduction):
+    is_slow = reduction == "none" and (is_unbounded(path) or path.stem == "long_lasso")
+    return [only_in_a_long_run] if is_slow else []
+
+
 def cases(keep):
     return [
-        pytest.param(path, reduction, id=f"{path.stem}-{reduction}")
+        pytest.param(path, reduction, id=f"{path.stem}-{reduction}", marks=marks(path, reduction))
         for path in VALID_CASES
         if keep(path)
         for reduction in reductions_for(path)
@@ -62,7 +68,7 @@ def test_verdicts_and_witnesses(path, reduction, backend):
             assert_shows_verdict(spec, result)
 
 
-@pytest.mark.parametrize(("path", "reduction"), BOUNDED)
+@pytest.mark.parametrize(("path", "reduction"), [each for each in BOUNDED if LONG_RUN or "symmetry" not in each.values])
 def test_exported_smv_stands_alone(path, reduction, tmp_path):
     spec, expected = dcds2smv.load(path), expected_verdicts(path)
     (model,) = dcds2smv.export(spec, tmp_path, reduce=reduction).files

@@ -7,6 +7,7 @@ import pytest
 import dcds2smv
 from dcds2smv.translator.language.printer import show_formula
 from support.corpus import ROOT, expected_count, expected_verdicts, is_unbounded
+from support.effort import only_in_a_long_run
 from support.replay import assert_shows_verdict
 
 EXAMPLES = sorted((ROOT / "examples").glob("*.dcds"))
@@ -22,7 +23,7 @@ def in_scope(path):
     return re.findall(r"^(?:property|ltl) (\w+):[^;]*; *# expect .*, in scope$", path.read_text("utf-8"), re.MULTILINE)
 
 
-@pytest.mark.parametrize("backend", ["auto", "builtin", "nusmv"])
+@pytest.mark.parametrize("backend", ["auto", pytest.param("builtin", marks=only_in_a_long_run), "nusmv"])
 @each_of(EXAMPLES)
 def test_verdicts_and_witnesses(path, backend):
     """Only `auto` proves, so a named checker gets a growing example in a scope."""

@@ -9,6 +9,7 @@ import pytest
 
 from dcds2smv.backends.nusmv.locate import find_nusmv
 from support.corpus import ROOT
+from support.effort import only_in_a_long_run
 
 SOURCES = ("dcds2smv", "translator", "backends", "templates", "examples")
 
@@ -57,6 +58,7 @@ def test_from_a_wheel(checkout):
     assert_works(wheel, checkout)
 
 
+@only_in_a_long_run
 def test_from_a_git_url(checkout):
     identity = ("-c", "user.name=test", "-c", "user.email=test@example.org", "-c", "commit.gpgsign=false")
     for arguments in (("init",), ("add", "."), (*identity, "commit", "-m", "Copy")):

@@ -3,18 +3,15 @@
 For a longer run, set DCDS2SMV_SEEDS to a range such as 1000-5000.
 """
 
-import os
 from collections import Counter
 
 import pytest
 
 import dcds2smv
 from dcds2smv.translator.nets.bounds import token_bounds
+from support.effort import each_batch
 from support.random_nets import pnml, random_net
 from support.token_game import Game, assert_is_run
-
-FIRST, LAST = map(int, os.environ.get("DCDS2SMV_SEEDS", "60-80").split("-"))
-BATCH = 20
 
 
 def compare(seed, data, tally):
@@ -41,10 +38,10 @@ def compare(seed, data, tally):
 
 
 @pytest.mark.parametrize("data", [False, True], ids=["plain", "data"])
-@pytest.mark.parametrize("first", range(FIRST, LAST, BATCH))
-def test_the_token_game_agrees(first, data, record_property):
+@each_batch(range(60, 80))
+def test_the_token_game_agrees(seeds, data, record_property):
     tally = Counter()
-    for seed in range(first, first + BATCH):
+    for seed in seeds:
         try:
             compare(seed, data, tally)
         except (AssertionError, dcds2smv.Error) as error:

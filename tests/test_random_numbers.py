@@ -3,10 +3,7 @@
 For a longer run, set DCDS2SMV_SEEDS to a range such as 1000-2000.
 """
 
-import os
 from collections import Counter
-
-import pytest
 
 import dcds2smv
 from dcds2smv.backends.nusmv.locate import find_nusmv
@@ -16,11 +13,11 @@ from dcds2smv.translator.simulation.random_walk import RandomWalk
 from dcds2smv.translator.simulation.session import Simulation
 from support.agreement import compare_export, count_sound_hints
 from support.brute_order import brute_order
+from support.effort import LONG_RUN, each_batch
 from support.random_numbers import random_numeric_invariants, random_numeric_spec
 from support.replay import assert_real_run, assert_shows_verdict
 
-FIRST, LAST = map(int, os.environ.get("DCDS2SMV_SEEDS", "0-10").split("-"))
-BATCHES = pytest.mark.parametrize("seeds", [range(n, n + 10) for n in range(FIRST, LAST, 10)], ids=lambda r: r[0])
+BATCHES = each_batch(range(10))
 LIMITS = dcds2smv.Limits(max_states=600, max_values=8, max_commitments=2000)
 
 
@@ -64,7 +61,7 @@ def test_the_explorer_agrees_with_brute_force(seeds, record_property, tmp_path, 
 @BATCHES
 def test_no_run_breaks_what_was_proved(seeds, record_property):
     proved = 0
-    for seed in seeds[:: 1 if "DCDS2SMV_SEEDS" in os.environ else 3]:
+    for seed in seeds[:: 1 if LONG_RUN else 3]:
         spec = dcds2smv.loads(random_numeric_invariants(seed))
         if names := [each["name"] for each in decided(seed, spec, backend="z3") if each["verdict"] == "holds"]:
             found = decided(seed, spec, backend="builtin", properties=names)

@@ -17,7 +17,8 @@ from dcds2smv.translator.language.formulas import is_temporal
 from dcds2smv.translator.limits import Clock
 from dcds2smv.translator.planning.safety import safety_of
 from support.brute_force import brute_force
-from support.engines import LIMITS, batches, decided_by
+from support.effort import batches
+from support.engines import LIMITS, decided_by
 from support.random_growing import random_growing
 from support.random_safety import with_safety
 from support.random_specs import random_spec, random_twins

@@ -13,7 +13,8 @@ from dcds2smv.translator.reduction.core import history_relation
 from dcds2smv.translator.reduction.scopes import within_scope
 from support.brute_force import brute_force, shortest_run
 from support.concrete import Concrete
-from support.engines import LIMITS, batches, decided_by
+from support.effort import batches
+from support.engines import LIMITS, decided_by
 from support.random_growing import random_growing
 from support.random_safety import with_safety
 from support.random_specs import random_spec, random_twins

@@ -3,19 +3,16 @@
 For a longer run, set DCDS2SMV_SEEDS to a range such as 1000-20000.
 """
 
-import os
 from collections import Counter
-
-import pytest
 
 import dcds2smv
 from dcds2smv.backends.nusmv.locate import find_nusmv
 from support.agreement import compare_export, count_sound_hints
 from support.brute_force import brute_force, shortest_run
+from support.effort import each_batch
 from support.random_specs import random_spec, random_twins
 from support.replay import assert_shows_verdict
 
-FIRST, LAST = map(int, os.environ.get("DCDS2SMV_SEEDS", "0-120").split("-"))
 BATCH = 20
 LIMITS = dcds2smv.Limits(max_states=3000, max_values=10, max_commitments=2000)
 
@@ -56,20 +53,19 @@ def require_substance(tally, record_property):
     assert tally["witnesses"] > BATCH
 
 
-@pytest.mark.parametrize("first", range(FIRST, LAST, BATCH))
-def test_all_ways_agree(first, record_property):
+@each_batch(range(20, 20 + BATCH))
+def test_all_ways_agree(seeds, record_property):
     tally = Counter()
-    for seed in range(first, first + BATCH):
+    for seed in seeds:
         spec = dcds2smv.loads(random_spec(seed))
         compare(seed, spec, spec, tally)
     require_substance(tally, record_property)
 
 
-# These specs cost more, so the default run has one batch.
-@pytest.mark.parametrize("first", range(FIRST, LAST, BATCH) if "DCDS2SMV_SEEDS" in os.environ else [BATCH])
-def test_all_ways_agree_on_inputs_steps_and_fairness(first, record_property, tmp_path):
+@each_batch(range(20, 20 + BATCH))
+def test_all_ways_agree_on_inputs_steps_and_fairness(seeds, record_property, tmp_path):
     tally = Counter()
-    for seed in range(first, first + BATCH):
+    for seed in seeds:
         spec, twin = map(dcds2smv.loads, random_twins(seed))
         verdicts = compare(seed, spec, twin, tally)
         if seed % 4 == 1 and find_nusmv():

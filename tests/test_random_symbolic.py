@@ -3,7 +3,6 @@
 For a longer run, set DCDS2SMV_SEEDS to a range such as 1000-3000.
 """
 
-import os
 from collections import Counter
 
 import pytest
@@ -13,14 +12,13 @@ from dcds2smv.backends.naming import identifiers
 from dcds2smv.exchange.explaining import explain
 from dcds2smv.reports.as_json import witness_json
 from support.checkers import run_nusmv, verdicts_by_name
+from support.effort import each_batch
 from support.random_constants import random_constants
 from support.replay import assert_counts_as_run
 from support.same_results import assert_same_results, reference
 
 pytestmark = pytest.mark.nusmv
 
-FIRST, LAST = map(int, os.environ.get("DCDS2SMV_SEEDS", "0-6").split("-"))
-BATCH = 6
 REFUSALS = ("all values to be constants", "JUSTICE would bind", "CTL")
 
 
@@ -55,11 +53,11 @@ def compare_export(spec, reduction, found, model, tally):
             tally["explained"] += 1
 
 
-@pytest.mark.parametrize("first", range(FIRST, LAST, BATCH))
-def test_the_encodings_agree(first, tmp_path):
+@each_batch(range(6))
+def test_the_encodings_agree(seeds, tmp_path):
     tally = Counter()
-    for seed in range(first, first + BATCH):
+    for seed in seeds:
         with pytest.MonkeyPatch.context() as patch:
             compare(seed, tmp_path, patch, tally)
-    assert tally["compared"] > BATCH
+    assert tally["compared"] > len(seeds)
     assert tally["witnesses"]

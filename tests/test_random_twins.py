@@ -3,7 +3,6 @@
 They are meant for large systems, so the thresholds are lowered here. For a longer run, set DCDS2SMV_SEEDS.
 """
 
-import os
 from collections import Counter
 
 import pytest
@@ -11,11 +10,9 @@ import pytest
 import dcds2smv
 from dcds2smv.backends.nusmv.locate import find_nusmv
 from dcds2smv.engines import exploration
+from support.effort import each_batch
 from support.random_constants import random_names
 from support.same_results import LIMITS, assert_same_results, reference
-
-FIRST, LAST = map(int, os.environ.get("DCDS2SMV_SEEDS", "0-6").split("-"))
-BATCH = 6
 
 
 def compare(seed, folder, patch, tally):
@@ -45,11 +42,11 @@ def counting(reduction, tally):
     return counted
 
 
-@pytest.mark.parametrize("first", range(FIRST, LAST, BATCH))
-def test_the_plain_explorer_agrees(first, tmp_path):
+@each_batch(range(6))
+def test_the_plain_explorer_agrees(seeds, tmp_path):
     tally = Counter()
-    for seed in range(first, first + BATCH):
+    for seed in seeds:
         with pytest.MonkeyPatch.context() as patch:
             compare(seed, tmp_path, patch, tally)
-    assert tally["compared"] > BATCH
+    assert tally["compared"] > len(seeds)
     assert tally["with_twins"] or tally["with_shared_layers"]

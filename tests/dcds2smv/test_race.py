@@ -11,7 +11,7 @@ import pytest
 import dcds2smv
 from dcds2smv.backends.nusmv.locate import find_nusmv
 from dcds2smv.engines.explicit import ExplicitEngine
-from dcds2smv.verification import strategy
+from dcds2smv.verification import attempts, strategy
 from support.command import COMMAND, run, script
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="the stand-ins for NuSMV are shell scripts")
@@ -35,7 +35,7 @@ def verdicts(report):
 @pytest.fixture
 def early_race(monkeypatch):
     monkeypatch.setattr(strategy, "_FIRST_LOOK", 20)
-    monkeypatch.setattr(strategy, "_MEANWHILE", 0)
+    monkeypatch.setattr(attempts, "_MEANWHILE", 0)
 
 
 @pytest.mark.nusmv

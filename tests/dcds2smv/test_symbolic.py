@@ -1,6 +1,5 @@
 """`--encoding symbolic`: the verdicts of `check`, the exported file on its own, and what `explain` makes of it."""
 
-import os
 import re
 
 import pytest
@@ -14,6 +13,7 @@ from dcds2smv.translator.reduction.sorts import has_only_constants
 from support.checkers import run_nusmv, verdicts_by_name
 from support.command import run
 from support.corpus import VALID_CASES, expected_verdicts
+from support.effort import LONG_RUN
 from support.replay import assert_counts_as_run, assert_shows_verdict
 
 pytestmark = pytest.mark.nusmv
@@ -146,7 +146,7 @@ def test_conformance(path, tmp_path):
         if result["witness"]:
             assert_shows_verdict(spec, result)
     decided = {each["name"]: each["verdict"] == "holds" for each in results if each["verdict"] != "unknown"}
-    if decided and "DCDS2SMV_SEEDS" in os.environ:
+    if decided and LONG_RUN:
         (model,) = dcds2smv.export(spec, tmp_path, properties=decided, encoding="symbolic").files
         assert verdicts_by_name(model) == dict(zip(identifiers("spec", decided), decided.values(), strict=True))
 

@@ -1,7 +1,5 @@
 """Runs one engine alone, with its witnesses replayed as `check` would have them."""
 
-import os
-
 import dcds2smv
 from dcds2smv.reports.as_json import result_json
 from dcds2smv.translator.limits import Clock
@@ -9,14 +7,6 @@ from dcds2smv.verification.docket import Docket, Request
 from dcds2smv.verification.results import Result
 
 LIMITS = dcds2smv.Limits(max_states=3000, max_values=10, max_commitments=2000)
-
-
-def batches(default, size=40):
-    """The default seeds, or those of DCDS2SMV_SEEDS in batches that are large enough for their tallies."""
-    if "DCDS2SMV_SEEDS" not in os.environ:
-        return [default] if default else []
-    first, last = map(int, os.environ["DCDS2SMV_SEEDS"].split("-"))
-    return [range(start, start + size) for start in range(first, last, size)]
 
 
 def decided_by(engine, spec, names=None, reduction="full", exact=False):

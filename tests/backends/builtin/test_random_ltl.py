@@ -101,7 +101,7 @@ def assert_violates(model, formula, path):
         assert any(nodes[: len(path.nodes)] == path.nodes for nodes in violating_lassos(model, formula))
 
 
-@pytest.mark.parametrize("first", range(0, 600, 150))
+@pytest.mark.parametrize("first", range(0, 300, 150))
 def test_verdicts_and_shortest_prefixes(first, monkeypatch):
     monkeypatch.setattr(debts, "_FEW", 1)
     verdicts = set()

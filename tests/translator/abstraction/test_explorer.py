@@ -9,6 +9,7 @@ import dcds2smv
 from dcds2smv import Limits
 from dcds2smv.translator.semantics import interpreter
 from support.corpus import case
+from support.effort import only_in_a_long_run
 from support.random_specs import random_spec
 
 COUNTER = """
@@ -103,8 +104,9 @@ def test_the_layers_of_one_property_do_not_starve_another():
 
 
 def test_long_conjunctions_work_in_guards_and_properties():
-    facts = [f"R({number})" for number in range(2000)]
-    chain = " & ".join(f"E(x{number}, x{number + 1})" for number in range(2000))
+    """They are longer than Python's stack is deep."""
+    facts = [f"R({number})" for number in range(1100)]
+    chain = " & ".join(f"E(x{number}, x{number + 1})" for number in range(1100))
     spec = dcds2smv.loads(
         f"relation R(x), E(x, y); init E(1, 1), {', '.join(facts)};"
         f"action Go() when {' & '.join(facts)} & {chain} {{ keep *; del R(7); }}"
@@ -113,6 +115,7 @@ def test_long_conjunctions_work_in_guards_and_properties():
     assert [str(fact) for fact in dcds2smv.check(spec)["p"].witness.steps[1].removed] == ["R(7)"]
 
 
+@only_in_a_long_run
 def test_a_hundred_thousand_facts():
     facts = ", ".join(f"Item({number})" for number in range(100_000))
     spec = dcds2smv.loads(

@@ -1,6 +1,5 @@
 """Exploring one component at a time gives the same graph as exploring whole states."""
 
-import os
 import random
 
 import dcds2smv
@@ -10,8 +9,8 @@ from dcds2smv.translator.abstraction.system import System
 from dcds2smv.translator.limits import Clock, Limits
 from dcds2smv.translator.reduction.reduce import reduce_spec
 from dcds2smv.translator.reduction.scopes import scope_of
+from support.effort import each_batch
 
-FIRST, LAST = map(int, os.environ.get("DCDS2SMV_SEEDS", "0-40").split("-"))
 HEAD = """
 relation Case(id, owner), Open(id), Stage(id, s), Vip(owner), Mode(m), Tag(t);
 fresh service newId();
@@ -73,9 +72,10 @@ def graph(system, *, by_components):
     }
 
 
-def test_the_graph_is_the_same():
+@each_batch(range(40))
+def test_the_graph_is_the_same(seeds):
     local_actions = other_actions = local_tests = local_jumps = compared = 0
-    for seed in range(FIRST, LAST):
+    for seed in seeds:
         spec = dcds2smv.loads(random_cases(seed))
         system = System(reduce_spec(spec, list(spec.properties.values()), "full", allow_unsure=True), Limits())
         whole, parts = graph(system, by_components=False), graph(system, by_components=True)
@@ -87,7 +87,6 @@ def test_the_graph_is_the_same():
         local_actions += len(system.actions) - len(locality.others)
         local_tests += locality.marks is not None
         local_jumps += locality.jumps is not None
-    seeds = LAST - FIRST
-    assert min(local_actions, other_actions) > seeds / 2
-    assert min(local_tests, local_jumps) > seeds / 8
-    assert compared > 50 * seeds
+    assert min(local_actions, other_actions) > len(seeds) / 2
+    assert min(local_tests, local_jumps) > len(seeds) / 8
+    assert compared > 50 * len(seeds)

@@ -19,7 +19,7 @@ from dcds2smv.translator.reduction.core import build_core, history_relation
 from dcds2smv.translator.reduction.slicing import slice_core
 from dcds2smv.translator.semantics import interpreter
 from support.corpus import CONFORMANCE
-from support.engines import batches
+from support.effort import batches
 from support.random_growing import random_growing
 from support.random_specs import random_spec, random_twins
 from support.walks import random_step, random_walk
