@@ -60,7 +60,7 @@ class InductiveEngine:
             except (Error, RecursionError) as error:
                 reason = reason_of(error) if isinstance(error, Error) else "a formula is nested too deeply"
                 yield Declined(statement.name, f"{_NO_PROOF}: {reason}", Obstacle.LARGE, NAME)
-        yield Survey(frozenset(idle), false_premises, None)
+        yield Survey(frozenset(idle), false_premises, None, blind_to_deadlocks=True)
 
 
 class _Attempt:

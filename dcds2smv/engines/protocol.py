@@ -98,11 +98,13 @@ class Survey:
     """What is certainly true of all runs, for doubting the properties that hold.
 
     `false_premises` has those of each property that nothing satisfies, and `deadlock` the actions that lead to one.
+    An engine that sees no runs is `blind_to_deadlocks`.
     """
 
     idle_actions: frozenset[str]
     false_premises: Mapping[str, tuple[Span, ...]]
     deadlock: tuple[str, ...] | None
+    blind_to_deadlocks: bool = False
 
 
 Finding: TypeAlias = Decided | Declined | Survey

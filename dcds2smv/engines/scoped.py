@@ -106,7 +106,7 @@ class ScopedEngine:
     def _shortest(self, found: Abstraction, goal: Goal, answer: Answer) -> Iterator[Decided | Declined]:
         """A step that was left out may be a short cut, so the runs with fewer steps are searched with no scope."""
         reduced, path, certain = found.system.reduced, answer.path, True
-        statement = reduced.core.spec.properties[goal.name]
+        statement = next(each for each in reduced.properties if each.name == goal.name)
         if path and promises_shortest(statement) and _may_have_short_cut(found, path):
             alone = System(replace(reduced, core=replace(reduced.core, jumps=())), self.limits)
             explorer = Explorer(alone, self.limits, self.clock, None, probes=False)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from dcds2smv.engines.explicit import ExplicitEngine
 from dcds2smv.engines.panel import Panel
-from dcds2smv.engines.protocol import Engine, Obstacle
+from dcds2smv.engines.protocol import Engine, Obstacle, Survey
 from dcds2smv.engines.scoped import ScopedEngine
 from dcds2smv.translator.language.syntax import Property
 from dcds2smv.translator.limits import Clock
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from dcds2smv.engines.symbolic import SymbolicEngine
 
 _UNSETTLED = (Obstacle.PAUSED, Obstacle.LARGE, Obstacle.CROWDED, Obstacle.UNSURE, Obstacle.STALLED, Obstacle.FAILED)
-_MEANWHILE, _QUICK_EXPANSION, _ALONG_A_TRAIL = 10_000, 600_000, 200_000
+_MEANWHILE, _QUICK_EXPANSION, _ALONG_A_TRAIL, _NEAR_THE_START = 10_000, 600_000, 200_000, 12_000
 _DEADLOCK_SECONDS = 60
 
 
@@ -32,7 +32,7 @@ class Attempts:
         self._request, self._clock = request, clock
         panel = Panel(request.backend, request.nusmv, request.cross_check, clock)
         self._explorer = ExplicitEngine(panel, request.limits, clock)
-        self._deadlocks: list[tuple[str, ...] | None] = []
+        self._deadlocks: dict[bool, tuple[str, ...] | None] = {}
 
     def explore(self, docket: Docket, budget: float) -> None:
         """The explorer gives up on a system that it sees grow, and pauses once it has done so much work."""
@@ -82,15 +82,18 @@ class Attempts:
                 if statement in docket.open():
                     break
 
-    def unintended_deadlock(self, engine: Engine) -> tuple[str, ...] | None:
-        """It is looked for once, first by the kind of engine that has found some deadlock."""
-        if not self._deadlocks:
-            request, clock = self._request, self._clock
-            lookouts: list[Engine] = [] if isinstance(engine, ExplicitEngine) else [self._symbolic(_DEADLOCK_SECONDS)]
-            # `final` may read values that are not constants.
-            lookouts.append(ExplicitEngine(Panel("builtin", None, False, clock), request.limits, clock))
-            self._deadlocks.append(unintended_deadlock(request.spec, request.reduction, lookouts, clock))
-        return self._deadlocks[0]
+    def unintended_deadlock(self, engine: Engine, survey: Survey) -> tuple[str, ...] | None:
+        """It is looked for once: by the kind of engine that has found some deadlock, or else near the start."""
+        request, clock, is_blind = self._request, self._clock, survey.blind_to_deadlocks
+        if is_blind not in self._deadlocks:
+            # The explorer comes last in any case, since `final` may read values that are not constants.
+            lookouts: list[Engine] = [ExplicitEngine(Panel("builtin", None, False, clock), request.limits, clock)]
+            if is_blind:
+                lookouts = [ScopedEngine(request.limits, clock, _NEAR_THE_START, thorough=True)]
+            elif not isinstance(engine, ExplicitEngine):
+                lookouts.insert(0, self._symbolic(_DEADLOCK_SECONDS))
+            self._deadlocks[is_blind] = unintended_deadlock(request.spec, request.reduction, lookouts, clock)
+        return self._deadlocks[is_blind]
 
     def _explore(self, engine: Engine, docket: Docket, properties: Sequence[Property]) -> None:
         """Together, and then each alone if the others may have used up its states. Unsliced only if need be."""

@@ -7,6 +7,7 @@ from typing import NamedTuple, TypeAlias
 
 from dcds2smv.engines.panel import BackendName
 from dcds2smv.engines.protocol import Decided, Declined, Encoding, Engine, Obstacle, Survey, reason_of
+from dcds2smv.engines.survey import minds_deadlocks
 from dcds2smv.translator.errors import Error
 from dcds2smv.translator.language.logic import classify, is_liveness
 from dcds2smv.translator.language.syntax import Property, Spec
@@ -60,7 +61,7 @@ class Docket:
         properties: Sequence[Property],
         clock: Clock,
         listener: Listener,
-        unintended_deadlock: Callable[[Engine], tuple[str, ...] | None],
+        unintended_deadlock: Callable[[Engine, Survey], tuple[str, ...] | None],
     ) -> None:
         self._unintended_deadlock = unintended_deadlock
         self._spec, self._reduction = request.spec, request.reduction
@@ -152,10 +153,14 @@ class Docket:
                 self._listener(outcome)
                 holding += [self._open[outcome.name]] * (outcome.verdict == "holds")
                 del self._open[outcome.name]
-        if survey and survey.deadlock is not None and self._spec.finals and holding:
-            survey = replace(survey, deadlock=self._unintended_deadlock(engine))
+        if survey and self._leaves_deadlocks_open(survey, holding):
+            survey = replace(survey, deadlock=self._unintended_deadlock(engine, survey))
         for doubt in doubts(self._spec, holding, survey):
             self._listener(doubt)
+
+    def _leaves_deadlocks_open(self, survey: Survey, holding: Sequence[Property]) -> bool:
+        may_be_intended = survey.deadlock is not None and bool(self._spec.finals)
+        return (may_be_intended or survey.blind_to_deadlocks) and any(minds_deadlocks(self._spec, p) for p in holding)
 
     def _fallbacks(self, finding: Decided) -> list[str]:
         troubles = (why for why in self._heard[finding.name].values() if why.obstacle in _TROUBLES)

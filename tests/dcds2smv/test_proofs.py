@@ -234,3 +234,24 @@ def test_a_bounded_spec_needs_nothing_of_z3():
     done = run("check", case("travel_request"), "--backend", "auto", env={"PYTHONPROFILEIMPORTTIME": "1"})
     assert (done.returncode, "dcds2smv.engines.explicit" in done.stderr) == (1, True)
     assert not re.search(r"\bz3\b|induct", done.stderr)
+
+
+@pytest.mark.parametrize(
+    ("more", "formula", "warned"),
+    [
+        ("", "AG (Smoke() -> AX Lit())", True),
+        ("final Smoke();", "AG (Smoke() -> AX Lit())", False),
+        ("final !Guest(_);", "AG (Smoke() -> AX Lit())", True),
+        (RELIGHT, "AG (!Lit() -> AX Lit())", False),
+        ("", "AG (Smoke() -> Guest(_))", True),
+    ],
+)
+def test_a_proof_that_a_deadlock_may_have_helped_gets_a_warning(more, formula, warned):
+    report = proved(f"{CANDLE}{more} property p: {formula};")
+    assert report["p"].invariant is not None
+    said = ["p holds, but a deadlock cuts runs short after Enter, Blow"]
+    assert [each.message for each in report.warnings] == said * warned
+
+
+def test_a_scope_is_not_mistaken_for_a_deadlock():
+    assert proved(f"{GUESTS}property p: AG forall g. Guest(g) -> AX Guest(g);").warnings == ()

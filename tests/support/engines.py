@@ -13,7 +13,7 @@ def decided_by(engine, spec, names=None, reduction="full", exact=False):
     """The result of each property, in its JSON form."""
     events, properties = [], [spec.properties[name] for name in (spec.properties if names is None else names)]
     request = Request(spec, "auto", reduction, LIMITS, None, False)
-    docket = Docket(request, properties, Clock(None), events.append, lambda: None)
+    docket = Docket(request, properties, Clock(None), events.append, lambda *_: None)
     docket.pass_on(engine)
     docket.attempt(engine, properties, exact=exact)
     docket.close()
