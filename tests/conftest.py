@@ -1,3 +1,4 @@
+import gc
 import os
 import subprocess
 
@@ -8,6 +9,7 @@ from support.checkers import require_nusmv
 
 
 def pytest_configure(config):
+    gc.set_threshold(100_000)  # As the command does.
     config.addinivalue_line("markers", "nusmv: needs a NuSMV, as does any test with the parameter backend='nusmv'")
     config.addinivalue_line("markers", "bmc: needs a NuSMV that was built with a SAT solver")
     if os.environ.get("DCDS2SMV_REQUIRE_NUSMV") and not library_path().exists():

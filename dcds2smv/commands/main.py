@@ -1,5 +1,7 @@
 """The entry point: picks the command, and turns every way of ending into a message and an exit status."""
 
+import atexit
+import gc
 import io
 import os
 import signal
@@ -68,6 +70,9 @@ def cli() -> None:
 
 
 def main() -> None:
+    # Little of what a command builds is cyclic garbage, and none is worth collecting at exit.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
