@@ -10,7 +10,6 @@ from queue import Empty, SimpleQueue
 from typing import Self
 
 from dcds2smv.backends.process import CheckerFailure, excerpt, kill_family
-from dcds2smv.translator.deadlines import OutOfTime, within
 
 _POLL_SECONDS = 0.05
 # Each query has a budget of its own, so this ends only a hang.
@@ -48,20 +47,17 @@ class Session:
 
     def ask(self, commands: str) -> str:
         self._requests.put(commands.encode("utf-8", "replace"))
-        try:
-            reply = within(_PATIENCE_SECONDS, self._reply, "")
-        except OutOfTime:
-            raise CheckerFailure(f"Z3 did not answer within {_PATIENCE_SECONDS:g} s") from None
-        if isinstance(reply, CheckerFailure):
+        if isinstance(reply := self._reply(), CheckerFailure):
             raise reply
         if "(error " in reply:
             raise CheckerFailure(f"Z3 reports {excerpt(reply[reply.index('(error ') :].partition(chr(10))[0])}")
         return reply
 
     def _reply(self) -> str | CheckerFailure:
-        while True:
+        for _ in range(round(_PATIENCE_SECONDS / _POLL_SECONDS)):
             with suppress(Empty):
                 return self._replies.get(timeout=_POLL_SECONDS)
+        return CheckerFailure(f"Z3 did not answer within {_PATIENCE_SECONDS:g} s")
 
     def _converse(self) -> None:
         """A pipe may block, and a time limit cannot break into that, so a thread does the talking."""

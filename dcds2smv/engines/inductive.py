@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import PurePath
 
 from dcds2smv.backends.z3.backend import NAME, Prover
@@ -33,11 +33,13 @@ class InductiveEngine:
     """`effort` is about the number of guesses for each property.
 
     With `hints`, the file's other invariants are the first guesses, and the slice is as wide as they need.
+    `fired` gathers the actions that some sample has shown not to be idle.
     """
 
     clock: Clock
     effort: int
     hints: bool = False
+    fired: set[str] = field(default_factory=set)
 
     def refusal(self, spec: Spec, statement: Property, reduction: Reduction) -> str | None:
         if not safety_of(spec, statement):
@@ -55,7 +57,7 @@ class InductiveEngine:
                     yield (outcome := attempt.prove(self.effort))
                     with suppress(Error):
                         if isinstance(outcome, Decided) and outcome.holds:
-                            idle.update(attempt.idle_actions() if not false_premises else ())
+                            idle.update(attempt.idle_actions(self.fired) if not false_premises else ())
                             false_premises[statement.name] = attempt.false_premises()
             except (Error, RecursionError) as error:
                 reason = reason_of(error) if isinstance(error, Error) else "a formula is nested too deeply"
@@ -96,8 +98,14 @@ class _Attempt:
         text = self._prover.writer.text
         return {text(self._encoder.query(goal).body) for goal in self._goals} <= {text(c.formula) for c in clauses}
 
-    def idle_actions(self) -> list[str]:
-        return [name for name, claim in self._idle.items() if self._is_invariant(claim)]
+    def idle_actions(self, fired: set[str]) -> Iterator[str]:
+        for name, claim in self._idle.items():
+            if name in fired:
+                continue
+            if self._is_invariant(claim):
+                yield name
+            elif self._search.refuted:
+                fired.add(name)
 
     def false_premises(self) -> tuple[Span, ...]:
         pairs = zip(self._premises, self._unmet_premises, strict=True)

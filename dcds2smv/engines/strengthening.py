@@ -46,6 +46,7 @@ class _Guess:
     key: Hashable
     steps: list[Step]
     support: dict[Step, list[Clause]]
+    true_in: int = 0  # The samples that it has been tried on.
 
 
 class Strengthener:
@@ -187,8 +188,9 @@ class Strengthener:
 
     def _drop_refuted(self) -> None:
         samples = self._samples.structures
-        for clause in list(self._guesses):
-            if samples.truth(clause.formula) != samples.everyone:
+        for clause, guess in list(self._guesses.items()):
+            untried, guess.true_in = samples.everyone & ~guess.true_in, samples.everyone
+            if untried and samples.truth(clause.formula, untried) != untried:
                 self.refuted |= clause in self.goals
                 self._misses += 1
                 self._drop(clause)

@@ -32,6 +32,7 @@ class Attempts:
         self._request, self._clock = request, clock
         panel = Panel(request.backend, request.nusmv, request.cross_check, clock)
         self._explorer = ExplicitEngine(panel, request.limits, clock)
+        self._fired: set[str] = set()
         self._deadlocks: dict[bool, tuple[str, ...] | None] = {}
 
     def explore(self, docket: Docket, budget: float) -> None:
@@ -127,4 +128,4 @@ class Attempts:
     def _prover(self, effort: int, hints: bool = False) -> Engine:
         from dcds2smv.engines.inductive import InductiveEngine
 
-        return InductiveEngine(self._clock, effort, hints)
+        return InductiveEngine(self._clock, effort, hints, self._fired)
