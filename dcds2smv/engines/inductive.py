@@ -90,7 +90,7 @@ class _Attempt:
                 return Decided(name, safety.holds, NAME, proof=Proof(extra, script))
         if search.refuted:
             return Declined(name, _NO_PROOF, Obstacle.REFUTED, NAME, trail=search.trail())
-        step = search.counterexample and unproved_step(self._core, safety, *search.counterexample)
+        step = search.counterexample and unproved_step(self._core, safety, self._encoder.system, *search.counterexample)
         return Declined(name, _NO_PROOF, Obstacle.LARGE, NAME, unproved_step=step)
 
     def _has_the_goals(self, clauses: Iterable[Clause]) -> bool:

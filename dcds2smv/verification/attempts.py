@@ -74,11 +74,16 @@ class Attempts:
                 if (trail := docket.last_word(statement).trail) is not None:
                     docket.attempt(replace(self._scoped(docket, _ALONG_A_TRAIL), trail=trail), [statement])
 
-    def prove_instead(self, docket: Docket, effort: int) -> None:
-        """A proof may be quicker than the rest of an exploration, but saves that only if it settles all properties."""
+    def take_a_short_cut(self, docket: Docket, seconds: float, budget: int, effort: int) -> None:
+        """A proof may be quicker than the rest of an exploration, but saves that only if it settles all properties.
+
+        NuSMV and the explorer get a short turn first, since they may be nearly done.
+        """
         spec, paused = self._request.spec, docket.having_met(Obstacle.PAUSED)
         if paused and self._request.may_prove and all(safety_of(spec, statement) for statement in paused):
-            for statement in paused:
+            self.race(docket, seconds)
+            self.explore_further(docket, budget)
+            for statement in docket.having_met(Obstacle.PAUSED):
                 docket.attempt(self._prover(effort), [statement])
                 if statement in docket.open():
                     break

@@ -17,7 +17,7 @@ _FIRST_LOOK, _BEFORE_A_PROOF, _BEFORE_A_PAUSE = 40_000, 250_000, 2_000_000
 _FIRST_SCOPES, _LATER_SCOPES, _LAST_SCOPES = 12_000, 200_000, 3_000_000
 _FIRST_GUESSES, _FEW_GUESSES, _MANY_GUESSES = 25, 120, 150
 # NuSMV has no measure of work, so its turns are in seconds.
-_FIRST_TURN, _LAST_TURN = 60, 1800
+_SHORT_TURN, _FIRST_TURN, _LAST_TURN = 2, 60, 1800
 
 
 def decide(request: Request, groups: Sequence[Sequence[Property]], clock: Clock, listener: Listener) -> None:
@@ -36,9 +36,8 @@ def _stages(request: Request, try_to: Attempts) -> list[Stage]:
     # Most bounded specs end here.
     opening: Stage = [
         partial(try_to.explore, budget=_FIRST_LOOK),
+        partial(try_to.take_a_short_cut, seconds=_SHORT_TURN, budget=_BEFORE_A_PROOF, effort=_FIRST_GUESSES),
         partial(try_to.race, seconds=_FIRST_TURN),
-        partial(try_to.explore_further, budget=_BEFORE_A_PROOF),
-        partial(try_to.prove_instead, effort=_FIRST_GUESSES),
         partial(try_to.explore_further, budget=_BEFORE_A_PAUSE if request.may_prove else inf),
     ]
     return [

@@ -255,3 +255,13 @@ def test_a_proof_that_a_deadlock_may_have_helped_gets_a_warning(more, formula, w
 
 def test_a_scope_is_not_mistaken_for_a_deadlock():
     assert proved(f"{GUESTS}property p: AG forall g. Guest(g) -> AX Guest(g);").warnings == ()
+
+
+def test_an_unproved_step_shows_the_order_of_its_numbers():
+    spec = dcds2smv.loads("""relation Bid(x), Ask(x), Sold(x);
+        action Offer(x in number) when x < 10 { keep *; add Bid(x); }
+        action Sell(x, y) when Bid(x) & Ask(y) & 20 < y & y < x & x < 21 { keep *; add Sold(x); }
+        action Demand(y in number) when true { keep *; add Ask(y); }
+        property p: AG !Sold(_);""")
+    x, y = map(float, decided_by(InductiveEngine(Clock(None), 1), spec)["p"]["unproved_step"][1]["arguments"])
+    assert 20 < y < x < 21

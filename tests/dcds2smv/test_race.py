@@ -124,3 +124,11 @@ def test_ctrl_c_ends_the_race(saved, tmp_path):
         finally:
             process.kill()
     assert_gone(tmp_path)
+
+
+def test_a_proof_does_not_wait_for_a_nusmv_that_stalls(early_race, monkeypatch, tmp_path):
+    monkeypatch.setattr(strategy, "_SHORT_TURN", 0.2)
+    text = lamps(30).split("property")[0] + "property few: AG !Lit(31);"
+    (result,) = dcds2smv.check(dcds2smv.loads(text), nusmv=str(script(tmp_path, "NuSMV", "exec sleep 600")))
+    assert (result.verdict, result.backend) == ("holds", "z3")
+    assert "within 0.2 s" in result.notes[0]

@@ -68,13 +68,8 @@ class Encoder:
         if sort:
             for variable in scope.values():
                 sort.merge(variable.sort)
-        known = len(self._compared)
         body = self._formula(formula, scope, weaker=False)
         self._settle(term.sort for terms in (self._variables, self._constants) for term in terms)
-        if any(sort.root.order not in self.system.orders for sort in self._compared[known:]) or any(
-            each.text not in self.system.constants[each.sort.root] for each in self._constants
-        ):
-            raise LimitError("it compares values that stand in no row")
         # Out of its context, a part of a formula may not show which sort a variable has.
         if any(each.text not in self.system.constants[each.sort.root] for each in self._constants) or any(
             each.root.order not in self.system.orders for each in self._compared

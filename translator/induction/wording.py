@@ -1,12 +1,13 @@
 """Says clauses and counterexamples to induction in the terms of the spec as written."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import count
 
 from dcds2smv.translator.firstorder import terms as f
 from dcds2smv.translator.firstorder.structures import Structures
-from dcds2smv.translator.firstorder.system import Clause
+from dcds2smv.translator.firstorder.system import Clause, TransitionSystem
 from dcds2smv.translator.firstorder.system import Step as FirstOrderStep
 from dcds2smv.translator.induction.cubes import Cube
 from dcds2smv.translator.induction.literals import Literal
@@ -23,6 +24,7 @@ from dcds2smv.translator.language.formulas import (
     substitute,
     walk,
 )
+from dcds2smv.translator.language.numerals import gaps, numbers_between
 from dcds2smv.translator.language.printer import show_formula, written_name
 from dcds2smv.translator.language.restriction import known_live
 from dcds2smv.translator.language.words import LTL_OPERATORS, RESERVED
@@ -160,13 +162,25 @@ def _numbered(stem: str) -> Iterator[str]:
     yield from (f"{stem}{number}" for number in count(2))
 
 
-def unproved_step(core: Core, safety: Safety, state: Structures, step: FirstOrderStep) -> Witness:
+def _decimals(system: TransitionSystem, state: Structures) -> Iterator[tuple[Value, str]]:
+    """For each value that is a number, one that stands to the others and to the constants as it does."""
+    for order in system.orders:
+        at_most = state.tables[order]
+        numbers = sorted((x for x, y in at_most if x == y), key=Counter(y for _, y in at_most).__getitem__)
+        for low, high in gaps(numbers):
+            between = numbers[numbers.index(low) + 1 if low else 0 : numbers.index(high) if high else None]
+            yield from zip(between, numbers_between(low, high, len(between)), strict=True)
+
+
+def unproved_step(
+    core: Core, safety: Safety, system: TransitionSystem, state: Structures, step: FirstOrderStep
+) -> Witness:
     """The state and the step from it, as a run. What the slice lacks is left out."""
-    spec, numbers = core.spec, dict[Value, int]()
+    spec, decimals, names = core.spec, dict(_decimals(system, state)), dict[Value, int]()
 
     def shown(values: Row) -> Row:
         return tuple(
-            value if isinstance(value, str) else numbers.setdefault(value, len(numbers) + 1) for value in values
+            x if isinstance(x, str) else decimals.get(x) or names.setdefault(x, len(names) + 1) for x in values
         )
 
     def database(structure: Structures) -> Database:
