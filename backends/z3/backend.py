@@ -67,7 +67,7 @@ class Prover:
 
     def _query(self, step: Step, clause: Clause, assumed: Sequence[Clause]) -> str:
         named = (f"(assert (! {self._text(each.formula)} :named a{number}))" for number, each in enumerate(assumed))
-        return f"{''.join(named)}{self._step(step)}(assert (not {self._text(clause.formula, step)}))"
+        return f"{''.join(named)}{self._step(step)}(assert (not {self._text(clause.formula, step, to_deny=True)}))"
 
     def _check(self, query: str, *, with_model: bool = True) -> tuple[str, str]:
         if not self._is_told:

@@ -66,7 +66,7 @@ class SmtWriter:
         now = {clause: self.text(clause.formula) for clause in support}
 
         def check(step: Step, clauses: Sequence[Clause], assumed: Sequence[Clause]) -> _Check:
-            claims = [self.text(clause.formula, step) for clause in clauses]
+            claims = [self.text(clause.formula, step, to_deny=True) for clause in clauses]
             return _Check(sorted(numbers[each] for each in assumed), [numbers[each] for each in clauses], claims)
 
         def checks(step: Step) -> Iterator[_Check]:
@@ -85,7 +85,15 @@ class SmtWriter:
             steps=[(step.name, list(self.step(step)), list(checks(step))) for step in system.steps],
         )
 
-    def text(self, formula: f.Formula, after: Step | None = None, bound: Mapping[f.Variable, str] | None = None) -> str:
+    def text(
+        self,
+        formula: f.Formula,
+        after: Step | None = None,
+        bound: Mapping[f.Variable, str] | None = None,
+        *,
+        to_deny: bool = False,
+    ) -> str:
+        """`to_deny` only chooses between equivalent forms, for a text that will stand under a `not`."""
         updated = after.updates if after else {}
 
         def term(node: f.Term, bound: Mapping[f.Variable, str]) -> str:
@@ -102,6 +110,8 @@ class SmtWriter:
                 parts = [write(part, positive, bound) for part in node.parts]
                 return _applied("and" if positive else "or", parts) if parts else str(positive).lower()
             if isinstance(node, f.Exists):
+                if node.denial and positive == to_deny:
+                    return write(node.denial, not positive, bound)
                 declarations, bound = self._binding(node.variables, bound)
                 return f"({'exists' if positive else 'forall'} ({declarations}) {write(node.body, positive, bound)})"
             name = (

@@ -263,5 +263,17 @@ def test_an_unproved_step_shows_the_order_of_its_numbers():
         action Sell(x, y) when Bid(x) & Ask(y) & 20 < y & y < x & x < 21 { keep *; add Sold(x); }
         action Demand(y in number) when true { keep *; add Ask(y); }
         property p: AG !Sold(_);""")
-    x, y = map(float, decided_by(InductiveEngine(Clock(None), 1), spec)["p"]["unproved_step"][1]["arguments"])
-    assert 20 < y < x < 21
+    database = decided_by(InductiveEngine(Clock(None), 1), spec)["p"]["unproved_step"][0]["database"]
+    assert 20 < float(database["Ask"][0][0]) < float(database["Bid"][0][0]) < 21
+
+
+@pytest.mark.parametrize(("counted", "most"), [("c. Loan(c, m)", 3), ("c. Loan(c, m)", 5), ("c, n. Loan(c, n)", 3)])
+def test_a_capacity_that_a_guard_keeps_is_proved_and_no_smaller_one(counted, most):
+    spec = dcds2smv.loads(f"""relation Member(m), Loan(c, m);
+        action Join(fresh m) when true {{ keep *; add Member(m); }}
+        action Borrow(any d, m) when Member(m) & atmost {most - 1} {counted} {{ keep *; add Loan(d, m); }}
+        property kept: AG forall m. atmost {most} {counted};
+        property smaller: AG forall m. atmost {most - 1} {counted};""")
+    report = dcds2smv.check(spec, backend="z3")
+    assert [result.verdict for result in report] == ["holds", "fails"]
+    assert set(cvc5_replies(report["kept"].proof.script)) == {"unsat"}

@@ -127,8 +127,11 @@ class And(_Node):
 
 @dataclass(frozen=True, eq=False)
 class Exists(_Node):
+    """`denial` is equivalent to its negation, and easier for a solver."""
+
     variables: tuple[Variable, ...]
     body: Formula
+    denial: Formula | None = None
 
 
 Formula: TypeAlias = Atom | Equal | Not | And | Exists

@@ -5,6 +5,7 @@ exact, it allows more steps, never fewer.
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import combinations, pairwise
 from typing import NamedTuple, TypeAlias
 
@@ -21,7 +22,7 @@ from dcds2smv.translator.reduction.slicing import changing_relations
 Scope: TypeAlias = Mapping[str, f.Term]
 
 # To count, a formula names each value. A higher count is replaced by a weaker claim.
-_MOST_COUNTED = 8
+_FEW, _MOST_COUNTED = 3, 8
 _MOST_FACTS = 3000
 _MOST_NODES = 200_000
 
@@ -158,7 +159,13 @@ class Encoder:
         rows = [self._bound(counting.variables) for _ in range(count)]
         differ = [f.negate(f.all_equal(a.values(), b.values())) for a, b in combinations(rows, 2)]
         bodies = [self._formula(counting.body, {**scope, **row}, weaker) for row in rows]
-        return f.exists([variable for row in rows for variable in row.values()], f.all_of([*bodies, *differ]))
+        enough = f.exists([variable for row in rows for variable in row.values()], f.all_of([*bodies, *differ]))
+        if count <= _FEW or not isinstance(enough, f.Exists):
+            return enough
+        # Too few: some list of one row less has them all. A solver would otherwise try every tuple of rows.
+        first, *listed = (row.values() for row in rows)
+        all_listed = f.forall(first, f.implies(bodies[0], f.any_of(f.all_equal(first, row) for row in listed)))
+        return replace(enough, denial=f.exists([variable for row in listed for variable in row], all_listed))
 
     def _holds(self, relation: f.Relation, position: int, value: f.Term) -> f.Formula:
         """That some row has the value in this column."""
