@@ -165,7 +165,9 @@ class Encoder:
         # Too few: some list of one row less has them all. A solver would otherwise try every tuple of rows.
         first, *listed = (row.values() for row in rows)
         all_listed = f.forall(first, f.implies(bodies[0], f.any_of(f.all_equal(first, row) for row in listed)))
-        return replace(enough, denial=f.exists([variable for row in listed for variable in row], all_listed))
+        few = f.exists([variable for row in listed for variable in row], all_listed)
+        # Saying "none, or" adds nothing, but shows a solver the atoms for which the rest is worth using.
+        return replace(enough, denial=f.any_of([f.negate(f.exists(first, bodies[0])), few]))
 
     def _holds(self, relation: f.Relation, position: int, value: f.Term) -> f.Formula:
         """That some row has the value in this column."""
