@@ -23,8 +23,13 @@ def in_scope(path):
     return re.findall(r"^(?:property|ltl) (\w+):[^;]*; *# expect .*, in scope$", path.read_text("utf-8"), re.MULTILINE)
 
 
-@pytest.mark.parametrize("backend", ["auto", pytest.param("builtin", marks=only_in_a_long_run), "nusmv"])
-@each_of(EXAMPLES)
+def on_each_backend(path):
+    for backend in ("auto", "builtin", "nusmv"):
+        is_slow = backend == "builtin" or (backend == "nusmv" and path.stem.startswith("loans"))
+        yield pytest.param(path, backend, id=f"{path.stem}-{backend}", marks=[only_in_a_long_run] * is_slow)
+
+
+@pytest.mark.parametrize(("path", "backend"), [each for path in EXAMPLES for each in on_each_backend(path)])
 def test_verdicts_and_witnesses(path, backend):
     """Only `auto` proves, so a named checker gets a growing example in a scope."""
     spec, expected = dcds2smv.load(path), expected_verdicts(path)

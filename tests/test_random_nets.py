@@ -38,7 +38,7 @@ def compare(seed, data, tally):
 
 
 @pytest.mark.parametrize("data", [False, True], ids=["plain", "data"])
-@each_batch(range(60, 80))
+@each_batch(range(60, 70), 20)
 def test_the_token_game_agrees(seeds, data, record_property):
     tally = Counter()
     for seed in seeds:

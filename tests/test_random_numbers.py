@@ -17,7 +17,7 @@ from support.effort import LONG_RUN, each_batch
 from support.random_numbers import random_numeric_invariants, random_numeric_spec
 from support.replay import assert_real_run, assert_shows_verdict
 
-BATCHES = each_batch(range(10))
+BATCHES = each_batch(range(6), 10)
 LIMITS = dcds2smv.Limits(max_states=600, max_values=8, max_commitments=2000)
 
 

@@ -59,7 +59,7 @@ def any_spec(seed):
     return dcds2smv.loads(random_twins(seed)[1] if seed % 4 == 2 else random_spec(seed // 4))
 
 
-@pytest.mark.parametrize("seeds", batches(range(8)), ids=str)
+@pytest.mark.parametrize("seeds", batches(range(5)), ids=str)
 def test_a_scope_gives_the_verdicts_of_the_smaller_system(seeds, monkeypatch, record_property):
     monkeypatch.setattr("support.brute_force.Concrete", Scoped)
     tally = Counter()
@@ -85,7 +85,7 @@ def test_a_scope_gives_the_verdicts_of_the_smaller_system(seeds, monkeypatch, re
     assert min(tally["by brute force"], tally["cut"], tally["witnesses"]) > len(seeds)
 
 
-@pytest.mark.parametrize("seeds", batches(range(8)), ids=str)
+@pytest.mark.parametrize("seeds", batches(range(5)), ids=str)
 def test_what_the_search_in_scopes_finds_is_true_of_the_spec(seeds, monkeypatch, record_property):
     """The specs are bounded, so that the truth is known, and the search gets only the scope that is too small."""
     monkeypatch.setattr("dcds2smv.engines.scoped._SIZES", (1,))
@@ -113,7 +113,7 @@ def test_what_the_search_in_scopes_finds_is_true_of_the_spec(seeds, monkeypatch,
     assert min(tally["holds"], tally["fails"], tally["unknown"]) > len(seeds) / 2
 
 
-@pytest.mark.parametrize("seeds", batches(range(8)), ids=str)
+@pytest.mark.parametrize("seeds", batches(range(5)), ids=str)
 def test_a_loop_in_a_scope_is_fair_to_the_duties_that_the_scope_disabled(seeds, record_property):
     tally = Counter()
     for seed in seeds:

@@ -9,11 +9,11 @@ import dcds2smv
 from dcds2smv.backends.nusmv.locate import find_nusmv
 from support.agreement import compare_export, count_sound_hints
 from support.brute_force import brute_force, shortest_run
-from support.effort import each_batch
+from support.effort import LONG_RUN, each_batch
 from support.random_specs import random_spec, random_twins
 from support.replay import assert_shows_verdict
 
-BATCH = 20
+BATCH = 20 if LONG_RUN else 8
 LIMITS = dcds2smv.Limits(max_states=3000, max_values=10, max_commitments=2000)
 
 

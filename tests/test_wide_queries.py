@@ -20,6 +20,7 @@ from dcds2smv.translator.semantics.database import Database, Fact
 from dcds2smv.translator.semantics.interpreter import enabled_moves, initial_state, moves_of
 from dcds2smv.translator.semantics.queries import Queries
 from support.concrete import Budget, Concrete
+from support.effort import trials
 
 NAMES = "abcdefgh"
 SIZE = 30
@@ -162,7 +163,7 @@ def random_join(random):
 def test_random_joins_agree_with_brute_force(plain_rows, monkeypatch):
     monkeypatch.setattr(joins, "_PLAIN_ROWS", plain_rows)
     nonempty = 0
-    for seed in range(150):
+    for seed in range(tries := trials(150)):
         random = Random(seed)
         facts = {Fact(name, tuple(random.choices("123", k=k))) for name, k in [("R", 1), ("E", 2), ("E", 2)] * 2}
         query, context = random_join(random), f"seed {seed}"
@@ -184,4 +185,4 @@ def test_random_joins_agree_with_brute_force(plain_rows, monkeypatch):
         rows = compiler.function((), code)(view)
         assert {tuple(map(catalog.encoding.value, row)) for row in rows} == expected, context
         assert CompiledTest(core.sightings[0], catalog).holds(view) == bool(expected), context
-    assert 40 < nonempty < 140
+    assert 0.25 < nonempty / tries < 0.95

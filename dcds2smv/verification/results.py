@@ -103,5 +103,5 @@ def _reason(why: Declined) -> str:
     """How far the property is known comes first."""
     if not why.scope:
         return why.reason
-    doubt = ", but perhaps only for want of room" * (why.scope.verdict == "fails")
+    doubt = ", but perhaps only for want of room (--scope shows why)" * (why.scope.verdict == "fails")
     return f"it {why.scope}{doubt}. Beyond that it is open" + f": {why.reason}" * bool(why.reason)

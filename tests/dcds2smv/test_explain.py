@@ -16,6 +16,7 @@ from dcds2smv.reports.as_json import witness_json
 from support.checkers import require_nusmv, run_nusmv
 from support.command import run
 from support.corpus import VALID_CASES, case, expected_verdicts, is_unbounded
+from support.effort import LONG_RUN, trials
 from support.replay import assert_counts_as_run, assert_fair_run, assert_real_run
 
 SESSIONS = {
@@ -38,8 +39,14 @@ def verdicts(found):
     return {each.name: each.holds for each in found}
 
 
-@pytest.mark.parametrize("merged", [False, True], ids=["readable", "merged"])
-@pytest.mark.parametrize("path", [path for path in VALID_CASES if not is_unbounded(path)], ids=lambda path: path.stem)
+BOUNDED = [path for path in VALID_CASES if not is_unbounded(path)]
+
+
+@pytest.mark.parametrize(
+    ("path", "merged"),
+    [(path, False) for path in BOUNDED] + [(path, True) for path in BOUNDED[:: 1 if LONG_RUN else 4]],
+    ids=lambda value: getattr(value, "stem", "merged" if value else "readable"),
+)
 def test_every_counterexample_becomes_a_real_run(path, merged, tmp_path, monkeypatch):
     if merged:
         monkeypatch.setattr(kripke, "READABLE_SIZE", 0)
@@ -99,7 +106,7 @@ def test_a_trace_that_stops_short_says_so(tmp_path):
 def test_damaged_output_is_refused_or_still_a_real_run(tmp_path):
     spec, random, read = dcds2smv.load(case("state_bounded")), Random(6), 0
     lines = printed(spec, tmp_path).splitlines(keepends=True)
-    for _ in range(150):
+    for _ in range(tries := trials(150)):
         damaged, place = lines.copy(), random.randrange(len(lines))
         damaged[place] = random.choice(["", random.choice(lines), f"  state = s{random.randrange(50)}\n", "\0\n"])
         with suppress(dcds2smv.UsageError):
@@ -107,7 +114,7 @@ def test_damaged_output_is_refused_or_still_a_real_run(tmp_path):
                 if each.witness:
                     assert_real_run(spec, witness_json(each.witness))
             read += 1
-    assert 10 < read < 140
+    assert 0.05 < read / tries < 0.95
 
 
 def test_the_command_reads_standard_input(tmp_path):

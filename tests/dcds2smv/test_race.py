@@ -114,7 +114,12 @@ def test_a_timeout_ends_nusmv(saved, tmp_path):
 
 def test_ctrl_c_ends_the_race(saved, tmp_path):
     command = [*COMMAND, "check", saved(lamps(40)), "--nusmv", stalling(tmp_path)]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+    with subprocess.Popen(
+        command,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # A background job ignores it.
+    ) as process:
         try:
             while not (tmp_path / "pid").exists():
                 assert process.poll() is None

@@ -9,6 +9,11 @@ LONG_RUN = bool(SEEDS)
 only_in_a_long_run = pytest.mark.skipif(not LONG_RUN, reason="set DCDS2SMV_SEEDS for a long run")
 
 
+def trials(in_a_long_run):
+    """How many random cases of a fixed series to try."""
+    return in_a_long_run if LONG_RUN else in_a_long_run // 3
+
+
 def batches(default, size=40):
     """The default seeds, or those of a long run in batches that are large enough for their tallies."""
     if not LONG_RUN:

@@ -5,6 +5,7 @@ from random import Random
 from dcds2smv.backends.builtin.backend import BuiltinBackend, check_partial
 from dcds2smv.backends.builtin.solver import Solver
 from dcds2smv.translator.propositional.formulas import Formula, Goal, Op, apply, negate, subformulas
+from support.effort import trials
 from support.models import model_of, proposition, random_formula, random_model, satisfying
 
 
@@ -22,7 +23,7 @@ def alternates(formula):
 
 def test_any_alternation_agrees_with_plain_iteration():
     random, alternating = Random(1), 0
-    for _ in range(2000):
+    for _ in range(tries := trials(2000)):
         model, formula = random_model(random, 7), random_formula(random, random.randint(2, 6))
         expected, solver = satisfying(model, formula), Solver(model)
         for truth in (True, False):
@@ -34,7 +35,7 @@ def test_any_alternation_agrees_with_plain_iteration():
             assert all(target in model.steps(source) for source, target in pairwise(path.nodes))
             assert path.loop is None or path.nodes[path.loop] == path.nodes[-1]
         alternating += alternates(formula)
-    assert alternating > 200
+    assert alternating > tries / 10
 
 
 def test_a_verdict_on_a_partial_model_holds_on_the_whole():

@@ -9,7 +9,7 @@ import dcds2smv
 from dcds2smv import Limits
 from dcds2smv.translator.semantics import interpreter
 from support.corpus import case
-from support.effort import only_in_a_long_run
+from support.effort import only_in_a_long_run, trials
 from support.random_specs import random_spec
 
 COUNTER = """
@@ -39,7 +39,7 @@ def successors(spec, state):
 
 def test_isomorphism_classes_are_those_of_the_interpreter():
     compared = 0
-    for seed in range(120):
+    for seed in range(tries := trials(120)):
         spec = dcds2smv.loads(random_spec(seed))
         result = dcds2smv.explore(spec, reduce="symmetry", limits=Limits(40, max_values=3, max_commitments=30))
         if not result.complete:
@@ -54,7 +54,7 @@ def test_isomorphism_classes_are_those_of_the_interpreter():
                     states.append(target)
         assert (result.states, result.transitions) == (len(classes), len(edges)), seed
         compared += 1
-    assert compared > 50
+    assert compared > 0.4 * tries
 
 
 def test_the_limit_on_states_is_exact():

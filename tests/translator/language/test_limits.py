@@ -12,6 +12,7 @@ from dcds2smv.translator.language.printer import show_formula
 from dcds2smv.translator.language.source import SpecError
 from dcds2smv.translator.loading import load_file, load_text
 from dcds2smv.translator.semantics.interpreter import Move, enabled_moves, initial_state
+from support.effort import only_in_a_long_run, trials
 from support.random_specs import random_spec
 
 HEAD = "relation R(x); init R('a'), R('b');\n"
@@ -26,6 +27,7 @@ def nested(pattern, times, core="R('a')"):
     return core
 
 
+@only_in_a_long_run
 def test_a_hundred_thousand_facts_with_a_key():
     facts = ", ".join(f"T({i}, 'v')" for i in range(100_000))
     assert len(load_text(f"relation T(id, v); key T(id); init {facts};").initial) == 100_000
@@ -116,7 +118,7 @@ def mangled(seed):
 
 def test_mangled_specs_load_or_are_refused_at_a_real_place(tmp_path):
     path, refused = tmp_path / "mangled.dcds", 0
-    for seed in range(600):
+    for seed in range(tries := trials(600)):
         path.write_bytes(data := mangled(seed))
         try:
             load_file(path)
@@ -125,4 +127,4 @@ def test_mangled_specs_load_or_are_refused_at_a_real_place(tmp_path):
             assert error.diagnostics
             assert all(1 <= d.line <= len(data) + 1 and d.column >= 1 for d in error.diagnostics)
             assert not any("something else" in d.message for d in error.diagnostics)
-    assert 300 < refused < 600
+    assert tries / 2 < refused < tries
