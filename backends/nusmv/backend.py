@@ -1,6 +1,7 @@
 """NuSMV as a back end."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 from dcds2smv.backends.builtin.explanation import explain, has_witness
@@ -46,6 +47,7 @@ class NuSMVBackend:
     def check(self, model: Model, goals: Sequence[Goal], report: Progress) -> Iterator[Answer]:
         nusmv = self.nusmv()
         report(f"writing {model.size:,} states for NuSMV")
+        model = replace(model, describe=lambda _: "")  # Nobody reads this file's comments.
         smv, solver = writer.SmvModel(model, goals), Solver(model)
         with_examples = [
             each.identifier

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from dcds2smv.engines.explicit import ExplicitEngine
 from dcds2smv.engines.panel import Panel
 from dcds2smv.engines.protocol import Engine, Obstacle, Survey
+from dcds2smv.engines.rival import Rival
 from dcds2smv.engines.scoped import ScopedEngine
 from dcds2smv.translator.language.syntax import Property
 from dcds2smv.translator.limits import Clock
@@ -45,7 +45,7 @@ class Attempts:
     def race(self, docket: Docket, seconds: float) -> None:
         """Nothing cheap tells whether BDDs will suit a system of constants, so the explorer goes on beside NuSMV."""
         if paused := docket.having_met(Obstacle.PAUSED):
-            rival = partial(self._explorer.go_on, _MEANWHILE) if self._request.backend == "auto" else None
+            rival = Rival(self._explorer, _MEANWHILE) if self._request.backend == "auto" else None
             self._offer_to_nusmv(docket, paused, seconds, max_work=_QUICK_EXPANSION, rival=rival)
 
     def wait_for_nusmv(self, docket: Docket, seconds: float) -> None:

@@ -5,11 +5,13 @@ import signal
 import subprocess
 import sys
 import time
+from types import SimpleNamespace
 
 import pytest
 
 import dcds2smv
 from dcds2smv.backends.nusmv.locate import find_nusmv
+from dcds2smv.engines import rival
 from dcds2smv.engines.explicit import ExplicitEngine
 from dcds2smv.verification import attempts, strategy
 from support.command import COMMAND, run, script
@@ -137,3 +139,29 @@ def test_a_proof_does_not_wait_for_a_nusmv_that_stalls(early_race, monkeypatch, 
     (result,) = dcds2smv.check(dcds2smv.loads(text), nusmv=str(script(tmp_path, "NuSMV", "exec sleep 600")))
     assert (result.verdict, result.backend) == ("holds", "z3")
     assert "within 0.2 s" in result.notes[0]
+
+
+@pytest.mark.parametrize(("cores", "fan_out", "turns"), [(2, 9, 20), (1, 1.5, 20), (1, 9, 4)])
+def test_the_explorer_rests_only_if_it_is_far_from_done_on_a_shared_core(cores, fan_out, turns, monkeypatch):
+    """A turn takes one tick of the clock, and so does a call that rests."""
+    ticks = []
+    engine = SimpleNamespace(
+        clock=SimpleNamespace(elapsed=lambda: len(ticks)),
+        go_on=lambda _: ticks.append("work"),
+        paused=[SimpleNamespace(explorer=SimpleNamespace(fan_out=fan_out))],
+    )
+    monkeypatch.setattr(rival, "_usable_cores", lambda: cores)
+    go_on = rival.Rival(engine, 1)
+    for tick in range(20):
+        assert not go_on()
+        ticks.extend(["rest"] * (len(ticks) == tick))
+    assert ticks.count("work") == turns
+
+
+def test_on_one_core_the_explorer_still_overtakes_a_nusmv_that_stalls(monkeypatch, tmp_path):
+    monkeypatch.setattr(rival, "_usable_cores", lambda: 1)
+    monkeypatch.setattr(strategy, "_FIRST_LOOK", 20)
+    monkeypatch.setattr(attempts, "_MEANWHILE", 200)
+    report = dcds2smv.check(dcds2smv.loads(lamps(11)), nusmv=str(stalling(tmp_path)))
+    assert [(result.verdict, result.backend) for result in report] == [("holds", "builtin"), ("fails", "builtin")]
+    assert not any("fell back" in note for result in report for note in result.notes)

@@ -83,6 +83,11 @@ class Explorer:
         """Moves, states, their values and their naming. Unlike time, it is the same on every machine."""
         return len(self._targets) + self._other_work + self._space.work - self._earlier_work
 
+    @property
+    def fan_out(self) -> float:
+        """The states found for each one expanded. It falls to 1 as the search nears its end."""
+        return len(self.states) / max(1, self._expanded)
+
     def go_by_components(self) -> None:
         """It is quicker, but numbers the states in another order than saved traces rely on."""
         if type(self._space) is SymmetrySpace:
