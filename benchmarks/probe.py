@@ -19,6 +19,8 @@ def become(command: list[str], memory: int) -> None:
         cap = memory if hard == resource.RLIM_INFINITY else min(memory, hard)
         resource.setrlimit(resource.RLIMIT_AS, (cap, cap))
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        if hasattr(os, "sched_setaffinity"):  # Or a race with NuSMV would get a second core for nothing.
+            os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
         os.execvp(command[0], command)
     except OSError as error:
         print(f"cannot run {command[0]}: {error}", file=sys.stderr)

@@ -51,7 +51,7 @@ def main(names: tuple[str, ...], repeats: int) -> None:
     The exit status is 1 if a verdict is not the expected one; a missed bar does not change it.
     """
     chosen = [bar for name, bar in bars().items() if name in names or not names]
-    click.echo(report.section("Machine", "Each run has one thread.", ("part", "description"), machine.describe()))
+    click.echo(report.section("Machine", "Each run has one core.", ("part", "description"), machine.describe()))
     results: dict[Job, Result] = {}
     start_ups = []
     for bar in chosen:

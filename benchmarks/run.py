@@ -55,7 +55,7 @@ def main(
         for row in rows:
             click.echo(f"{row.key}: {row.bar.work}, {row.bar.target}")
         return
-    note = f"Each run has one thread, {timeout:g} s and {memory:g} GB of address space."
+    note = f"Each run has one core, {timeout:g} s and {memory:g} GB of address space."
     if quick:
         note += " **Quick run: the sizes are not those that the bars are set for.**"
     click.echo(report.section("Machine", note, ("part", "description"), machine.describe()))
