@@ -89,17 +89,21 @@ class Attempts:
                     break
 
     def unintended_deadlock(self, engine: Engine, survey: Survey) -> tuple[str, ...] | None:
-        """It is looked for once: by the kind of engine that has found some deadlock, or else near the start."""
-        request, clock, is_blind = self._request, self._clock, survey.blind_to_deadlocks
+        """Each kind of search is made once."""
+        request, is_blind = self._request, survey.blind_to_deadlocks
         if is_blind not in self._deadlocks:
-            # The explorer comes last in any case, since `final` may read values that are not constants.
-            lookouts: list[Engine] = [ExplicitEngine(Panel("builtin", None, False, clock), request.limits, clock)]
-            if is_blind:
-                lookouts = [ScopedEngine(request.limits, clock, _NEAR_THE_START, thorough=True)]
-            elif not isinstance(engine, ExplicitEngine):
-                lookouts.insert(0, self._symbolic(_DEADLOCK_SECONDS))
-            self._deadlocks[is_blind] = unintended_deadlock(request.spec, request.reduction, lookouts, clock)
+            lookouts = self._lookouts(engine, is_blind)
+            self._deadlocks[is_blind] = unintended_deadlock(request.spec, request.reduction, lookouts, self._clock)
         return self._deadlocks[is_blind]
+
+    def _lookouts(self, engine: Engine, is_blind: bool) -> list[Engine]:
+        """The kind of engine that has found some deadlock, or else a search near the start."""
+        limits, clock = self._request.limits, self._clock
+        if is_blind:
+            return [ScopedEngine(limits, clock, _NEAR_THE_START, thorough=True)]
+        # The explorer follows NuSMV, since `final` may read values that are not constants.
+        explorer = ExplicitEngine(Panel("builtin", None, False, clock), limits, clock)
+        return [explorer] if isinstance(engine, ExplicitEngine) else [self._symbolic(_DEADLOCK_SECONDS), explorer]
 
     def _explore(self, engine: Engine, docket: Docket, properties: Sequence[Property]) -> None:
         """Together, and then each alone if the others may have used up its states. Unsliced only if need be."""
