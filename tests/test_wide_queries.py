@@ -185,4 +185,4 @@ def test_random_joins_agree_with_brute_force(plain_rows, monkeypatch):
         rows = compiler.function((), code)(view)
         assert {tuple(map(catalog.encoding.value, row)) for row in rows} == expected, context
         assert CompiledTest(core.sightings[0], catalog).holds(view) == bool(expected), context
-    assert 0.25 < nonempty / tries < 0.95
+    assert 4 / 15 < nonempty / tries < 14 / 15

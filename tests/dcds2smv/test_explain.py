@@ -114,7 +114,7 @@ def test_damaged_output_is_refused_or_still_a_real_run(tmp_path):
                 if each.witness:
                     assert_real_run(spec, witness_json(each.witness))
             read += 1
-    assert 0.05 < read / tries < 0.95
+    assert 1 / 15 < read / tries < 14 / 15
 
 
 def test_the_command_reads_standard_input(tmp_path):

@@ -54,7 +54,7 @@ def test_isomorphism_classes_are_those_of_the_interpreter():
                     states.append(target)
         assert (result.states, result.transitions) == (len(classes), len(edges)), seed
         compared += 1
-    assert compared > 0.4 * tries
+    assert compared / tries > 5 / 12
 
 
 def test_the_limit_on_states_is_exact():

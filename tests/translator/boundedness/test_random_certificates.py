@@ -282,7 +282,7 @@ def test_certified_specs_with_inputs_and_counts_do_not_grow(grows, check_obstacl
 
 def test_certified_specs_do_not_grow(grows):
     seen = Counter()
-    for seed in range(int(os.environ.get("DCDS2SMV_BOUNDEDNESS_SPECS", "200"))):
+    for seed in range(int(os.environ.get("DCDS2SMV_BOUNDEDNESS_SPECS", "400"))):
         text = random_spec(seed)
         spec = load_text(text)
         result = analyze_boundedness(spec)
@@ -294,7 +294,7 @@ def test_certified_specs_do_not_grow(grows):
     print(dict(seen))
     # The sample reaches every criterion, and the same search does find growth among the refused specs.
     for outcome in (WEAK_ACYCLICITY, GR_ACYCLICITY, GR_PLUS_ACYCLICITY, ROW_COUNTING, "control grows"):
-        assert seen[outcome] >= 2
+        assert seen[outcome] >= 5
 
 
 def test_every_refusal_has_cycles(check_obstacle):
