@@ -10,8 +10,9 @@ import dcds2smv
 from dcds2smv.commands.main import cli
 from support.replay import assert_real_run
 
-FIRST = Path(__file__).parent / "released" / "1"
+RELEASED = Path(__file__).parent / "released"
 FALL = "Walk() Fall()"
+DESK = {"one_each": "Raise(1,1) Raise(2,1) t=1 u=2 c=1", "same_customer": "Raise(1,1) c=1 t=1 Solve(1) Reopen(1,2)"}
 
 # For each export: its spec, its flags, and for each property None if it holds, or else its run.
 # After "...", a run has shown the violation, and may go on as far as NuSMV's lasso does.
@@ -48,6 +49,38 @@ EXPORTS = {
         },
     ),
     "names": ("names", ["--reduce", "none"], {"changes": "Rename('ann') x='ann'", "returns": None}),
+    "auction": ("auction", [], {"reserve": "Bid('1') Sell('1') v='1' stuck", "rises": None}),
+    "board": (
+        "board",
+        [],
+        {"apart": "Add(1) Paint(1,'2') Paint(1,'3') Add(2) Paint(1,'4') Paint(2,'2') Paint(2,'3')", "empties": None},
+    ),
+    "claim": (
+        "claim",
+        [],
+        {
+            "option_to_complete": "Submit_claim() Check_policy('false')",
+            "proper_completion": "Submit_claim() Check_policy('false') Reject()",
+            "no_dead_transitions": None,
+        },
+    ),
+    "desk": ("desk", [], DESK | {"solved": None, "closed": "Raise(1,1) Solve(1) t=1 loop: Reopen(1,2) Solve(1)"}),
+    "desk_safety": ("desk", ["-p", "one_each", "-p", "same_customer", "--reduce", "symmetry"], DESK),
+    "lamps": (
+        "lamps",
+        [],
+        {"few": "On('1') On('2') On('3') l='1' l='2' l='3'", "can_darken": "On('1')", "can_light": None},
+    ),
+    "lift": (
+        "lift",
+        ["--encoding", "symbolic"],
+        {
+            "never_jams": "Call('1') Go('1')",
+            "shuts": None,
+            "served": "Call('3') Call('1') loop: Go('1') Shut() Call('1')",
+        },
+    ),
+    "log": ("log", ["--scope", "2"], {"one_unsigned": "Write(1) Write(2) e=1 e=2", "signed_exist": None}),
 }
 
 
@@ -55,6 +88,11 @@ def output_of(*arguments):
     result = CliRunner().invoke(cli, list(map(str, arguments)), catch_exceptions=False)
     assert result.exit_code == 0, result.output
     return result.stdout
+
+
+def spec_file(name):
+    (path,) = [*RELEASED.glob(f"*/{name}.dcds"), *RELEASED.glob(f"*/{name}.pnml")]
+    return path
 
 
 def told(witness):
@@ -66,10 +104,10 @@ def told(witness):
     return " ".join(words + ["stuck"] * witness["stuck"])
 
 
-@pytest.mark.parametrize("trace", sorted(FIRST.glob("*.out")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("trace", sorted(RELEASED.glob("*/*.out")), ids=lambda path: path.stem)
 def test_a_saved_trace_is_explained(trace):
     name, flags, expected = EXPORTS[trace.name.partition(".")[0]]
-    path = FIRST / f"{name}.dcds"
+    path = spec_file(name)
     found = json.loads(output_of("explain", path, trace, "--json", *flags))["properties"]
     assert sorted(each["name"] for each in found) == sorted(expected)
     for each in found:
@@ -87,6 +125,8 @@ def test_an_export_keeps_its_states_fingerprint_and_specifications(export):
         return [code for line in text.splitlines() if (code := line.partition("--")[0].strip())]
 
     name, flags, _ = EXPORTS[export]
-    assert len(list(FIRST.glob(f"{export}.*.out"))) == 2
-    now = output_of("export", FIRST / f"{name}.dcds", "-o", "-", *flags)
-    assert without_comments(now) == without_comments((FIRST / f"{export}.smv").read_text(encoding="utf-8"))
+    assert len(list(RELEASED.glob(f"*/{export}.*.out"))) == 2
+    now = output_of("export", spec_file(name), "-o", "-", *flags)
+    assert without_comments(now) == without_comments(
+        spec_file(name).with_name(f"{export}.smv").read_text(encoding="utf-8")
+    )
