@@ -184,5 +184,5 @@ def test_random_joins_agree_with_brute_force(plain_rows, monkeypatch):
         code = compiler.answers(joins.Head(f"({compiler.variables('pq')})", "pq"), core.actions[0].rules[0].guard)
         rows = compiler.function((), code)(view)
         assert {tuple(map(catalog.encoding.value, row)) for row in rows} == expected, context
-        assert CompiledTest(core.sightings[0], catalog).holds(view) == bool(expected), context
+        assert CompiledTest(core.cover_goals[0], catalog).holds(view) == bool(expected), context
     assert 4 / 15 < nonempty / tries < 14 / 15

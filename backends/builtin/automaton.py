@@ -6,7 +6,7 @@ from typing import NamedTuple
 from dcds2smv.backends.builtin.terms import Kind, Term, Terms, temporal_subterms
 
 
-class Move(NamedTuple):
+class Transition(NamedTuple):
     """What is owed from the next state on, and which eventualities among that were put off.
 
     Both are sets of terms, with one bit for each. A pair, once owed, is owed for ever. `before` is what the pairs
@@ -18,7 +18,7 @@ class Move(NamedTuple):
     before: int = 0
 
 
-_NOTHING = Move(0, 0)
+_NOTHING = Transition(0, 0)
 
 
 class Automaton:
@@ -29,8 +29,8 @@ class Automaton:
 
     def __init__(self, terms: Terms, root: Term) -> None:
         self._terms = terms
-        self._options: dict[tuple[Term, int], list[Move]] = {}
-        self._moves: dict[tuple[int, int], list[Move]] = {}
+        self._options: dict[tuple[Term, int], list[Transition]] = {}
+        self._moves: dict[tuple[int, int], list[Transition]] = {}
         self.relevant = sum(1 << term.proposition for term in terms.all if term.kind is Kind.PROPOSITION)
         self._recalled = terms.recalled()
         temporal = temporal_subterms(root)
@@ -38,7 +38,7 @@ class Automaton:
         delayed = [term.parts[0] for term in temporal if term.kind is Kind.NEXT]
         self._owable = list(dict.fromkeys([*lasting, *delayed, root]))
         self._places = {term: place for place, term in enumerate(self._owable)}
-        self.start = Move(self.bit(root), 0)
+        self.start = Transition(self.bit(root), 0)
         self.finite = not any(term.kind in (Kind.RELEASE, Kind.PAIR) for term in temporal)
         self.premises = sum(self.bit(term) for term in temporal if term.assumed)
         self.endless = sum(map(self.bit, _endless(temporal).intersection(self._owable)))
@@ -52,30 +52,30 @@ class Automaton:
             terms ^= self.bit(term)
             yield term
 
-    def moves(self, owed: int, label: int) -> list[Move]:
+    def moves(self, owed: int, label: int) -> list[Transition]:
         """The ways to meet the obligations in a state with this label."""
         key = (owed, label & self.relevant)
         if key not in self._moves:
             moves = _all(self._ways(term, key[1]) for term in self.members(owed))
-            self._moves[key] = [Move(move.owed, move.postponed, label & self._recalled) for move in moves]
+            self._moves[key] = [Transition(move.owed, move.postponed, label & self._recalled) for move in moves]
         return self._moves[key]
 
-    def _ways(self, term: Term, label: int) -> list[Move]:
+    def _ways(self, term: Term, label: int) -> list[Transition]:
         if not term.temporal:
             return [_NOTHING] if self._terms.holds(term, label) else []
         if (term, label) not in self._options:
             self._options[term, label] = self._expand(term, label)
         return self._options[term, label]
 
-    def _expand(self, term: Term, label: int) -> list[Move]:
+    def _expand(self, term: Term, label: int) -> list[Transition]:
         if term.kind in (Kind.NEXT, Kind.PAIR):
-            return [Move(self.bit(term.parts[0] if term.kind is Kind.NEXT else term), 0)]
+            return [Transition(self.bit(term.parts[0] if term.kind is Kind.NEXT else term), 0)]
         if term.kind in (Kind.AND, Kind.OR):
             return (_all if term.kind is Kind.AND else _any)(self._ways(part, label) for part in term.parts)
         *left, right = (self._ways(part, label) for part in term.parts)
         if term.kind is Kind.UNTIL:
-            return _any([right, _all([*left, [Move(self.bit(term), self.bit(term))]])])
-        return _all([right, _any([*left, [Move(self.bit(term), 0)]])])
+            return _any([right, _all([*left, [Transition(self.bit(term), self.bit(term))]])])
+        return _all([right, _any([*left, [Transition(self.bit(term), 0)]])])
 
 
 def _endless(terms: list[Term]) -> set[Term]:
@@ -95,9 +95,9 @@ def _endless(terms: list[Term]) -> set[Term]:
     return found
 
 
-def _any(alternatives: Iterable[list[Move]]) -> list[Move]:
+def _any(alternatives: Iterable[list[Transition]]) -> list[Transition]:
     """Leaves out a move that demands more than another."""
-    minimal: list[Move] = []
+    minimal: list[Transition] = []
     moves = dict.fromkeys(move for options in alternatives for move in options)
     for move in sorted(moves, key=lambda each: each.owed.bit_count() + each.postponed.bit_count()):
         if all(other.owed & ~move.owed or other.postponed & ~move.postponed for other in minimal):
@@ -105,10 +105,10 @@ def _any(alternatives: Iterable[list[Move]]) -> list[Move]:
     return minimal
 
 
-def _all(requirements: Iterable[list[Move]]) -> list[Move]:
+def _all(requirements: Iterable[list[Transition]]) -> list[Transition]:
     moves = [_NOTHING]
     for options in requirements:
         if not options:
             return []
-        moves = _any([[Move(a.owed | b.owed, a.postponed | b.postponed) for a in moves for b in options]])
+        moves = _any([[Transition(a.owed | b.owed, a.postponed | b.postponed) for a in moves for b in options]])
     return moves

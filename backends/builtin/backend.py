@@ -32,7 +32,7 @@ def check_partial(model: Model, goals: Sequence[Goal], report: Progress = quietl
     for goal in goals:
         report(f"checking {goal.name} on {model.size:,} states")
         if goal.linear:
-            yield check_linear(model if goal.fair else replace(model, duties=None), goal.formula)
+            yield check_linear(model if goal.fair else replace(model, fairness=None), goal.formula)
             continue
         holds = not solver.holds_initially(violation := solver.equations.of(goal.formula, False))
         may_yet_fail = violation.sought and 0 in model.layer_of[model.expanded :]

@@ -10,7 +10,7 @@ from itertools import pairwise
 from typing import Generic
 
 from dcds2smv.backends.builtin.search import Position, Run, Test
-from dcds2smv.translator.propositional.duties import Duty, DutyStep, is_ground
+from dcds2smv.translator.propositional.fairness import FairnessConstraint, FairnessEdge, is_ground
 from dcds2smv.translator.propositional.model import Model
 
 
@@ -20,32 +20,39 @@ class FairCycles(Generic[Position]):
     def __init__(
         self, model: Model, node_of: Callable[[Position], int], successors: Callable[[Position], Iterable[Position]]
     ) -> None:
-        assert model.duties
-        self._duties, self._expanded = model.duties, model.expanded
+        assert model.fairness
+        self._fairness, self._expanded = model.fairness, model.expanded
         self._node_of, self._successors = node_of, successors
-        self._known: dict[Position, list[tuple[int, DutyStep, Position]]] = {}
+        self._known: dict[Position, list[tuple[int, FairnessEdge, Position]]] = {}
 
     def to_remove(self, component: Set[Position]) -> Collection[Position]:
         """Where a duty is enabled that no way through the component can get rid of."""
         if unfinished := [each for each in component if self._node_of(each) >= self._expanded]:
             return unfinished
-        enabled = {each: self._duties.enabled(self._node_of(each)) for each in component}
-        served = {duty for each in component for _, step, _ in self._edges(each, component) for duty in step.discharges}
-        fates: dict[tuple[Position, Duty], bool] = {}
+        enabled = {each: self._fairness.enabled(self._node_of(each)) for each in component}
+        served = {
+            constraint
+            for each in component
+            for _, step, _ in self._edges(each, component)
+            for constraint in step.discharges
+        }
+        fates: dict[tuple[Position, FairnessConstraint], bool] = {}
 
-        def is_doomed(position: Position, duty: Duty) -> bool:
-            if (duty in served and is_ground(duty)) or fates.get((position, duty)):
+        def is_doomed(position: Position, constraint: FairnessConstraint) -> bool:
+            if (constraint in served and is_ground(constraint)) or fates.get((position, constraint)):
                 return False
-            return (position, duty) in fates or self._relief(position, duty, component, fates) is None
+            return (position, constraint) in fates or self._relief(position, constraint, component, fates) is None
 
-        return [each for each, duties in enabled.items() if any(is_doomed(each, duty) for duty in duties)]
+        return [
+            each for each, fairness in enabled.items() if any(is_doomed(each, constraint) for constraint in fairness)
+        ]
 
     def to_visit(self, component: Set[Position]) -> Iterable[Test[Position]]:
         return ()
 
     def close(self, start: list[Position], component: Set[Position]) -> Run[Position] | None:
         """Goes on from a path in the component until it is back where it began, with all its duties done."""
-        if not self._duties.steps(self._node_of(start[0])):
+        if not self._fairness.steps(self._node_of(start[0])):
             return None  # An ltl formula stays in a deadlock.
         tour = _Tour(self, start[0])
         for source, target in pairwise(start):
@@ -61,32 +68,39 @@ class FairCycles(Generic[Position]):
                     tour.take(tour.best([e for e in self._edges(tour.positions[-1], component) if e[2] == target]))
         return Run(tour.positions, 0, tour.via)
 
-    def enabled(self, position: Position) -> frozenset[Duty]:
-        return self._duties.enabled(self._node_of(position))
+    def enabled(self, position: Position) -> frozenset[FairnessConstraint]:
+        return self._fairness.enabled(self._node_of(position))
 
-    def is_strong(self, duty: Duty) -> bool:
-        return self._duties.strong[duty[0]]
+    def is_strong(self, constraint: FairnessConstraint) -> bool:
+        return self._fairness.strong[constraint[0]]
 
-    def _edges(self, position: Position, within: Set[Position]) -> Iterator[tuple[int, DutyStep, Position]]:
+    def _edges(self, position: Position, within: Set[Position]) -> Iterator[tuple[int, FairnessEdge, Position]]:
         if position not in self._known:
             over: dict[int, list[Position]] = {}
             for each in dict.fromkeys(self._successors(position)):
                 over.setdefault(self._node_of(each), []).append(each)
-            steps = enumerate(self._duties.steps(self._node_of(position)))
+            steps = enumerate(self._fairness.steps(self._node_of(position)))
             self._known[position] = [(n, step, each) for n, step in steps for each in over.get(step.target, ())]
         return (edge for edge in self._known[position] if edge[2] in within)
 
     def _relief(
-        self, start: Position, duty: Duty, within: Set[Position], fates: dict[tuple[Position, Duty], bool]
-    ) -> list[tuple[int, DutyStep, Position]] | None:
+        self,
+        start: Position,
+        constraint: FairnessConstraint,
+        within: Set[Position],
+        fates: dict[tuple[Position, FairnessConstraint], bool],
+    ) -> list[tuple[int, FairnessEdge, Position]] | None:
         """A shortest way on which the duty is discharged or lapses, or reaches a place whose fate is known good."""
-        parents: dict[tuple[Position, Duty], tuple[tuple[Position, Duty], tuple[int, DutyStep, Position]] | None]
-        parents, queue = {(start, duty): None}, deque([(start, duty)])
+        parents: dict[
+            tuple[Position, FairnessConstraint],
+            tuple[tuple[Position, FairnessConstraint], tuple[int, FairnessEdge, Position]] | None,
+        ]
+        parents, queue = {(start, constraint): None}, deque([(start, constraint)])
         while queue:
-            here = position, duty = queue.popleft()
+            here = position, constraint = queue.popleft()
             for edge in self._edges(position, within):
                 _, step, target = edge
-                after = None if duty in step.discharges else step.carried(duty)
+                after = None if constraint in step.discharges else step.carried(constraint)
                 if (
                     after is None
                     or fates.get((target, after))
@@ -126,13 +140,13 @@ class _Tour(Generic[Position]):
         self._cycles = cycles
         self.positions, self.via = [start], dict[int, int]()
         self.owed = set(cycles.enabled(start))
-        self._served: set[Duty] = set()
+        self._served: set[FairnessConstraint] = set()
         self._old_values: set[int] | None = None
 
-    def best(self, edges: list[tuple[int, DutyStep, Position]]) -> tuple[int, DutyStep, Position]:
+    def best(self, edges: list[tuple[int, FairnessEdge, Position]]) -> tuple[int, FairnessEdge, Position]:
         return max(edges, key=lambda edge: len(edge[1].discharges & self.owed))
 
-    def take(self, edge: tuple[int, DutyStep, Position]) -> None:
+    def take(self, edge: tuple[int, FairnessEdge, Position]) -> None:
         number, step, target = edge
         self.via[len(self.positions)] = number
         self.positions.append(target)
@@ -141,6 +155,14 @@ class _Tour(Generic[Position]):
         }
         enabled, is_strong = self._cycles.enabled(target), self._cycles.is_strong
         self._served = set(filter(None, map(step.carried, self._served | step.discharges)))
-        still = (duty for duty in map(step.carried, self.owed) if duty and (is_strong(duty) or duty in enabled))
-        newly = (duty for duty in enabled if is_strong(duty) and all(value < 0 or value in old for value in duty[1:]))
+        still = (
+            constraint
+            for constraint in map(step.carried, self.owed)
+            if constraint and (is_strong(constraint) or constraint in enabled)
+        )
+        newly = (
+            constraint
+            for constraint in enabled
+            if is_strong(constraint) and all(value < 0 or value in old for value in constraint[1:])
+        )
         self.owed = {*still, *newly} - self._served

@@ -74,7 +74,7 @@ def _closings(model: Model, nodes: Sequence[int], start: int) -> Iterator[tuple[
     """Pairs of an end and the earlier position that it repeats. A deadlock repeats itself."""
     visits: dict[int, list[int]] = {}
     # A run that ends is fair, but a loop on its way there need not be.
-    may_loop = not (model.duties and model.is_deadlock(nodes[-1]))
+    may_loop = not (model.fairness and model.is_deadlock(nodes[-1]))
     for end in range(start, len(nodes)):
         if model.is_deadlock(nodes[end]):
             yield end, end

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from functools import cached_property
 
-from dcds2smv.backends.builtin.debts import debts_in, is_paid, weakened
 from dcds2smv.backends.builtin.evaluation import evaluate
+from dcds2smv.backends.builtin.eventualities import eventualities_in, is_fulfilled, weakened
 from dcds2smv.backends.builtin.lassos import counterexample, entry, finite_counterexample, path_formula
 from dcds2smv.backends.builtin.negation import Negation
 from dcds2smv.backends.builtin.product import Product
@@ -80,17 +80,20 @@ class _Part:
     def _estimate(self) -> Answer | None:
         """The answer, if it can be had with some debts weakened. Each that a run leaves unpaid is restored."""
         model, terms, root = self._model, self._negation.terms, self._negation.term
-        debts = debts_in(root)
-        while debts:
-            product = Product(model, self._goal, terms, weakened(terms, root, debts))
+        eventualities = eventualities_in(root)
+        while eventualities:
+            product = Product(model, self._goal, terms, weakened(terms, root, eventualities))
             if not (run := product.lasso()):
                 return None if product.doubtful else Answer(True)
             if path := counterexample(model, self._goal, run.positions, run):
                 return Answer(False, path)
             start = entry(model, run.positions)
             labels, loop = [model.labels[node] for node in run.positions[start:-1]], (run.loop or 0) - start
-            unpaid = next((debt for debt in debts if not is_paid(terms, debt, labels, loop)), None)
-            debts = [debt for debt in debts if unpaid and debt != unpaid]
+            unpaid = next(
+                (eventuality for eventuality in eventualities if not is_fulfilled(terms, eventuality, labels, loop)),
+                None,
+            )
+            eventualities = [eventuality for eventuality in eventualities if unpaid and eventuality != unpaid]
         return None
 
 

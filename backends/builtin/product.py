@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator, Set
 from typing import NamedTuple, TypeAlias
 
-from dcds2smv.backends.builtin.automaton import Automaton, Move
+from dcds2smv.backends.builtin.automaton import Automaton, Transition
 from dcds2smv.backends.builtin.fairness import FairCycles
 from dcds2smv.backends.builtin.lassos import path_formula
 from dcds2smv.backends.builtin.search import Condition, Fairness, Run, Test, find_run
@@ -12,7 +12,7 @@ from dcds2smv.translator.propositional.formulas import Formula, Op
 from dcds2smv.translator.propositional.model import Model, Path
 
 # A node, and the automaton's last move; None before the jump into the formula's layer.
-Position: TypeAlias = tuple[int, Move | None]
+Position: TypeAlias = tuple[int, Transition | None]
 
 
 class BadPrefix(NamedTuple):
@@ -30,8 +30,10 @@ class Product:
         self.automaton = automaton = Automaton(terms, root)
         self._start: Position = (0, None if self._layer else automaton.start)
         conditions: list[Condition[Position]] = [_Eventualities(automaton), _Pairs(model, automaton, terms)]
-        duties = FairCycles[Position](model, lambda position: position[0], self._successors) if model.duties else None
-        self._fairness = [Fairness[Position](lambda position: position[1] is not None, conditions, duties)]
+        fairness = (
+            FairCycles[Position](model, lambda position: position[0], self._successors) if model.fairness else None
+        )
+        self._fairness = [Fairness[Position](lambda position: position[1] is not None, conditions, fairness)]
         self._hopeless: set[Position] = set()
         self._onward: Run[int] | None = None
         self.doubtful = False
@@ -93,7 +95,7 @@ class Product:
                 return True
         return False
 
-    def _repeating(self, node: int, first: list[Move]) -> list[Move]:
+    def _repeating(self, node: int, first: list[Transition]) -> list[Transition]:
         """The moves that staying in a deadlock leads to, at no cost in steps."""
         moves, seen = list(first), set(first)
         for move in moves:

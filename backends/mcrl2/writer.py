@@ -42,7 +42,7 @@ class Mcrl2Model:
     """
 
     def __init__(self, model: Model, goals: Sequence[Goal]) -> None:
-        if watched := monitored(model, goals, each_ground_duty=False):
+        if watched := monitored(model, goals, each_ground_constraint=False):
             model, goals = watched.model, watched.goals
         self._model, self._formulas = model, {goal.name: goal.formula for goal in goals}
         self._actions = identifiers("do", model.action_names)

@@ -28,11 +28,11 @@ def goals_of(sections: Sequence[Section], specifications: Sequence[Specification
     keys = [(structure(section.formula or ""), section.kind) for section in sections]
     printed, goals = Counter(keys), list[Goal | None]()
     for section, key in zip(sections, keys, strict=True):
-        twins = alike.get(key, [])
+        scalarsets = alike.get(key, [])
         # Twins have one formula and so one verdict. If all were checked, it is the same which gets which.
-        if twins and printed[key] % len(twins) == 0:
-            goals.append(twins[0])
-            twins.append(twins.pop(0))
+        if scalarsets and printed[key] % len(scalarsets) == 0:
+            goals.append(scalarsets[0])
+            scalarsets.append(scalarsets.pop(0))
         else:
             goals.append(named.get(section.formula or ""))
     return goals

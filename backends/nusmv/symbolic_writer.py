@@ -18,7 +18,7 @@ from dcds2smv.translator.propositional.formulas import Formula, Goal, Op
 from dcds2smv.translator.semantics.database import Fact, show_applied, show_value
 from dcds2smv.translator.semantics.interpreter import GroundCall
 from dcds2smv.translator.symbolic import conditions as c
-from dcds2smv.translator.symbolic.model import Move, State, SymbolicModel, Variable
+from dcds2smv.translator.symbolic.model import GroundAction, State, SymbolicModel, Variable
 
 _NOTHING, _WIDTH = "none", 110
 # A longer flat chain of operators overflows NuSMV's stack.
@@ -109,8 +109,11 @@ class SymbolicSmv:
             blocks=self._blocks(),
             everything_stays=self._frame(self._variables),
             justice=[
-                (f"{balanced([self._can[move] for move in duty.moves], ' | ')} -> {self._has[duty.taken]}", duty.text)
-                for duty in model.duties
+                (
+                    f"{balanced([self._can[move] for move in each.moves], ' | ')} -> {self._has[each.taken]}",
+                    each.text,
+                )
+                for each in model.fairness
             ],
             specifications=self.specifications if questions is None else questions,
             left_out=left_out or {},
@@ -207,14 +210,14 @@ class SymbolicSmv:
             f"case {' '.join(f'{self.expression(truth)} : {value};' for truth, value in arms)} TRUE : {otherwise}; esac"
         )
 
-    def _changed(self, move: Move) -> list[Variable]:
+    def _changed(self, move: GroundAction) -> list[Variable]:
         return list(dict.fromkeys(self._home[fact] for fact in move.changes))
 
     @cached_property
     def _home(self) -> dict[Fact, Variable]:
         return {fact: variable for variable in self._variables for fact in variable.facts}
 
-    def _effects(self, move: Move) -> list[str]:
+    def _effects(self, move: GroundAction) -> list[str]:
         effects = [self.expression(part, bracketed=True) for part in c.conjuncts(move.allowed)]
         for variable in self._changed(move):
             # The move needs one of the facts, so it has none of the others.
@@ -228,13 +231,13 @@ class SymbolicSmv:
         return balanced([f"next({self._name[each]}) = {self._name[each]}" for each in variables], " & ")
 
     def _blocks(self) -> Iterator[tuple[Sequence[str], list[_Disjunct]]]:
-        moves: dict[str, list[tuple[int, Move]]] = {name: [] for name in self.model.sources}
+        moves: dict[str, list[tuple[int, GroundAction]]] = {name: [] for name in self.model.sources}
         for number, move in enumerate(self.model.moves):
             moves[move.action].append((number, move))
         for name, source in self.model.sources.items():
             yield source, [self._disjunct(number, move) for number, move in moves[name]]
 
-    def _disjunct(self, number: int, move: Move) -> _Disjunct:
+    def _disjunct(self, number: int, move: GroundAction) -> _Disjunct:
         changed, total = {self._name[variable] for variable in self._changed(move)}, len(self.model.moves)
         opens = total > _MOVES_IN_A_CHAIN and not number % _MOVES_IN_A_CHAIN
         closes = total > _MOVES_IN_A_CHAIN and (number + 1 == total or not (number + 1) % _MOVES_IN_A_CHAIN)
@@ -278,6 +281,6 @@ def _is_shared(group: Variable, position: int) -> bool:
     return len({fact.row[position : position + 1] for fact in group.facts}) == 1
 
 
-def _title(move: Move) -> str:
+def _title(move: GroundAction) -> str:
     answers = (f"{call} = {show_value(value)}" for call, value in move.answers.items())
     return ", ".join([show_applied(move.action, move.arguments.values()), *answers])

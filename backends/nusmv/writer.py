@@ -50,7 +50,7 @@ class SmvModel:
     """
 
     def __init__(self, model: Model, goals: Sequence[Goal], tag: int = 1) -> None:
-        self.base, watched = model, monitored(model, goals, each_ground_duty=True)
+        self.base, watched = model, monitored(model, goals, each_ground_constraint=True)
         model = watched.model if watched else model
         formulas = [formula for goal in (watched.goals if watched else goals) if (formula := as_ctl(goal.formula))]
         self.kripke = kripke = Kripke(model, formulas, watched)

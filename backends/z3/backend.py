@@ -10,7 +10,7 @@ from dcds2smv.backends.z3.models import structure_of
 from dcds2smv.backends.z3.session import Session
 from dcds2smv.backends.z3.writer import SmtWriter
 from dcds2smv.translator.firstorder.structures import Structures
-from dcds2smv.translator.firstorder.system import Clause, Step, TransitionSystem
+from dcds2smv.translator.firstorder.system import Clause, Transition, TransitionSystem
 
 NAME = "z3"
 
@@ -37,7 +37,7 @@ class Prover:
         self._is_told = False
         self.work = 0
 
-    def keeps(self, step: Step, clause: Clause, assumed: Sequence[Clause]) -> Reply:
+    def keeps(self, step: Transition, clause: Clause, assumed: Sequence[Clause]) -> Reply:
         verdict, evidence = self._check(query := self._query(step, clause, assumed))
         if verdict == "unsat":
             return Reply(_core(evidence, assumed))
@@ -51,7 +51,7 @@ class Prover:
                 return Reply(None, smaller)
         return Reply(None, found)
 
-    def support(self, step: Step, clause: Clause, assumed: Sequence[Clause]) -> list[Clause] | None:
+    def support(self, step: Transition, clause: Clause, assumed: Sequence[Clause]) -> list[Clause] | None:
         """Like `keeps`, for when a counterexample is of no use."""
         verdict, evidence = self._check(self._query(step, clause, assumed), with_model=False)
         return _core(evidence, assumed) if verdict == "unsat" else None
@@ -62,10 +62,10 @@ class Prover:
         replies = self._session.ask(f"(reset)(set-option :rlimit {_PROOF_BUDGET})\n{script}").split()
         return checks > 0 and replies == ["unsat"] * checks
 
-    def _structure(self, verdict: str, evidence: str, step: Step) -> Structures | None:
+    def _structure(self, verdict: str, evidence: str, step: Transition) -> Structures | None:
         return structure_of(evidence, self._system, step, self.writer) if verdict == "sat" else None
 
-    def _query(self, step: Step, clause: Clause, assumed: Sequence[Clause]) -> str:
+    def _query(self, step: Transition, clause: Clause, assumed: Sequence[Clause]) -> str:
         named = (f"(assert (! {self._text(each.formula)} :named a{number}))" for number, each in enumerate(assumed))
         return f"{''.join(named)}{self._step(step)}(assert (not {self._text(clause.formula, step, to_deny=True)}))"
 

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 from dcds2smv.backends.z3.writer import SmtWriter
 from dcds2smv.translator.firstorder import terms as f
 from dcds2smv.translator.firstorder.structures import Structures
-from dcds2smv.translator.firstorder.system import Step, TransitionSystem
+from dcds2smv.translator.firstorder.system import Transition, TransitionSystem
 from dcds2smv.translator.semantics.database import Value
 
 Expression: TypeAlias = str | list[Any]
@@ -16,7 +16,7 @@ Expression: TypeAlias = str | list[Any]
 _MOST_ROWS = 200_000
 
 
-def structure_of(text: str, system: TransitionSystem, step: Step, writer: SmtWriter) -> Structures | None:
+def structure_of(text: str, system: TransitionSystem, step: Transition, writer: SmtWriter) -> Structures | None:
     """The state before the step, with its parameters and answers. None if the model is too large or too strange."""
     try:
         return _Model(text, system, writer).structure(step)
@@ -38,7 +38,7 @@ class _Model:
             values = {element: next(numbers) for element in others if element not in constants}
             self._values[sort] = {**values, **constants} or {"": next(numbers)}
 
-    def structure(self, step: Step) -> Structures:
+    def structure(self, step: Transition) -> Structures:
         tables = {
             relation: {row: 1 for row, truth in self._graph(relation, relation.sorts).items() if truth}
             for relation in (*self._system.relations, *self._system.orders)

@@ -6,11 +6,11 @@ from typing import NamedTuple
 from dcds2smv import templates
 from dcds2smv.backends.naming import identifiers
 from dcds2smv.translator.firstorder import terms as f
-from dcds2smv.translator.firstorder.system import Clause, Definition, Step, TransitionSystem
+from dcds2smv.translator.firstorder.system import Clause, Definition, Transition, TransitionSystem
 from dcds2smv.translator.language.source import printable
 
 # For each clause of an invariant, the steps that may break it, each with the clauses that show that it does not.
-Support = Mapping[Clause, Mapping[Step, Sequence[Clause]]]
+Support = Mapping[Clause, Mapping[Transition, Sequence[Clause]]]
 
 
 class _Check(NamedTuple):
@@ -50,7 +50,7 @@ class SmtWriter:
     def constraints(self) -> list[str]:
         return [f"(assert {self.text(constraint)})" for constraint in self._system.constraints]
 
-    def step(self, step: Step) -> Iterator[str]:
+    def step(self, step: Transition) -> Iterator[str]:
         """That the step is taken from the state, and what the next state is."""
         yield from (f"(declare-const {self.names[p]} {self.sorts[p.sort.root]})" for p in step.parameters)
         for each in step.answers:
@@ -65,11 +65,11 @@ class SmtWriter:
         system, numbers = self._system, {clause: number for number, clause in enumerate(support, 1)}
         now = {clause: self.text(clause.formula) for clause in support}
 
-        def check(step: Step, clauses: Sequence[Clause], assumed: Sequence[Clause]) -> _Check:
+        def check(step: Transition, clauses: Sequence[Clause], assumed: Sequence[Clause]) -> _Check:
             claims = [self.text(clause.formula, step, to_deny=True) for clause in clauses]
             return _Check(sorted(numbers[each] for each in assumed), [numbers[each] for each in clauses], claims)
 
-        def checks(step: Step) -> Iterator[_Check]:
+        def checks(step: Transition) -> Iterator[_Check]:
             touched = [clause for clause in support if self.text(clause.formula, step) != now[clause]]
             return (check(step, [clause], support[clause].get(step, [clause])) for clause in touched)
 
@@ -88,7 +88,7 @@ class SmtWriter:
     def text(
         self,
         formula: f.Formula,
-        after: Step | None = None,
+        after: Transition | None = None,
         bound: Mapping[f.Variable, str] | None = None,
         *,
         to_deny: bool = False,

@@ -11,8 +11,8 @@ import click
 
 from dcds2smv.commands import console
 from dcds2smv.commands.replies import NotUnderstood, no_rule_allows, read_move, read_value
-from dcds2smv.reports.breaches import breach_lines
 from dcds2smv.reports.text import fact_lines, net_state_lines, step_lines, witness_lines
+from dcds2smv.reports.violations import violation_lines
 from dcds2smv.translator.errors import LimitError
 from dcds2smv.translator.language.decoding import normalize
 from dcds2smv.translator.language.source import printable
@@ -107,7 +107,7 @@ class Dialogue:
             self._section("Database:", list(fact_lines(self._simulation.last_step().facts)) or ["(empty)"])
         history = sorted(state.history, key=lambda pair: (pair[0].service, reading_order(pair[0].arguments)))
         self._section("Call history:", _first([f"{call} = {show_value(answer)}" for call, answer in history]))
-        for line in breach_lines(self._simulation.breaches(), console.style):
+        for line in violation_lines(self._simulation.violations(), console.style):
             self._say(line)
         self._section("Actions:", _first([f"{number}) {offer}" for number, offer in enumerate(offers, 1)]))
         if self._simulation.is_known_stuck():

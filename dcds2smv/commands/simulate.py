@@ -10,8 +10,8 @@ from dcds2smv.api.specs import select
 from dcds2smv.commands import console, options
 from dcds2smv.commands.dialogue import Dialogue
 from dcds2smv.reports.as_json import witness_json
-from dcds2smv.reports.breaches import breach_json, breach_lines
 from dcds2smv.reports.text import step_lines
+from dcds2smv.reports.violations import violation_json, violation_lines
 from dcds2smv.translator.errors import LimitError
 from dcds2smv.translator.language.source import printable
 from dcds2smv.translator.language.words import counted
@@ -75,7 +75,7 @@ def simulate(
     length = counted(simulation.length, "step")
     final = stuck and simulation.is_final()
     if as_json:
-        broken = [breach_json(each, step) for step, found in simulation.breaches_by_step.items() for each in found]
+        broken = [violation_json(each, step) for step, found in simulation.violations_by_step.items() for each in found]
         run = witness_json(simulation.witness(stuck=stuck)) | {"broken": broken, "final": final}
         console.print_json(run | ({"reason": reason} if reason else {}))
     elif not reason:
@@ -93,8 +93,8 @@ def _walk(simulation: Simulation, seed: int, steps: int, *, quiet: bool) -> bool
     while True:
         if not quiet:
             click.echo("\n".join(step_lines(simulation.length, simulation.last_step(), console.style)))
-        if (breaches := simulation.breaches()) and not quiet:
-            click.echo("\n".join(f"       {line}" for line in breach_lines(breaches, console.style)))
+        if (violations := simulation.violations()) and not quiet:
+            click.echo("\n".join(f"       {line}" for line in violation_lines(violations, console.style)))
         if simulation.length == steps:
             return simulation.is_known_stuck()
         if not walk.advance():

@@ -11,8 +11,8 @@ from dcds2smv.translator.abstraction.system import System
 from dcds2smv.translator.limits import Clock, Limits
 from dcds2smv.translator.propositional.formulas import Goal
 from dcds2smv.translator.reduction.reduce import Reduced, reduce_spec
+from dcds2smv.translator.reduction.scalarsets import with_scalarsets
 from dcds2smv.translator.reduction.sharing import with_shared_layers
-from dcds2smv.translator.reduction.twins import with_twins
 
 # In units of the explorer's work. A small system is explored as it is, since that reads better.
 _SMALL, _FIRST_LOOK, _LAST_RESTART = 8_000, 32_000, 600_000
@@ -51,7 +51,7 @@ class Exploration:
     def _start_again(self, reduced: Reduced) -> None:
         """With the reductions that an export does not have, if they change anything."""
         if self._clock.remaining() > 0:
-            smaller = with_shared_layers(reduced if reduced.exact else with_twins(reduced, _LEAST_GAIN))
+            smaller = with_shared_layers(reduced if reduced.exact else with_scalarsets(reduced, _LEAST_GAIN))
             if smaller is not self.explorer.system.reduced:
                 self.explorer, self.is_paused = self._explorer(smaller), True
             self.explorer.go_by_components()
@@ -59,7 +59,7 @@ class Exploration:
     def _may_be_doubted(self, goal: Goal) -> bool:
         """Whether it may hold for a wrong reason, which only the whole system can show."""
         reduced = self.explorer.system.reduced
-        unmet = {reduced.premises[number].property for number in self.explorer.unsighted}
+        unmet = {reduced.premises[number].property for number in self.explorer.uncovered}
         statement = next(each for each in reduced.properties if each.name == goal.name)
         return goal.name in unmet or any(temporal_premises(goal)) or minds_deadlocks(reduced.core.spec, statement)
 

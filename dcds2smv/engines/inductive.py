@@ -12,7 +12,7 @@ from dcds2smv.engines.strengthening import Strengthener
 from dcds2smv.translator.errors import Error
 from dcds2smv.translator.firstorder.system import Clause
 from dcds2smv.translator.induction.encoding import Encoder
-from dcds2smv.translator.induction.watching import never_enabled, watched_core
+from dcds2smv.translator.induction.monitoring import monitored_core, never_enabled
 from dcds2smv.translator.induction.wording import is_about_start, unproved_step
 from dcds2smv.translator.language.formulas import negation
 from dcds2smv.translator.language.printer import as_written
@@ -73,8 +73,8 @@ class _Attempt:
         self._premises = list(premises_of(spec, statement))[:_MOST_SURVEYED]
         hints = _hints(spec, statement) if with_hints else []
         claims = [*hints, *(negation(premise.possible) for premise in self._premises)]
-        self._core = watched_core(spec, safety, claims, keep_all=with_hints and bool(reduced.why_whole))
-        self._goals, claimed = self._core.sightings[: len(safety.goals)], self._core.sightings[len(safety.goals) :]
+        self._core = monitored_core(spec, safety, claims, keep_all=with_hints and bool(reduced.why_whole))
+        self._goals, claimed = self._core.cover_goals[: len(safety.goals)], self._core.cover_goals[len(safety.goals) :]
         self._unmet_premises = claimed[len(hints) :]
         self._idle = {each.name: never_enabled(each) for each in self._core.actions[:_MOST_SURVEYED]}
         self._encoder = encoder = Encoder(self._core, list(self._idle.values()))
@@ -89,7 +89,7 @@ class _Attempt:
                 extra = tuple(each.text for each in support if each not in search.goals and not is_about_start(each))
                 return Decided(name, safety.holds, NAME, proof=Proof(extra, script))
         if search.refuted:
-            return Declined(name, _NO_PROOF, Obstacle.REFUTED, NAME, trail=search.trail())
+            return Declined(name, _NO_PROOF, Obstacle.REFUTED, NAME, trace=search.trace())
         step = search.counterexample and unproved_step(self._core, safety, self._encoder.system, *search.counterexample)
         return Declined(name, _NO_PROOF, Obstacle.LARGE, NAME, unproved_step=step)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import Literal, Protocol, Self, TypeAlias
 
-from dcds2smv.translator.abstraction.trails import Trail
+from dcds2smv.translator.abstraction.guiding_traces import GuidingTrace
 from dcds2smv.translator.errors import Error, InternalError
 from dcds2smv.translator.language.source import Span
 from dcds2smv.translator.language.syntax import Property, Scope, Spec
@@ -90,7 +90,7 @@ class Declined:
     scope: ScopeVerdict | None = None
     unproved_step: Witness | None = None
     advice: str = ""
-    trail: Trail | None = None
+    trace: GuidingTrace | None = None
 
 
 @dataclass(frozen=True)

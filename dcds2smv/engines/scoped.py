@@ -14,6 +14,7 @@ from dcds2smv.engines.panel import Answered
 from dcds2smv.engines.protocol import Decided, Declined, Finding, Obstacle, ScopeVerdict
 from dcds2smv.translator.abstraction.explorer import Explorer, Paused
 from dcds2smv.translator.abstraction.grounding import why_not_preserved
+from dcds2smv.translator.abstraction.guiding_traces import GuidedExplorer, GuidingTrace
 from dcds2smv.translator.abstraction.pipeline import (
     Abstraction,
     abstraction_of,
@@ -21,9 +22,8 @@ from dcds2smv.translator.abstraction.pipeline import (
     collector_paused,
     settling,
 )
+from dcds2smv.translator.abstraction.random_walk import RandomWalker
 from dcds2smv.translator.abstraction.system import System
-from dcds2smv.translator.abstraction.trails import Trail, TrailExplorer
-from dcds2smv.translator.abstraction.wanderer import Wanderer
 from dcds2smv.translator.language.logic import promises_shortest
 from dcds2smv.translator.language.syntax import Property, Scope, Spec
 from dcds2smv.translator.limits import Clock, Limits
@@ -49,7 +49,7 @@ class ScopedEngine:
     clock: Clock
     budget: int
     thorough: bool = False
-    trail: Trail | None = None
+    trace: GuidingTrace | None = None
     patient: bool = False
 
     def refusal(self, spec: Spec, statement: Property, reduction: Reduction) -> str | None:
@@ -66,7 +66,7 @@ class ScopedEngine:
                     if answer:
                         names.remove(goal.name)
                         yield from self._shortest(whole, goal, answer)
-                if explorer.scope and smaller.model.complete and not isinstance(explorer, Wanderer):
+                if explorer.scope and smaller.model.complete and not isinstance(explorer, RandomWalker):
                     yield from _verdicts_in(explorer.scope, smaller, [goal for goal in goals if goal.name in names])
 
     def _searches(self, system: System, names: set[str]) -> Iterator[Explorer]:
@@ -83,8 +83,8 @@ class ScopedEngine:
                     break
             return explorer
 
-        if self.trail is not None:
-            follower = TrailExplorer(system, self.limits, self.clock, self.trail)
+        if self.trace is not None:
+            follower = GuidedExplorer(system, self.limits, self.clock, self.trace)
             follower.run(budget=self.budget)
             yield follower
             return
@@ -99,7 +99,9 @@ class ScopedEngine:
         if names and self.thorough:
             yield from search(None, self.budget // 4)
         if names and self.thorough and system.reduced.reduction != "none":
-            wanderer = Wanderer(system, self.limits, self.clock, scope_of(system.reduced, max(_WANDERED_SIZE, size)))
+            wanderer = RandomWalker(
+                system, self.limits, self.clock, scope_of(system.reduced, max(_WANDERED_SIZE, size))
+            )
             wanderer.run(budget=self.budget // 4)
             yield wanderer
 

@@ -9,17 +9,17 @@ from typing import NamedTuple
 
 from dcds2smv.backends.z3.backend import Prover
 from dcds2smv.backends.z3.writer import Support
-from dcds2smv.translator.abstraction.trails import Trail
+from dcds2smv.translator.abstraction.guiding_traces import GuidingTrace
 from dcds2smv.translator.firstorder import terms as f
 from dcds2smv.translator.firstorder.structures import Structures
-from dcds2smv.translator.firstorder.system import Clause, Step
+from dcds2smv.translator.firstorder.system import Clause, Transition
 from dcds2smv.translator.induction.cubes import CubeSearch, cube_key, showing, widened
 from dcds2smv.translator.induction.encoding import Encoder
 from dcds2smv.translator.induction.literals import literals_of
+from dcds2smv.translator.induction.monitoring import may_break
 from dcds2smv.translator.induction.predicates import joins_of, predicates_of
 from dcds2smv.translator.induction.samples import Samples
-from dcds2smv.translator.induction.shrinking import Breach
-from dcds2smv.translator.induction.watching import may_break
+from dcds2smv.translator.induction.shrinking import CounterexampleToInduction
 from dcds2smv.translator.induction.wording import clause_text, excluded
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.planning.safety import Safety
@@ -36,7 +36,7 @@ class Counterexample(NamedTuple):
     """To induction: the step breaks a goal, from a state that satisfies all the clauses."""
 
     state: Structures
-    step: Step
+    step: Transition
 
 
 @dataclass
@@ -44,8 +44,8 @@ class _Guess:
     """`steps` may break it. `support` has those that were shown not to, each with the clauses that it took."""
 
     key: Hashable
-    steps: list[Step]
-    support: dict[Step, list[Clause]]
+    steps: list[Transition]
+    support: dict[Transition, list[Clause]]
     true_in: int = 0  # The samples that it has been tried on.
 
 
@@ -88,25 +88,25 @@ class Strengthener:
             if support is not None:
                 self._guesses[clause].support[step] = support
                 continue
-            breach = model and Breach(self._system, model, step, clause).shrunk(assumed)
-            if breach and clause in self.goals:
-                self.counterexample = Counterexample(breach.state, step)
+            cti = model and CounterexampleToInduction(self._system, model, step, clause).shrunk(assumed)
+            if cti and clause in self.goals:
+                self.counterexample = Counterexample(cti.state, step)
             if not self._guessed % _GUESSES_BETWEEN:
                 samples.explore(_SAMPLING * (1 + (not self._guessed)) + _SAMPLING_FOR_A_MISS * self._misses)
                 self._misses = 0
                 self._drop_refuted()
             self._guessed += 1
-            if clause not in self._guesses or (breach and self._rule_out(breach)):
+            if clause not in self._guesses or (cti and self._rule_out(cti)):
                 continue
-            if not (breach and self._look_closer(breach)) and not self._retreat(clause, bool(breach)):
+            if not (cti and self._look_closer(cti)) and not self._retreat(clause, bool(cti)):
                 return None
         return None
 
-    def trail(self) -> Trail:
+    def trace(self) -> GuidingTrace:
         """A run that refutes the first search."""
         samples = self._samples.structures
         kept = samples.truth(f.all_of(goal.formula for goal in self.goals))
-        return self._samples.trail_to(samples.everyone ^ kept, len(self.goals))
+        return self._samples.trace_to(samples.everyone ^ kept, len(self.goals))
 
     def _prune(self) -> None:
         """Does without each clause in turn, the longest first, if the others are enough."""
@@ -136,16 +136,16 @@ class Strengthener:
             self._described = samples, replace(samples, tables=tables)
         return self._described[1]
 
-    def _rule_out(self, breach: Breach) -> bool:
+    def _rule_out(self, cti: CounterexampleToInduction) -> bool:
         """Adds a clause that is false in its state, or refutes the broken one. False if neither can be done."""
-        literals = literals_of(breach, self._predicates, self._known())
+        literals = literals_of(cti, self._predicates, self._known())
         for part in ([each for each in literals if each.matters], literals):
             if not (alike := showing(self._known(), part)):
                 break
             # The step may well break the clause from these states, too.
-            self._samples.go_on_from(alike, breach.step.name, _STATES_FOLLOWED)
+            self._samples.go_on_from(alike, cti.step.name, _STATES_FOLLOWED)
             self._drop_refuted()
-            if breach.broken not in self._guesses:
+            if cti.broken not in self._guesses:
                 return True
         else:
             return False
@@ -159,7 +159,7 @@ class Strengthener:
         self._add(excluded(cube), cube_key(cube))
         return True
 
-    def _look_closer(self, breach: Breach) -> bool:
+    def _look_closer(self, cti: CounterexampleToInduction) -> bool:
         """Tries again with more samples and more words."""
         if self._has_joins:
             return False
@@ -167,7 +167,7 @@ class Strengthener:
         self._has_joins, self._described = True, None
         self._samples.explore(_SAMPLING)
         self._drop_refuted()
-        return breach.broken not in self._guesses or self._rule_out(breach)
+        return cti.broken not in self._guesses or self._rule_out(cti)
 
     def _retreat(self, broken: Clause, answered: bool) -> bool:
         """Takes back a guess for good: the broken one, or the last if that may be what the solver chokes on."""
@@ -208,7 +208,7 @@ class Strengthener:
             needed += [each for each in dict.fromkeys(used) if each not in needed]
         return needed
 
-    def _obligations(self) -> Iterator[tuple[Clause, Step]]:
+    def _obligations(self) -> Iterator[tuple[Clause, Transition]]:
         for clause in self._needed():
             guess = self._guesses[clause]
             yield from ((clause, step) for step in guess.steps if step not in guess.support)

@@ -99,7 +99,7 @@ class _Surveyor:
 
     def __init__(self, symbolic: Symbolic, unmet_premises: Sequence[tuple[str, Span, Goal]]) -> None:
         model, reduced, self._symbolic = symbolic.model, symbolic.reduced, symbolic
-        unseen: dict[str | int, c.Condition] = dict(enumerate(symbolic.sightings))
+        unseen: dict[str | int, c.Condition] = dict(enumerate(symbolic.cover_goals))
         unseen |= {
             name: c.any_of(move.enabled for move in model.moves if move.action == name) for name in model.sources
         }

@@ -71,8 +71,8 @@ class Attempts:
         if self._request.may_prove and (properties := docket.open(*_UNSETTLED)):
             docket.attempt(self._prover(effort, hints), properties, exact=hints)
             for statement in docket.open(Obstacle.REFUTED):
-                if (trail := docket.last_word(statement).trail) is not None:
-                    docket.attempt(replace(self._scoped(docket, _ALONG_A_TRAIL), trail=trail), [statement])
+                if (trace := docket.last_word(statement).trace) is not None:
+                    docket.attempt(replace(self._scoped(docket, _ALONG_A_TRAIL), trace=trace), [statement])
 
     def take_a_short_cut(self, docket: Docket, seconds: float, budget: int, effort: int) -> None:
         """A proof may be quicker than the rest of an exploration, but saves that only if it settles all properties.

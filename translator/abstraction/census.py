@@ -9,8 +9,8 @@ from dcds2smv.translator.language.syntax import Property, Scope, Spec
 from dcds2smv.translator.limits import Clock, Limits
 from dcds2smv.translator.propositional.graphs import StateGraph, state_graph
 from dcds2smv.translator.reduction.reduce import Reduction, reduce_spec
+from dcds2smv.translator.reduction.scalarsets import with_scalarsets
 from dcds2smv.translator.reduction.scopes import offering_scope
-from dcds2smv.translator.reduction.twins import with_twins
 
 DRAWABLE_STATES = 1000
 
@@ -40,7 +40,7 @@ class Census:
         core = reduced.core.without_bookkeeping()
         # With other values beside them, one pair of twins ties together more than it saves.
         has_values = any(sort.gets_any_values or sort.gets_fresh_values for sort in reduced.sorts)
-        system = with_twins(replace(reduced, core=core, properties=()), 6 if has_values else 2)
+        system = with_scalarsets(replace(reduced, core=core, properties=()), 6 if has_values else 2)
         abstraction = build_abstraction(system, limits, clock, in_any_order=True)
         model = abstraction.model
         self.states = model.size

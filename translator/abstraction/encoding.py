@@ -47,17 +47,17 @@ class Encoding:
         self.data = [number for name, number in self.relation.items() if name in core.spec.relations]
 
         # The constants that are renamed, by their first numbers, and the relations that hold on to them.
-        self.twins = [text for each in core.twins for text in each.texts]
-        self.named = [self.relation[each.relation] for each in core.twins]
-        numbers = iter(range(len(self.twins)))
+        self.scalarsets = [text for each in core.scalarsets for text in each.texts]
+        self.named = [self.relation[each.relation] for each in core.scalarsets]
+        numbers = iter(range(len(self.scalarsets)))
         self._renamed: dict[tuple[str, int], dict[str, int]] = {}
-        for each in core.twins:
+        for each in core.scalarsets:
             codes = dict(zip(each.texts, numbers, strict=False))
             self._renamed |= dict.fromkeys([*each.columns, (each.relation, 0)], codes)
 
         facts = dict.fromkeys(map(self._atom, core.initial))
         changing = {self.relation[name] for name in changing_relations(core) if name in self.relation}
-        changing.update(fact[0] for fact in (facts if self.twins else ()) if not is_ground(fact))
+        changing.update(fact[0] for fact in (facts if self.scalarsets else ()) if not is_ground(fact))
         self.static: dict[int, set[Code]] = {n: set() for n in self.relation.values() if n not in changing}
         self.initial: list[Code] = []
         for fact in facts:
@@ -72,7 +72,7 @@ class Encoding:
 
     def _atom(self, atom: s.Atom) -> Code:
         texts = (term.text for term in atom.terms if isinstance(term, s.Constant))
-        if self.twins:
+        if self.scalarsets:
             renamed = (self._renamed.get((atom.relation, i), {}).get(x, self.constant[x]) for i, x in enumerate(texts))
             return (self.relation[atom.relation], *renamed)
         return (self.relation[atom.relation], *map(self.constant.__getitem__, texts))

@@ -7,7 +7,7 @@ from math import inf
 
 from dcds2smv.translator.abstraction.actions import CompiledAction
 from dcds2smv.translator.abstraction.calls import TooManyCommitments
-from dcds2smv.translator.abstraction.duties import ExploredDuties
+from dcds2smv.translator.abstraction.fairness import ExploredFairness
 from dcds2smv.translator.abstraction.locality import Locality
 from dcds2smv.translator.abstraction.probe import find_large_state
 from dcds2smv.translator.abstraction.spaces import State, SymmetrySpace
@@ -58,8 +58,8 @@ class Explorer:
         # A dead tracked value or argument is no part of the state proper.
         core, plan = system.reduced.core, system.reduced.plan
         arguments = max((len(core.columns[name]) for name in core.step_relations), default=0)
-        twins = len(system.encoding.twins)
-        self._max_values = [limits.max_values + len(layer.variables) + arguments + twins for layer in plan.layers]
+        scalarsets = len(system.encoding.scalarsets)
+        self._max_values = [limits.max_values + len(layer.variables) + arguments + scalarsets for layer in plan.layers]
         self._deadlock = 0 if plan.deadlock is None else 1 << plan.deadlock
         self._local: Locality | None = None
         self._label_by_marks: dict[tuple[int, int], int] = {}
@@ -74,7 +74,7 @@ class Explorer:
         self._layer_of: list[int] = []
         self._labels: list[int] = []
         self.states: list[State] = []
-        self.unsighted = dict(enumerate(system.sightings))
+        self.uncovered = dict(enumerate(system.cover_goals))
         self.stopped: LimitError | None = None
         self.cut: set[int] = set()
 
@@ -136,7 +136,7 @@ class Explorer:
             plan.propositions,
             [layer.description for layer in plan.layers],
             lambda node: system.describe(states[node]) + "; the scope leaves steps out" * (node in cut),
-            duties=ExploredDuties(system, states, offsets, self._targets) if plan.fair else None,
+            fairness=ExploredFairness(system, states, offsets, self._targets) if plan.fair else None,
             cut=cut,
         )
 
@@ -293,8 +293,8 @@ class Explorer:
         for bit, test in self.system.observations[layer]:
             if test.holds(view):
                 label |= bit
-        if self.unsighted and not layer:
-            self.unsighted = {number: test for number, test in self.unsighted.items() if not test.holds(view)}
+        if self.uncovered and not layer:
+            self.uncovered = {number: test for number, test in self.uncovered.items() if not test.holds(view)}
         return label
 
     def _probe(self, patience: int) -> None:

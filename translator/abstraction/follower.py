@@ -4,8 +4,8 @@ from collections.abc import Hashable, Iterator
 from itertools import count, islice
 
 from dcds2smv.translator.abstraction.actions import Outcome
-from dcds2smv.translator.abstraction.duties import ExploredDuties
 from dcds2smv.translator.abstraction.encoding import UNSEEN
+from dcds2smv.translator.abstraction.fairness import ExploredFairness
 from dcds2smv.translator.abstraction.pipeline import Abstraction
 from dcds2smv.translator.abstraction.spaces import State
 from dcds2smv.translator.errors import InternalError, LimitError
@@ -43,7 +43,7 @@ def sketch_of(abstraction: Abstraction, path: Path, goal: Goal | None = None, *,
         events += move(position) if position else ()
         events += remarks.get(position, ())
         if position == path.loop:
-            loop = starts[follower.twins()] = follower.steps
+            loop = starts[follower.scalarsets()] = follower.steps
     # A loop that only binds and drops variables is none.
     if path.loop is None or loop == follower.steps:
         stuck = model.is_deadlock(path.nodes[-1]) and path.nodes[-1] not in model.cut
@@ -52,17 +52,17 @@ def sketch_of(abstraction: Abstraction, path: Path, goal: Goal | None = None, *,
     fair = cycle[-1] in path.via and not rests_on_scope(model, path)
     # A round may swap constants that are twins, and then only some later one puts them back.
     length = follower.steps - (loop or 0)
-    while (twins := follower.twins()) not in starts:
+    while (scalarsets := follower.scalarsets()) not in starts:
         if len(starts) == _MOST_ROUNDS:
             raise LoopTooLong("a loop takes too many rounds to bring its constants back")
-        starts[twins] = follower.steps
+        starts[scalarsets] = follower.steps
         events += [event for position in cycle for event in move(position)]
-    rounds = (follower.steps - starts[twins]) // length
+    rounds = (follower.steps - starts[scalarsets]) // length
 
     def lap() -> list[Event]:
         return [event for _ in range(rounds) for position in cycle for event in move(position)]
 
-    return Sketch(events, loop=starts[twins], lap=lap, fair=fair)
+    return Sketch(events, loop=starts[scalarsets], lap=lap, fair=fair)
 
 
 def rests_on_scope(model: Model, path: Path) -> str | None:
@@ -84,16 +84,16 @@ class _Follower:
         nodes = system_nodes(abstraction.model) if drawn else ()
         self._places = {abstraction.states[node]: place for place, node in enumerate(nodes)}
         encoding, core = self._system.encoding, self._system.reduced.core
-        names = self._system.space.names_in(encoding.initial) if encoding.twins else {}
-        self._values: dict[int, Value] = {name: encoding.twins[value] for value, name in names.items()}
+        names = self._system.space.names_in(encoding.initial) if encoding.scalarsets else {}
+        self._values: dict[int, Value] = {name: encoding.scalarsets[value] for value, name in names.items()}
         self._goal, self._changing = goal, changing_relations(core)
         self._supply = NumberSupply(core.spec.constants)
         self._node = self.steps = 0
 
-    def twins(self) -> Hashable:
+    def scalarsets(self) -> Hashable:
         """The facts of the current state that hold one, with their names."""
         encoding = self._system.encoding
-        names = {name: text for name, text in self._values.items() if text in encoding.twins}
+        names = {name: text for name, text in self._values.items() if text in encoding.scalarsets}
         facts = self._system.space.facts(self._abstraction.states[self._node]) if names else ()
         return frozenset((fact[0], *(names.get(value, value) for value in fact[1:])) for fact in facts)
 
@@ -112,8 +112,10 @@ class _Follower:
 
         arguments = list(map(value, outcome.arguments))
         if source_layer != target_layer:
-            layer = reduced.plan.layers[reduced.plan.guests.get((self._goal, target_layer), target_layer)]
-            bound = Bound(layer.bound, dict(zip(layer.variables, arguments, strict=True)), layer.guard, layer.blind)
+            layer = reduced.plan.layers[reduced.plan.aliases.get((self._goal, target_layer), target_layer)]
+            bound = Bound(
+                layer.bound, dict(zip(layer.variables, arguments, strict=True)), layer.guard, layer.prophecies
+            )
             return [bound] if source_layer < target_layer else []
         self.steps += 1
         action = reduced.core.actions[number]
@@ -127,8 +129,8 @@ class _Follower:
         model, states, system = self._abstraction.model, self._abstraction.states, self._system
         source_layer, target_layer = model.layer_of[self._node], model.layer_of[target]
         if via is not None:
-            assert isinstance(model.duties, ExploredDuties)
-            edges = islice(model.duties.edges(self._node), via, via + 1)
+            assert isinstance(model.fairness, ExploredFairness)
+            edges = islice(model.fairness.edges(self._node), via, via + 1)
             yield from ((step.action, outcome, names) for step, outcome, names in edges if step.target == target)
             return
         if source_layer == target_layer:

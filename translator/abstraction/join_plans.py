@@ -13,7 +13,7 @@ WIDE = 3
 _LOOKUP, _NO_GENERATOR = 0, 7
 
 
-class Step(NamedTuple):
+class JoinStage(NamedTuple):
     """The part is a test if it binds nothing. Without a part, the one variable takes any value."""
 
     part: s.Formula | None
@@ -38,26 +38,26 @@ class Planner:
     def __init__(self, static: Collection[str]) -> None:
         self._static = static
 
-    def plan(self, parts: Sequence[s.Formula], bound: Names, wanted: Sequence[str], first: Names) -> list[Step]:
+    def plan(self, parts: Sequence[s.Formula], bound: Names, wanted: Sequence[str], first: Names) -> list[JoinStage]:
         """Steps that bind the free and the wanted variables to each answer. They head for the `first` ones."""
-        known, waiting, steps = set(bound), _with_variables(parts), list[Step]()
+        known, waiting, steps = set(bound), _with_variables(parts), list[JoinStage]()
         while waiting:
-            if ready := [Step(part, (), free) for part, free in waiting if free <= known]:
+            if ready := [JoinStage(part, (), free) for part, free in waiting if free <= known]:
                 steps += ready
                 waiting = [(part, free) for part, free in waiting if not free <= known]
                 continue
             rank, position = self._cheapest(waiting, known, first - known)
             part, free = waiting[position]
             if rank == _NO_GENERATOR:
-                steps.append(Step(None, (min(free - known),), frozenset()))
+                steps.append(JoinStage(None, (min(free - known),), frozenset()))
             elif inner := _existential_parts(part):
                 waiting[position : position + 1] = _with_variables(inner)
                 continue
             else:
-                steps.append(Step(part, tuple(x for x in free_variables(part) if x not in known), free & known))
+                steps.append(JoinStage(part, tuple(x for x in free_variables(part) if x not in known), free & known))
                 del waiting[position]
             known.update(steps[-1].binds)
-        return steps + [Step(None, (name,), frozenset()) for name in dict.fromkeys(wanted) if name not in known]
+        return steps + [JoinStage(None, (name,), frozenset()) for name in dict.fromkeys(wanted) if name not in known]
 
     def _cheapest(self, waiting: Sequence[tuple[s.Formula, Names]], known: set[str], goal: Names) -> tuple[int, int]:
         if goal:
@@ -97,7 +97,7 @@ def is_known(term: s.Term, known: Collection[str]) -> bool:
     return isinstance(term, s.Constant) or (isinstance(term, s.Variable) and term.name in known)
 
 
-def is_wide(steps: Sequence[Step], wanted: Collection[str]) -> bool:
+def is_wide(steps: Sequence[JoinStage], wanted: Collection[str]) -> bool:
     """Whether the plan tries all combinations of several loops over variables that are not wanted."""
     last_read = {name: position for position, step in enumerate(steps) for name in step.reads}
     held: list[tuple[int, int]] = []

@@ -9,7 +9,7 @@ from math import prod
 from typing import Any, NamedTuple
 
 from dcds2smv.translator.abstraction.encoding import UNSEEN
-from dcds2smv.translator.abstraction.join_plans import WIDE, Planner, Step, cases, flattened, is_known, is_wide
+from dcds2smv.translator.abstraction.join_plans import WIDE, JoinStage, Planner, cases, flattened, is_known, is_wide
 from dcds2smv.translator.abstraction.loops import Clause, nested
 from dcds2smv.translator.abstraction.views import Catalog
 from dcds2smv.translator.language import syntax as s
@@ -101,7 +101,7 @@ class JoinCompiler:
         other = direct[0] if len(direct) == 1 else _union(direct)
         return f"({plain} if {self._rows(steps, bound)} <= {_PLAIN_ROWS} else {other})"
 
-    def _rows(self, steps: Sequence[Step], bound: Names) -> str:
+    def _rows(self, steps: Sequence[JoinStage], bound: Names) -> str:
         """An upper bound on the combinations that the steps try."""
         factors, known = ["1"], set(bound)
         for step in steps:
@@ -118,7 +118,7 @@ class JoinCompiler:
             known.update(step.binds)
         return f"prod([{', '.join(factors)}])"
 
-    def _flat_plan(self, parts: Sequence[s.Formula], bound: Names, wanted: Sequence[str] = ()) -> list[Step]:
+    def _flat_plan(self, parts: Sequence[s.Formula], bound: Names, wanted: Sequence[str] = ()) -> list[JoinStage]:
         return self._planner.plan(flattened(parts), bound, wanted, frozenset(wanted))
 
     def _direct(self, parts: Sequence[s.Formula], bound: Names, wanted: Sequence[str], most_cases: int) -> str:
@@ -191,7 +191,7 @@ class JoinCompiler:
             clauses = self._loops(self._planner.plan(parts, bound, (), _NONE), bound, (), plain=True)
         return self._short(f"(not any(True {clauses}))" if formula.universal else f"any(True {clauses})", bound)
 
-    def _loops(self, steps: Sequence[Step], bound: Names, wanted: Sequence[str], *, plain: bool) -> str:
+    def _loops(self, steps: Sequence[JoinStage], bound: Names, wanted: Sequence[str], *, plain: bool) -> str:
         """Unless `plain`, a disjunction lists only those of its variables that matter afterwards."""
         needed = set(wanted).union(*(step.reads for step in steps))
         # The variables whose values may lie outside the state.

@@ -101,7 +101,7 @@ def _is_guarded(formula: s.Formula) -> bool:
 class _Reach:
     def __init__(self, reduced: Reduced) -> None:
         core, self._core = reduced.core, reduced.core
-        named = {(each.relation, 0) for each in core.twins}
+        named = {(each.relation, 0) for each in core.scalarsets}
         markers = {layer_relation(jump.target) for jump in core.jumps}
         self._linking = {column for sort in reduced.sorts if not sort.constants for column in sort.columns}
         open_sorts = (

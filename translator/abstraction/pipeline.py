@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
-from dcds2smv.translator.abstraction.duties import ExploredDuties
 from dcds2smv.translator.abstraction.explorer import Explorer
+from dcds2smv.translator.abstraction.fairness import ExploredFairness
 from dcds2smv.translator.abstraction.grounding import Grounder
 from dcds2smv.translator.abstraction.spaces import State
 from dcds2smv.translator.abstraction.system import System
@@ -64,7 +64,7 @@ def abstraction_of(explorer: Explorer) -> Abstraction:
     system, reduced, model = explorer.system, explorer.system.reduced, explorer.model()
     if reduced.unsure:
         model = replace(model, unsure=frozenset(system.unsure_nodes(explorer.states, model)))
-    false_premises = tuple(reduced.premises[number] for number in explorer.unsighted if model.complete)
+    false_premises = tuple(reduced.premises[number] for number in explorer.uncovered if model.complete)
     result = Abstraction(system, explorer.states, model, reduced.plan.goals, {}, explorer.stopped, false_premises)
     if reduced.reduction != "none" or not reduced.properties:
         return result
@@ -83,8 +83,8 @@ def beyond_scope(abstraction: Abstraction) -> Abstraction:
     if deadlock is not None:
         for node in model.cut:
             labels[node] &= ~(1 << deadlock)
-    duties = model.duties and ExploredDuties(system, abstraction.states, model.offsets, model.targets, model.cut)
-    return replace(abstraction, model=replace(model, labels=labels, unsure=model.unsure | model.cut, duties=duties))
+    fairness = model.fairness and ExploredFairness(system, abstraction.states, model.offsets, model.targets, model.cut)
+    return replace(abstraction, model=replace(model, labels=labels, unsure=model.unsure | model.cut, fairness=fairness))
 
 
 def settling(goals: Sequence[Goal]) -> Callable[[set[int]], bool] | None:

@@ -33,7 +33,7 @@ class System:
         self._answerer = answerer = Answerer(reduced, catalog, limits.max_commitments)
         self.actions = [CompiledAction(action, catalog, answerer, is_jump=False) for action in core.actions]
         self.constraints = [Test(formula, catalog) for formula in core.constraints]
-        self.sightings = [Test(formula, catalog) for formula in core.sightings]
+        self.cover_goals = [Test(formula, catalog) for formula in core.cover_goals]
         # By layer: the jumps out of it with their target layers, and its propositions with their bits.
         self.jumps: list[list[tuple[int, CompiledAction]]] = [[] for _ in reduced.plan.layers]
         self.observations: list[list[tuple[int, Test]]] = [[] for _ in reduced.plan.layers]

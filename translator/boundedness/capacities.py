@@ -6,7 +6,7 @@ from functools import cached_property
 from dcds2smv.translator.boundedness.counts import Count, counts_of, demanded_counts
 from dcds2smv.translator.boundedness.flows import Flows, Write
 from dcds2smv.translator.boundedness.graphs import Place
-from dcds2smv.translator.boundedness.guests import guests
+from dcds2smv.translator.boundedness.inclusions import included_columns
 from dcds2smv.translator.boundedness.keys import acts_as_key, declared_keys
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.renaming import rename_apart
@@ -53,7 +53,7 @@ class Capacities:
             if not any(isinstance(term, s.Constant) for term in count.fixed.values()):
                 found.append((set(count.fixed), set(count.counted)))
         hosts = {columns for counts in self._by_formula for columns in _columns_by_variable(counts)}
-        return found + [(columns, guests(flows, writes, columns)) for columns in hosts]
+        return found + [(columns, included_columns(flows, writes, columns)) for columns in hosts]
 
 
 def _columns_by_variable(counts: Iterable[Count]) -> Iterator[frozenset[Place]]:

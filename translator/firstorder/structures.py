@@ -119,13 +119,13 @@ class Structures:
         else:
             places = [(variable, source.terms.index(variable)) for variable in binds]
             known = [(i, self.value(t, values)) for i, t in enumerate(source.terms) if t not in binds]
-            twins = [(i, source.terms.index(t)) for i, t in enumerate(source.terms) if t in source.terms[:i]]
+            scalarsets = [(i, source.terms.index(t)) for i, t in enumerate(source.terms) if t in source.terms[:i]]
             for row, mask in self.tables[source.relation].items():
                 for position, value in known:
                     if row[position] != value:
                         break
                 else:
-                    if (mask := mask & among) and not (twins and any(row[i] != row[j] for i, j in twins)):
+                    if (mask := mask & among) and not (scalarsets and any(row[i] != row[j] for i, j in scalarsets)):
                         for variable, position in places:
                             values[variable] = row[position]
                         yield mask

@@ -15,7 +15,7 @@ class Definition(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Step:
+class Transition:
     """It may be taken with any parameters and answers that meet the `condition`, and leave the constraints true.
 
     `updates` has the next rows of each relation that may change, in terms of the present ones.
@@ -39,8 +39,8 @@ class TransitionSystem:
     relations: tuple[Relation, ...]
     fixed: Mapping[Relation, Definition]
     constraints: tuple[Formula, ...]
-    initial: Step
-    steps: tuple[Step, ...]
+    initial: Transition
+    steps: tuple[Transition, ...]
     orders: tuple[Relation, ...]
     axioms: tuple[Formula, ...]
 

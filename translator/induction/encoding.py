@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeAlias
 
 from dcds2smv.translator.errors import LimitError
 from dcds2smv.translator.firstorder import terms as f
-from dcds2smv.translator.firstorder.system import Definition, Step, TransitionSystem
+from dcds2smv.translator.firstorder.system import Definition, Transition, TransitionSystem
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.formulas import calls, free_variables, variables_in
 from dcds2smv.translator.language.numerals import ascending, is_number
@@ -178,10 +178,12 @@ class Encoder:
         core, changing = self._core, changing_relations(self._core)
         first = {relation: self._initially(relation) for relation in self.relations.values()}
         fixed = {relation: rows for relation, rows in first.items() if relation.name not in changing}
-        initial = Step("the initial state", (), (), f.TRUE, {r: rows for r, rows in first.items() if r not in fixed})
+        initial = Transition(
+            "the initial state", (), (), f.TRUE, {r: rows for r, rows in first.items() if r not in fixed}
+        )
         steps = tuple(map(self._step, core.actions))
         constraints = tuple(self._formula(constraint, {}, weaker=True) for constraint in core.constraints)
-        for claim in (*core.sightings, *self._claims):
+        for claim in (*core.cover_goals, *self._claims):
             self._formula(claim, {}, weaker=False)
         sorts = [sort for relation in self.relations.values() for sort in relation.sorts]
         sorts += [sort for step in steps for each in step.answers for sort in (*each.arguments, each.result)]
@@ -204,7 +206,7 @@ class Encoder:
         row, facts = self._row(relation), (fact for fact in self._core.initial if fact.relation == relation.name)
         return Definition(row, f.any_of([f.all_equal(row, [self._term(t, {}) for t in fact.terms]) for fact in facts]))
 
-    def _step(self, action: s.Action) -> Step:
+    def _step(self, action: s.Action) -> Transition:
         parameters = self._bound(action.parameters)
         guards = []
         for rule in action.rules:
@@ -224,7 +226,7 @@ class Encoder:
         conditions += self._answering(action, parameters)
         answers = dict.fromkeys(self._functions[call.service] for e in action.effects for call in calls(e.facts))
         condition = f.all_of([f.any_of(guards), *conditions])
-        return Step(action.name, tuple(parameters.values()), tuple(answers), condition, updates)
+        return Transition(action.name, tuple(parameters.values()), tuple(answers), condition, updates)
 
     def _written(
         self, action: s.Action, relation: f.Relation, row: Sequence[f.Variable], parameters: Scope, deletes: bool
@@ -257,7 +259,7 @@ class Encoder:
 
     def _answering(self, action: s.Action, parameters: Mapping[str, f.Variable]) -> Iterator[f.Formula]:
         """What each kind of service promises of the calls that the step makes."""
-        twins = [site for site in self._sites(action, parameters) if site.service.kind is s.ServiceKind.FRESH]
+        fresh_sites = [site for site in self._sites(action, parameters) if site.service.kind is s.ServiceKind.FRESH]
         for service, variables, query, answer in self._sites(action, parameters):
             promises = []
             if service.range is not None:
@@ -270,7 +272,9 @@ class Encoder:
                 promises.append(f.forall([before], f.implies(remembered, f.equal(answer, before))))
             if service.kind is s.ServiceKind.FRESH:
                 promises.append(self._is_new(answer, list(parameters.values())))
-                promises += [self._differs(answer, site) for site in twins if site.answer.sort.root is answer.sort.root]
+                promises += [
+                    self._differs(answer, site) for site in fresh_sites if site.answer.sort.root is answer.sort.root
+                ]
             yield f.forall(variables, f.implies(query, f.all_of(promises)))
 
     def _differs(self, answer: f.Answer, site: _Site) -> f.Formula:

@@ -9,7 +9,7 @@ from typing import TypeAlias
 from dcds2smv.translator.firstorder import terms as f
 from dcds2smv.translator.firstorder.structures import Structures
 from dcds2smv.translator.induction.predicates import Predicate
-from dcds2smv.translator.induction.shrinking import STRANGER, Breach, Fact
+from dcds2smv.translator.induction.shrinking import STRANGER, CounterexampleToInduction, Fact
 from dcds2smv.translator.semantics.database import Row, Value
 
 Term: TypeAlias = f.Variable | f.Constant
@@ -58,16 +58,16 @@ class Literal:
         return own + _CONSTANT_COST * constants + _ASIDE_COST * (not self.matters)
 
 
-def literals_of(breach: Breach, predicates: list[Predicate], known: Structures) -> list[Literal]:
+def literals_of(cti: CounterexampleToInduction, predicates: list[Predicate], known: Structures) -> list[Literal]:
     """The cheapest first. `known` has the tables of the predicates in the samples."""
-    essence = breach.essence()
-    variables = {pair: f.Variable("", pair[0]) for pair in _values(breach)}
+    essence = cti.essence()
+    variables = {pair: f.Variable("", pair[0]) for pair in _values(cti)}
     needed = {variables[pair] for pair in _values(essence)}
     value_of = {variable: value for (_, value), variable in variables.items()}
     found: list[Literal] = []
     additions: dict[int, Fact] = {}
     for predicate in predicates:
-        rows = predicate.table(breach.state)
+        rows = predicate.table(cti.state)
         essential = predicate.table(essence.state) if predicate.projects else rows
         for terms, row in _instances(predicate, rows, known, value_of):
             true, matters = row in rows, all(term in needed or isinstance(term, f.Constant) for term in terms)
@@ -84,14 +84,14 @@ def literals_of(breach: Breach, predicates: list[Predicate], known: Structures) 
         if first.sort is second.sort:
             found.append(Literal(None, (first, second), False))
     for variable, value in value_of.items():
-        texts = (each for each in breach.system.constants[variable.sort] if each != value)
+        texts = (each for each in cti.system.constants[variable.sort] if each != value)
         found += [Literal(None, (variable, f.Constant(text, variable.sort)), False) for text in texts]
     return sorted(found, key=lambda literal: literal.cost)
 
 
-def _values(breach: Breach) -> list[tuple[f.Sort, Value]]:
-    state = breach.state
-    rows = ((relation.sorts, row) for relation in breach.system.relations for row in state.tables[relation])
+def _values(cti: CounterexampleToInduction) -> list[tuple[f.Sort, Value]]:
+    state = cti.state
+    rows = ((relation.sorts, row) for relation in cti.system.relations for row in state.tables[relation])
     values = [(sort.root, value) for sorts, row in rows for sort, value in zip(sorts, row, strict=True)]
     return values + [(variable.sort.root, value) for variable, value in state.given.items() if isinstance(value, str)]
 

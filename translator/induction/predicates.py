@@ -145,7 +145,7 @@ def _conditions(core: Core) -> Iterator[s.Formula]:
     """The quantified parts of guards, effects and claims that say more than a projection."""
     guards = (rule.guard for action in core.actions for rule in action.rules)
     queries = (effect.query for action in core.actions for effect in action.effects)
-    inner = (part for claim in core.sightings for part in _below_quantifiers(claim))
+    inner = (part for claim in core.cover_goals for part in _below_quantifiers(claim))
     for formula in (*guards, *queries, *inner):
         for node in walk(formula):
             is_quantified = isinstance(node, s.AtLeast | s.Live) or (

@@ -8,15 +8,15 @@ from typing import TypeAlias
 
 from dcds2smv.translator.abstraction.actions import Change, CompiledAction
 from dcds2smv.translator.abstraction.calls import TooManyCommitments
+from dcds2smv.translator.abstraction.guiding_traces import GuidingTrace, guiding_trace_of, shortened
 from dcds2smv.translator.abstraction.spaces import State
 from dcds2smv.translator.abstraction.system import System
-from dcds2smv.translator.abstraction.trails import Trail, shortened, trail_of
 from dcds2smv.translator.abstraction.views import View
 from dcds2smv.translator.firstorder import terms as f
 from dcds2smv.translator.firstorder.structures import Structures
 from dcds2smv.translator.induction.encoding import Encoder
+from dcds2smv.translator.induction.monitoring import finite_part
 from dcds2smv.translator.induction.novelty import News, Novelty
-from dcds2smv.translator.induction.watching import finite_part
 from dcds2smv.translator.limits import Limits
 from dcds2smv.translator.planning.tracking import Plan
 from dcds2smv.translator.reduction.core import Core
@@ -69,7 +69,7 @@ class Samples:
                     self._expanded.add(state)
                     self._expand(state)
         while all(self._queues) and self.work < end:
-            self._wander(self._random.choice(self._states))
+            self._walk(self._random.choice(self._states))
             self._repeat(self._advanced(), self._advanced())
         if len(self._states) > before:
             self.structures = self._structures()
@@ -82,21 +82,21 @@ class Samples:
         if len(self._states) > before:
             self.structures = self._structures()
 
-    def trail_to(self, chosen: int, claims: int) -> Trail:
+    def trace_to(self, chosen: int, claims: int) -> GuidingTrace:
         """A short way to break one of the core's first so many sightings, as the chosen states do."""
         system = self._system
 
         def is_end(state: State) -> bool:
-            return not all(test.holds(system.space.view(state)) for test in system.sightings[:claims])
+            return not all(test.holds(system.space.view(state)) for test in system.cover_goals[:claims])
 
-        return shortened(system, trail_of(system, self._paths[self._chosen(chosen)[0]]), is_end)
+        return shortened(system, guiding_trace_of(system, self._paths[self._chosen(chosen)[0]]), is_end)
 
     def _chosen(self, mask: int) -> list[State]:
         """The nearest first."""
         states = (state for state, digit in zip(self._states, bin(mask)[:1:-1], strict=False) if digit == "1")
         return sorted(states, key=lambda state: len(self._paths[state]))
 
-    def _wander(self, state: State) -> None:
+    def _walk(self, state: State) -> None:
         # Each run neglects some actions, so that it gets far with the others.
         weights = {action: self._random.choice((1, 1, 4)) for action in self._system.actions}
         size = self._random.choice(_SIZES)

@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 from dcds2smv.translator.firstorder import terms as f
 from dcds2smv.translator.firstorder.structures import Structures
-from dcds2smv.translator.firstorder.system import Clause, Step, TransitionSystem
+from dcds2smv.translator.firstorder.system import Clause, Transition, TransitionSystem
 from dcds2smv.translator.semantics.database import Row
 
 Fact: TypeAlias = tuple[f.Relation, Row]
@@ -18,21 +18,21 @@ _MOST_AT_ONCE = 60
 
 
 @dataclass(frozen=True)
-class Breach:
+class CounterexampleToInduction:
     """The step breaks the clause, from a state of the system."""
 
     system: TransitionSystem
     state: Structures
-    step: Step
+    step: Transition
     broken: Clause
 
-    def shrunk(self, assumed: Sequence[Clause]) -> "Breach | None":
+    def shrunk(self, assumed: Sequence[Clause]) -> "CounterexampleToInduction | None":
         """With a small state that satisfies the assumed clauses and the constraints. None if this one does not."""
         whole = replace(self, state=self.state.updated(self.system.fixed))
         before = [*self.system.constraints, *(clause.formula for clause in assumed)]
         return whole._least(before, self.system.constraints) if whole._survives([()], before, ()) else None
 
-    def essence(self) -> "Breach":
+    def essence(self) -> "CounterexampleToInduction":
         """With just the rows that it takes to break the clause."""
         return self._least((), ())
 
@@ -59,10 +59,10 @@ class Breach:
         found = changed.updated(self.step.updates).truth(f.all_of([f.negate(self.broken.formula), *after]), found)
         return changed.truth(f.all_of(before), found)
 
-    def _least(self, before: Sequence[f.Formula], after: Sequence[f.Formula]) -> "Breach":
-        breach = self
+    def _least(self, before: Sequence[f.Formula], after: Sequence[f.Formula]) -> "CounterexampleToInduction":
+        cti = self
         while True:
-            tables = breach.state.tables
+            tables = cti.state.tables
             facts = [(relation, row) for relation in self.system.relations for row in tables[relation]]
             # Rows that need each other can go only together.
             groups: dict[object, list[Fact]] = {}
@@ -70,10 +70,10 @@ class Breach:
                 for key in (relation, *dict.fromkeys(zip((sort.root for sort in relation.sorts), row, strict=True))):
                     groups.setdefault(key, []).append((relation, row))
             options = [*sorted(groups.values(), key=len, reverse=True), *([fact] for fact in facts)]
-            if not (found := breach._survives(options, before, after)):
-                return breach
+            if not (found := cti._survives(options, before, after)):
+                return cti
             possible = [group for number, group in enumerate(options) if found >> number & 1][:_MOST_AT_ONCE]
             ever_more = [[fact for group in possible[: end + 1] for fact in group] for end in range(len(possible))]
-            gone = set(ever_more[breach._survives(ever_more, before, after).bit_length() - 1])
+            gone = set(ever_more[cti._survives(ever_more, before, after).bit_length() - 1])
             tables = {r: {row: 1 for row in rows if (r, row) not in gone} for r, rows in tables.items()}
-            breach = replace(breach, state=replace(breach.state, tables=tables))
+            cti = replace(cti, state=replace(cti.state, tables=tables))

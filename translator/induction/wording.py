@@ -7,11 +7,10 @@ from itertools import count
 
 from dcds2smv.translator.firstorder import terms as f
 from dcds2smv.translator.firstorder.structures import Structures
-from dcds2smv.translator.firstorder.system import Clause, TransitionSystem
-from dcds2smv.translator.firstorder.system import Step as FirstOrderStep
+from dcds2smv.translator.firstorder.system import Clause, Transition, TransitionSystem
 from dcds2smv.translator.induction.cubes import Cube
 from dcds2smv.translator.induction.literals import Literal
-from dcds2smv.translator.induction.watching import REPEAT
+from dcds2smv.translator.induction.monitoring import REPEAT
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.formulas import (
     conjunction,
@@ -59,13 +58,13 @@ def excluded(cube: Cube) -> s.Formula:
 def clause_text(core: Core, safety: Safety, clause: s.Formula) -> str:
     """A clause about one debt is put where the debt arises in the property, which makes it a temporal formula."""
     variables, parts = _refuted(clause)
-    debts = {debt.relation: debt for debt in safety.debts}
-    owed = [part for part in parts if isinstance(part, s.Atom) and part.relation in debts]
+    monitors = {monitor.relation: monitor for monitor in safety.monitors}
+    owed = [part for part in parts if isinstance(part, s.Atom) and part.relation in monitors]
     if len(owed) != 1:
         return show_formula(_readable(core, _implication(variables, parts)))
-    debt, names, conditions = debts[owed[0].relation], dict[str, s.Term](), list[s.Formula]()
-    for position, term in zip(core.columns[debt.relation], owed[0].terms, strict=True):
-        own = s.Variable(debt.variables[position])
+    monitor, names, conditions = monitors[owed[0].relation], dict[str, s.Term](), list[s.Formula]()
+    for position, term in zip(core.columns[monitor.relation], owed[0].terms, strict=True):
+        own = s.Variable(monitor.variables[position])
         if isinstance(term, s.Variable) and term.name not in names:
             names[term.name] = own
         elif term != s.Wildcard():
@@ -73,7 +72,7 @@ def clause_text(core: Core, safety: Safety, clause: s.Formula) -> str:
     rest = [*conditions, *(part for part in parts if part is not owed[0])]
     rest = [substitute(part, names, lambda name: f"{name}'inner") for part in rest]
     claim = _implication([name for name in variables if name not in names], rest)
-    return show_formula(_readable(core, debt.context(_padded(core, claim)), padded=True))
+    return show_formula(_readable(core, monitor.context(_padded(core, claim)), padded=True))
 
 
 def is_about_start(clause: Clause) -> bool:
@@ -172,9 +171,7 @@ def _decimals(system: TransitionSystem, state: Structures) -> Iterator[tuple[Val
             yield from zip(between, numbers_between(low, high, len(between)), strict=True)
 
 
-def unproved_step(
-    core: Core, safety: Safety, system: TransitionSystem, state: Structures, step: FirstOrderStep
-) -> Witness:
+def unproved_step(core: Core, safety: Safety, system: TransitionSystem, state: Structures, step: Transition) -> Witness:
     """The state and the step from it, as a run. What the slice lacks is left out."""
     spec, decimals, names = core.spec, dict(_decimals(system, state)), dict[Value, int]()
 
@@ -193,16 +190,16 @@ def unproved_step(
             for kept in (dict(zip(core.columns[relation.name], shown(row), strict=True)) for row in rows)
         )
 
-    def debts(structure: Structures) -> tuple[str, ...]:
+    def monitors(structure: Structures) -> tuple[str, ...]:
         rows = {relation.name: list(rows) for relation, rows in structure.tables.items()}
         return tuple(
             "the property still asks something, because of an earlier state"
             + "".join(
-                f", with {written_name(debt.variables[i])} = {show_value(value)}"
-                for i, value in zip(core.columns[debt.relation], shown(row), strict=True)
+                f", with {written_name(monitor.variables[i])} = {show_value(value)}"
+                for i, value in zip(core.columns[monitor.relation], shown(row), strict=True)
             )
-            for debt in safety.debts
-            for row in rows.get(debt.relation, ())
+            for monitor in safety.monitors
+            for row in rows.get(monitor.relation, ())
         )
 
     before, after = database(state), database(state.updated(step.updates))
@@ -224,4 +221,4 @@ def unproved_step(
         after.beyond(before),
         before.beyond(after),
     )
-    return Witness((Step(None, (), (), before, notes=debts(state)), taken))
+    return Witness((Step(None, (), (), before, notes=monitors(state)), taken))

@@ -34,7 +34,7 @@ START = "at the start"
 _OWED = "owed "
 
 
-class Debt(NamedTuple):
+class Monitor(NamedTuple):
     """The relation holds of its variables after each step from a state in which `arises` does."""
 
     relation: str
@@ -51,14 +51,14 @@ class Safety:
     """
 
     holds: bool
-    debts: tuple[Debt, ...]
+    monitors: tuple[Monitor, ...]
     goals: tuple[s.Formula, ...]
     repeats: bool
 
     @property
     def invariants(self) -> list[s.Formula]:
         """The goals that speak of the spec's own relations only."""
-        added = {START, *(debt.relation for debt in self.debts)}
+        added = {START, *(monitor.relation for monitor in self.monitors)}
         return [goal for goal in self.goals if added.isdisjoint(atom.relation for atom in atoms(goal))]
 
 
@@ -66,7 +66,7 @@ class _NotSafety(Exception):
     pass
 
 
-def is_debt(relation: str) -> bool:
+def is_monitor(relation: str) -> bool:
     return relation.startswith(_OWED)
 
 
@@ -80,14 +80,14 @@ def safety_of(spec: s.Spec, statement: s.Property) -> Safety | None:
         except _NotSafety:
             continue
         repeats = statement.linear and (lowering.looks_ahead or mentions_steps(formula))
-        return Safety(holds, tuple(lowering.debts), tuple(lowering.goals), repeats)
+        return Safety(holds, tuple(lowering.monitors), tuple(lowering.goals), repeats)
     return None
 
 
 class _Lowering:
     def __init__(self, linear: bool) -> None:
         self._linear = linear
-        self.debts: list[Debt] = []
+        self.monitors: list[Monitor] = []
         self.goals: list[s.Formula] = []
         self.looks_ahead = False
 
@@ -145,7 +145,7 @@ class _Lowering:
         def inner(claim: s.Formula) -> s.Formula:
             return context(self._temporal("X", claim))
 
-        self.require(body, self._debt(free_variables(body), lambda _: when, inner), inner)
+        self.require(body, self._monitor(free_variables(body), lambda _: when, inner), inner)
 
     def _release(self, end: s.Formula, body: s.Formula, when: s.Formula, context: Context) -> None:
         """The body holds up to and including the first state in which `end` does."""
@@ -166,13 +166,13 @@ class _Lowering:
             now: s.Formula = TRUE
         else:
             variables = free_variables(s.And((end, body)))
-            owed = self._debt(variables, lambda atom: conjunction([disjunction([when, atom]), negation(end)]), later)
+            owed = self._monitor(variables, lambda atom: conjunction([disjunction([when, atom]), negation(end)]), later)
             now = disjunction([when, owed])
         self.require(body, now, lambda claim: context(throughout(claim)))
 
-    def _debt(self, variables: tuple[str, ...], arises: Callable[[s.Atom], s.Formula], context: Context) -> s.Atom:
-        atom = s.Atom(f"{_OWED}{len(self.debts) + 1}", tuple(map(s.Variable, variables)))
-        self.debts.append(Debt(atom.relation, variables, arises(atom), context))
+    def _monitor(self, variables: tuple[str, ...], arises: Callable[[s.Atom], s.Formula], context: Context) -> s.Atom:
+        atom = s.Atom(f"{_OWED}{len(self.monitors) + 1}", tuple(map(s.Variable, variables)))
+        self.monitors.append(Monitor(atom.relation, variables, arises(atom), context))
         return atom
 
     def _temporal(self, operator: str, body: s.Formula) -> s.Formula:

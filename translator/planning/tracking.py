@@ -39,7 +39,7 @@ class Layer:
     guard: s.Formula = TRUE
     followed_dead: frozenset[str] = frozenset()
     description: str = "the system itself"
-    blind: tuple[str, ...] = ()
+    prophecies: tuple[str, ...] = ()
 
 
 class Observation(NamedTuple):
@@ -65,7 +65,7 @@ class Plan:
     deadlock: int | None = None
     fair: bool = False
     # Where layers are shared: for a property and the layer that is explored, the layer that it stands for.
-    guests: Mapping[tuple[str, int], int] = field(default_factory=dict)
+    aliases: Mapping[tuple[str, int], int] = field(default_factory=dict)
 
 
 def plan_for(spec: s.Spec, properties: Iterable[s.Property]) -> Plan:
@@ -158,7 +158,7 @@ class _Planner:
             return self._translate(rest, 0, {})
         self._followed_dead |= frozenset(pulled)
         layer = self._add_layer(0, block._replace(variables=(*block.variables, *pulled)), free_variables(rest))
-        self.layers[layer] = replace(self.layers[layer], blind=tuple(pulled))
+        self.layers[layer] = replace(self.layers[layer], prophecies=tuple(pulled))
         jump = p.Formula(Op.EVERY_JUMP, (self._translate(rest, layer, {}),), layer)
         return replace(p.apply(Op.AG, jump) if always else jump, source=formula)
 

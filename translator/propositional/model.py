@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from dcds2smv.translator.language import syntax as s
-from dcds2smv.translator.propositional.duties import Duties
+from dcds2smv.translator.propositional.fairness import FairnessConstraints
 from dcds2smv.translator.propositional.formulas import Formula
 from dcds2smv.translator.semantics.database import Fact, Value
 
@@ -48,7 +48,7 @@ class Model:
     layers: Sequence[str]
     describe: Callable[[int], str]
     unsure: frozenset[int] = frozenset()
-    duties: Duties | None = None
+    fairness: FairnessConstraints | None = None
     justice: tuple[Justice, ...] = ()
     cut: frozenset[int] = frozenset()
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 
 from dcds2smv.translator.errors import LimitError
 from dcds2smv.translator.propositional import formulas as p
-from dcds2smv.translator.propositional.duties import Duty
+from dcds2smv.translator.propositional.fairness import FairnessConstraint
 from dcds2smv.translator.propositional.formulas import Formula, Goal, Op
 from dcds2smv.translator.propositional.model import Justice, Model, Path
 from dcds2smv.translator.propositional.monitors import Account, Monitor
@@ -31,17 +31,21 @@ class _Copy:
     exits: dict[int, None] = field(default_factory=dict)
 
 
-def monitored(model: Model, goals: Sequence[Goal], *, each_ground_duty: bool) -> "Monitored | None":
+def monitored(model: Model, goals: Sequence[Goal], *, each_ground_constraint: bool) -> "Monitored | None":
     """None if no goal minds fairness."""
-    return Monitored(model, goals, each_ground_duty=each_ground_duty) if any(goal.fair for goal in goals) else None
+    return (
+        Monitored(model, goals, each_ground_constraint=each_ground_constraint)
+        if any(goal.fair for goal in goals)
+        else None
+    )
 
 
 class Monitored:
-    def __init__(self, model: Model, goals: Sequence[Goal], *, each_ground_duty: bool) -> None:
-        assert model.duties
-        self._base, self._duties = model, model.duties
-        self._monitor = Monitor(model.duties, each_ground_duty=each_ground_duty)
-        self._guesses = any(model.duties.strong)
+    def __init__(self, model: Model, goals: Sequence[Goal], *, each_ground_constraint: bool) -> None:
+        assert model.fairness
+        self._base, self._fairness = model, model.fairness
+        self._monitor = Monitor(model.fairness, each_ground_constraint=each_ground_constraint)
+        self._guesses = any(model.fairness.strong)
         self._copies = [_Copy(0, model.layers[0], not self._guesses)]
         self._children: dict[tuple[int, int, bool], int] = {}
         self.goals = [replace(goal, formula=self._goal(goal)) for goal in goals]
@@ -142,7 +146,7 @@ class Monitored:
             for action, target in () if here.monitors else base.named_steps(node):
                 actions.append(action)
                 targets.append(number((copy, target, account), source))
-            for via, step in enumerate(self._duties.steps(node) if here.monitors else ()):
+            for via, step in enumerate(self._fairness.steps(node) if here.monitors else ()):
                 for after in self._monitor.after(account, node, step):
                     actions.append(step.action)
                     targets.append(number((copy, step.target, after), source))
@@ -159,27 +163,30 @@ class Monitored:
 
     def _conditions(self) -> tuple[list[int], list[str], tuple[Justice, ...]]:
         """The labels and the names of the propositions, with those that the conditions need."""
-        base, duties, names = self._base, self._duties, list(self._base.propositions)
+        base, fairness, names = self._base, self._fairness, list(self._base.propositions)
 
         def proposition(name: str) -> Formula:
             names.append(name)
             return Formula(Op.PROPOSITION, index=len(names) - 1)
 
         settled, justice, labels = proposition("nothing owed"), [], []
-        alone: dict[Duty, tuple[Formula, Formula]] = {}
+        alone: dict[FairnessConstraint, tuple[Formula, Formula]] = {}
         for copy, node, account in self._nodes:
             label = (
                 base.labels[node] | (base.is_deadlock(node) or not (account.owed or account.broken)) << settled.index
             )
-            enabled = duties.enabled(node) if self._copies[copy].monitors else ()
-            for duty in sorted(filter(self._monitor.stands_alone, enabled)):
-                if duty not in alone:
-                    text = duties.describe(duty, node)
-                    alone[duty] = can, took = proposition(f"can {text}"), proposition(f"took {text} and can again")
+            enabled = fairness.enabled(node) if self._copies[copy].monitors else ()
+            for constraint in sorted(filter(self._monitor.stands_alone, enabled)):
+                if constraint not in alone:
+                    text = fairness.describe(constraint, node)
+                    alone[constraint] = can, took = (
+                        proposition(f"can {text}"),
+                        proposition(f"took {text} and can again"),
+                    )
                     justice.append(
                         Justice(p.any_of([p.negate(can), took]), f"{text} is not enabled, or was just taken")
                     )
-                label |= 1 << alone[duty][0].index | (duty in account.taken) << alone[duty][1].index
+                label |= 1 << alone[constraint][0].index | (constraint in account.taken) << alone[constraint][1].index
             labels.append(label)
         if not justice or not all(label >> settled.index & 1 for label in labels):
             meaning = "a round is over: each duty that was enabled at its start has since been taken, or has lapsed"
@@ -190,8 +197,8 @@ class Monitored:
         _, node, account = self._nodes[number]
         parts = [self._base.describe(node), *["a promise is broken"] * account.broken]
         titles = ("owes", "waits for", "promises never to enable", "just took")
-        for title, duties in zip(titles, account[:4], strict=True):
-            listed = ", ".join(self._duties.describe(duty, node) for duty in sorted(duties))
+        for title, fairness in zip(titles, account[:4], strict=True):
+            listed = ", ".join(self._fairness.describe(constraint, node) for constraint in sorted(fairness))
             parts += [f"{title} {listed}"] * bool(listed)
         return "; ".join(parts)
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Set
 from typing import NamedTuple
 
-from dcds2smv.translator.propositional.duties import Duties, Duty, DutyStep, is_ground
+from dcds2smv.translator.propositional.fairness import FairnessConstraint, FairnessConstraints, FairnessEdge, is_ground
 
-_NONE: frozenset[Duty] = frozenset()
+_NONE: frozenset[FairnessConstraint] = frozenset()
 
 
 class Account(NamedTuple):
@@ -16,37 +16,39 @@ class Account(NamedTuple):
     step that have a condition of their own.
     """
 
-    owed: frozenset[Duty] = _NONE
-    waiting: frozenset[Duty] = _NONE
-    given_up: frozenset[Duty] = _NONE
-    taken: frozenset[Duty] = _NONE
+    owed: frozenset[FairnessConstraint] = _NONE
+    waiting: frozenset[FairnessConstraint] = _NONE
+    given_up: frozenset[FairnessConstraint] = _NONE
+    taken: frozenset[FairnessConstraint] = _NONE
     broken: bool = False
 
 
 class Monitor:
     """With `each_ground_duty`, a weak duty about constants needs no account: it is disabled or taken now and then."""
 
-    def __init__(self, duties: Duties, *, each_ground_duty: bool) -> None:
-        self._duties, self._each_ground_duty = duties, each_ground_duty
+    def __init__(self, fairness: FairnessConstraints, *, each_ground_constraint: bool) -> None:
+        self._fairness, self._each_ground_constraint = fairness, each_ground_constraint
 
-    def stands_alone(self, duty: Duty) -> bool:
-        return self._each_ground_duty and is_ground(duty) and not self._duties.strong[duty[0]]
+    def stands_alone(self, constraint: FairnessConstraint) -> bool:
+        return self._each_ground_constraint and is_ground(constraint) and not self._fairness.strong[constraint[0]]
 
-    def after(self, account: Account, node: int, step: DutyStep) -> Iterator[Account]:
+    def after(self, account: Account, node: int, step: FairnessEdge) -> Iterator[Account]:
         """There is a choice only under strong fairness."""
-        strong, enabled = self._duties.strong, self._duties.enabled(node)
+        strong, enabled = self._fairness.strong, self._fairness.enabled(node)
         if account.broken or not account.given_up.isdisjoint(enabled):
             yield Account(broken=True)
             return
 
-        def carried(duties: Set[Duty]) -> frozenset[Duty]:
-            return frozenset(filter(None, map(step.carried, duties - step.discharges)))
+        def carried(fairness: Set[FairnessConstraint]) -> frozenset[FairnessConstraint]:
+            return frozenset(filter(None, map(step.carried, fairness - step.discharges)))
 
-        waiting = account.waiting.union(duty for duty in enabled if strong[duty[0]])
-        owed = account.owed or waiting.union(duty for duty in enabled if not self.stands_alone(duty))
-        there = self._duties.enabled(step.target)
-        owed = frozenset(duty for duty in carried(owed) if strong[duty[0]] or duty in there)
+        waiting = account.waiting.union(constraint for constraint in enabled if strong[constraint[0]])
+        owed = account.owed or waiting.union(constraint for constraint in enabled if not self.stands_alone(constraint))
+        there = self._fairness.enabled(step.target)
+        owed = frozenset(constraint for constraint in carried(owed) if strong[constraint[0]] or constraint in there)
         taken = frozenset(filter(self.stands_alone, step.discharges & there))
         yield (plain := Account(owed, carried(waiting), carried(account.given_up), taken))
-        for duty in sorted(duty for duty in owed if strong[duty[0]] and duty not in there):
-            yield Account(owed - {duty}, plain.waiting - {duty}, plain.given_up | {duty}, taken)
+        for constraint in sorted(
+            constraint for constraint in owed if strong[constraint[0]] and constraint not in there
+        ):
+            yield Account(owed - {constraint}, plain.waiting - {constraint}, plain.given_up | {constraint}, taken)

@@ -34,7 +34,7 @@ class Jump(NamedTuple):
     action: s.Action
 
 
-class Twins(NamedTuple):
+class Scalarset(NamedTuple):
     """In these columns, these constants are renamed like other values. The relation holds them all, for ever."""
 
     relation: str
@@ -58,10 +58,10 @@ class Core:
     actions: tuple[s.Action, ...]
     jumps: tuple[Jump, ...]
     observations: tuple[Observation, ...]
-    sightings: tuple[s.Formula, ...]
+    cover_goals: tuple[s.Formula, ...]
     revivable: tuple[Column, ...]
     fairness: tuple[s.Fair, ...] = ()
-    twins: tuple[Twins, ...] = ()
+    scalarsets: tuple[Scalarset, ...] = ()
 
     @property
     def step_relations(self) -> list[str]:
@@ -76,7 +76,7 @@ class Core:
         return column[0], self.columns[column[0]].index(column[1])
 
     @property
-    def duties_read_liveness(self) -> bool:
+    def fairness_reads_liveness(self) -> bool:
         """A strong duty lasts while its values are live, in whatever column."""
         return any(each.strong and any(variables_in(each.terms)) for each in self.fairness)
 
@@ -86,13 +86,13 @@ class Core:
             replace(action, effects=tuple(e for e in action.effects if e.facts[0].relation not in self.step_relations))
             for action in self.actions
         )
-        return replace(self, actions=actions, jumps=(), observations=(), sightings=(), fairness=())
+        return replace(self, actions=actions, jumps=(), observations=(), cover_goals=(), fairness=())
 
     def all_actions(self) -> list[s.Action]:
         return [*self.actions, *(jump.action for jump in self.jumps)]
 
     def closed_formulas(self) -> Iterator[s.Formula]:
-        yield from (*self.constraints, *self.sightings)
+        yield from (*self.constraints, *self.cover_goals)
         yield from (observation.formula for observation in self.observations)
 
 
@@ -106,7 +106,7 @@ def layer_relation(layer: int) -> str:
     return f"layer {layer}"
 
 
-def build_core(spec: s.Spec, plan: Plan, sightings: Sequence[s.Formula] = ()) -> Core:
+def build_core(spec: s.Spec, plan: Plan, cover_goals: Sequence[s.Formula] = ()) -> Core:
     arities = {name: len(relation.columns) for name, relation in spec.relations.items()}
     for service in spec.services.values():
         if service.kind is s.ServiceKind.DETERMINISTIC:
@@ -114,7 +114,7 @@ def build_core(spec: s.Spec, plan: Plan, sightings: Sequence[s.Formula] = ()) ->
     layers = list(enumerate(plan.layers))[1:]
     arities |= {layer_relation(number): len(layer.variables) for number, layer in layers}
     bookkeeping = tuple(s.Keep(name) for name in arities if name not in spec.relations)
-    read = [*sightings, *(layer.guard for layer in plan.layers), *(seen.formula for seen in plan.observations)]
+    read = [*cover_goals, *(layer.guard for layer in plan.layers), *(seen.formula for seen in plan.observations)]
     arities |= {atom.relation: len(atom.terms) for each in read for atom in atoms(each) if isinstance(atom, s.Did)}
 
     def tracked(layer: int) -> s.Formula:
@@ -145,7 +145,7 @@ def build_core(spec: s.Spec, plan: Plan, sightings: Sequence[s.Formula] = ()) ->
             *(jump(source, target, TRUE) for source, target in plan.drops),
         ),
         tuple(map(closed, plan.observations)),
-        tuple(map(explicit, sightings)),
+        tuple(map(explicit, cover_goals)),
         tuple(
             (layer_relation(number), position)
             for number, layer in layers

@@ -103,7 +103,7 @@ def reduce_spec(
         core = slice_core(whole, keep_all=False)
         sorts = infer_sorts(core)
         unsure = _revivable_columns(core, sorts)
-        if core.duties_read_liveness:
+        if core.fairness_reads_liveness:
             why_whole = "a strong duty lasts while its value is live in any column"
         elif sees_liveness(core):
             why_whole = "'live', or a quantifier without a guarding atom, sees every column"

@@ -58,7 +58,7 @@ def with_shared_layers(reduced: Reduced) -> Reduced:
         plan,
         goals=tuple(replace(goal, formula=redirected(goal.formula)) for goal in plan.goals),
         propositions=(*plan.propositions, *(show_formula(plan.layers[layer].guard) for layer in hosts)),
-        guests={(owners[layer], host): layer for layer, host in hosts.items()},
+        aliases={(owners[layer], host): layer for layer, host in hosts.items()},
     )
     return replace(reduced, plan=plan, core=replace(core, jumps=tuple(jumps), observations=tuple(observations)))
 
@@ -78,7 +78,7 @@ def _hosts(reduced: Reduced) -> tuple[dict[int, int], dict[int, str]]:
     with_exits = {jump.source for jump in core.jumps}
     groups: dict[Hashable, dict[str, int]] = {}
     for number, layer in enumerate(plan.layers):
-        if number in owners and number not in with_exits and not layer.parent and not layer.blind:
+        if number in owners and number not in with_exits and not layer.parent and not layer.prophecies:
             columns = [(layer_relation(number), position) for position in range(len(layer.variables))]
             key = tuple((sort_of[each], each in core.revivable, each in reduced.unsure) for each in columns)
             groups.setdefault(key, {}).setdefault(owners[number], number)

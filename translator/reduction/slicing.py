@@ -12,7 +12,7 @@ from dcds2smv.translator.reduction.core import Core, history_relation, layer_rel
 def slice_core(core: Core, *, keep_all: bool) -> Core:
     """With `keep_all` no column goes, but unread variables and parameters still do."""
     slicer = _Slicer(core)
-    if keep_all or core.duties_read_liveness:
+    if keep_all or core.fairness_reads_liveness:
         slicer.need_all(core.columns)
     slicer.need_all(layer_relation(jump.target) for jump in core.jumps if jump.target)
     for name, position in (column for sort in core.capped_sorts for column in sort.columns):
@@ -50,7 +50,7 @@ class _Slicer:
             fairness=tuple(map(pattern, core.fairness)),
             constraints=tuple(map(self._query, constraints)),
             observations=tuple(seen._replace(formula=self._query(seen.formula)) for seen in core.observations),
-            sightings=tuple(map(self._query, core.sightings)),
+            cover_goals=tuple(map(self._query, core.cover_goals)),
             actions=actions,
             jumps=tuple(jump._replace(action=self._action(jump.action)) for jump in core.jumps),
             columns={name: tuple(sorted(self.needed[name])) for name in core.columns if name in self.needed},

@@ -62,7 +62,7 @@ def has_only_constants(core: Core) -> bool:
 
 
 def sees_liveness(core: Core) -> bool:
-    return core.duties_read_liveness or any(isinstance(node, s.Live) for node in _nodes(core))
+    return core.fairness_reads_liveness or any(isinstance(node, s.Live) for node in _nodes(core))
 
 
 def _nodes(core: Core) -> Iterator[s.Formula]:

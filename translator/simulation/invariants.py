@@ -12,7 +12,7 @@ from dcds2smv.translator.semantics.queries import Binding, Queries
 
 
 @dataclass(frozen=True)
-class Breach:
+class Violation:
     """`formula` is the false part of the property, `values` those of its variables, and `facts` the rows at fault."""
 
     property: str
@@ -40,14 +40,14 @@ class Watch:
             each.name: [(part, with_ranges(spec, part)) for part in invariants(each.formula)] for each in properties
         }
 
-    def breaches(self, queries: Queries) -> Iterator[Breach]:
+    def violations(self, queries: Queries) -> Iterator[Violation]:
         """One for each broken property."""
         for name, demands in self._demands.items():
             for written, formula in demands:
                 if not queries.holds(formula, {}):
                     values: list[tuple[str, Value]] = []
                     facts = tuple(dict.fromkeys(_causes(queries, formula, False, {}, values)))
-                    yield Breach(name, written, tuple(values), facts)
+                    yield Violation(name, written, tuple(values), facts)
                     break
 
 

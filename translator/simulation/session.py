@@ -12,7 +12,7 @@ from dcds2smv.translator.semantics.database import Fact
 from dcds2smv.translator.semantics.interpreter import Move, State
 from dcds2smv.translator.semantics.outcomes import Answers, Outcomes
 from dcds2smv.translator.semantics.queries import Queries
-from dcds2smv.translator.simulation.invariants import Breach, Watch
+from dcds2smv.translator.simulation.invariants import Violation, Watch
 from dcds2smv.translator.simulation.offers import Menu, Offer
 from dcds2smv.translator.simulation.sources import number_sources
 from dcds2smv.translator.witness.moments import Moment, steps_of
@@ -32,7 +32,7 @@ class Simulation:
         self._moments = [Moment(interpreter.initial_state(spec))]
         self._values_used = [0]
         self._watch = Watch(spec, watched)
-        self.breaches_by_step: dict[int, list[Breach]] = {}
+        self.violations_by_step: dict[int, list[Violation]] = {}
 
     @property
     def state(self) -> State:
@@ -48,14 +48,14 @@ class Simulation:
     def witness(self, *, stuck: bool) -> Witness:
         return retold(self.spec, Witness(steps_of(self._moments, {}), stuck=stuck))
 
-    def breaches(self) -> list[Breach]:
+    def violations(self) -> list[Violation]:
         """The invariants that the current state breaks. They are also noted in `breaches_by_step`."""
-        if self.length not in self.breaches_by_step:
+        if self.length not in self.violations_by_step:
             move = self._moments[-1].move
             step = Fact(step_relation(move.action), move.arguments) if move else None
             queries = Queries(self.state.database, self.spec.constants, last_step=step)
-            self.breaches_by_step[self.length] = list(self._watch.breaches(queries))
-        return self.breaches_by_step[self.length]
+            self.violations_by_step[self.length] = list(self._watch.violations(queries))
+        return self.violations_by_step[self.length]
 
     def menu(self) -> Menu:
         return Menu(self.spec, self.state, self._values_used[-1], self.ordered)
@@ -81,7 +81,7 @@ class Simulation:
         """False at the start of the run."""
         if not self.length:
             return False
-        self.breaches_by_step.pop(self.length, None)
+        self.violations_by_step.pop(self.length, None)
         del self._moments[-1], self._values_used[-1]
         return True
 

@@ -16,7 +16,7 @@ from dcds2smv.translator.semantics.queries import TooMuchWork
 from dcds2smv.translator.symbolic import conditions as c
 from dcds2smv.translator.symbolic.conditions import Condition
 from dcds2smv.translator.symbolic.expansion import Expander, NotSymbolic
-from dcds2smv.translator.symbolic.model import Duty, Move, SymbolicModel
+from dcds2smv.translator.symbolic.model import FairnessConstraint, GroundAction, SymbolicModel
 from dcds2smv.translator.symbolic.moves import Grounding, require_constants
 from dcds2smv.translator.symbolic.variables import layout_of
 
@@ -42,7 +42,7 @@ class Symbolic:
     reduced: Reduced
     model: SymbolicModel
     goals: tuple[Goal, ...]
-    sightings: tuple[Condition, ...]
+    cover_goals: tuple[Condition, ...]
 
 
 def build_symbolic(reduced: Reduced, max_work: float = MOST_WORK, more_goals: Sequence[Goal] = ()) -> Symbolic:
@@ -53,24 +53,24 @@ def build_symbolic(reduced: Reduced, max_work: float = MOST_WORK, more_goals: Se
         raise NotSymbolic("the symbolic encoding has constants only, so a scope means nothing to it")
     try:
         grounding = Grounding(core, max_work)
-        moves, duties = _with_duties(core, grounding.moves)
+        moves, fairness = _with_fairness(core, grounding.moves)
         translator = _Translator(reduced, grounding.expander)
         goals = tuple(map(translator.goal, (*reduced.plan.goals, *more_goals)))
-        sightings = tuple(grounding.expander.condition(formula, {}) for formula in core.sightings)
-        facts = [*grounding.facts, *(duty.taken for duty in duties)]
+        cover_goals = tuple(grounding.expander.condition(formula, {}) for formula in core.cover_goals)
+        facts = [*grounding.facts, *(constraint.taken for constraint in fairness)]
         last_step = [fact for fact in facts if fact.relation in core.step_relations]
-        layout = layout_of(facts, grounding.initial, moves, [last_step, [duty.taken for duty in duties]])
+        layout = layout_of(facts, grounding.initial, moves, [last_step, [constraint.taken for constraint in fairness]])
         grounding.expander.spend(len(moves) * len(layout) // _FRAME_DISCOUNT)
     except TooMuchWork:
         raise NotSymbolic("its actions and quantifiers expand to too many terms for the symbolic encoding") from None
     sources = {name: _source(core.spec, action) for name, action in core.spec.actions.items()}
-    names = {fact: _name(core, fact) for fact in grounding.facts} | {d.taken: f"took {d.text}" for d in duties}
+    names = {fact: _name(core, fact) for fact in grounding.facts} | {d.taken: f"took {d.text}" for d in fairness}
     propositions = [(text, meaning) for meaning, text in translator.texts.items()]
-    model = SymbolicModel(layout, grounding.initial, moves, duties, propositions, sources, names)
-    return Symbolic(reduced, model, goals, sightings)
+    model = SymbolicModel(layout, grounding.initial, moves, fairness, propositions, sources, names)
+    return Symbolic(reduced, model, goals, cover_goals)
 
 
-def _with_duties(core: Core, moves: Sequence[Move]) -> tuple[list[Move], list[Duty]]:
+def _with_fairness(core: Core, moves: Sequence[GroundAction]) -> tuple[list[GroundAction], list[FairnessConstraint]]:
     """Each move notes the duties that it discharges, until the next."""
     members: dict[Fact, list[int]] = {}
     texts: dict[Fact, str] = {}
@@ -92,7 +92,7 @@ def _with_duties(core: Core, moves: Sequence[Move]) -> tuple[list[Move], list[Du
         )
         for position, move in enumerate(moves)
     ]
-    return noting, [Duty(texts[taken], [noting[i] for i in own], taken) for taken, own in members.items()]
+    return noting, [FairnessConstraint(texts[taken], [noting[i] for i in own], taken) for taken, own in members.items()]
 
 
 class _Translator:

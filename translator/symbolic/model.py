@@ -14,7 +14,7 @@ State: TypeAlias = frozenset[Fact]
 
 
 @dataclass(frozen=True, eq=False)
-class Move:
+class GroundAction:
     """An action with its arguments, and with its `answers` unless there are too many ways to give them.
 
     Then `calls` has the ranges of those that are left open, which `allowed` may rule out. `enabled` says that some
@@ -50,11 +50,11 @@ class Variable(NamedTuple):
     may_be_empty: bool
 
 
-class Duty(NamedTuple):
+class FairnessConstraint(NamedTuple):
     """A fair run has, again and again, a state in which it is not enabled or has just been `taken`."""
 
     text: str
-    moves: Sequence[Move]
+    moves: Sequence[GroundAction]
     taken: Fact
 
 
@@ -68,8 +68,8 @@ class SymbolicModel:
 
     layout: Sequence[Variable | GroundCall]
     initial: State
-    moves: Sequence[Move]
-    duties: Sequence[Duty]
+    moves: Sequence[GroundAction]
+    fairness: Sequence[FairnessConstraint]
     propositions: Sequence[tuple[str, Condition | None]]
     sources: Mapping[str, Sequence[str]]
     names: Mapping[Fact, str]
@@ -83,6 +83,9 @@ class SymbolicModel:
 
     def is_fair(self, loop: Sequence[State]) -> bool:
         return all(
-            any(duty.taken in state or not any(c.holds(move.enabled, state) for move in duty.moves) for state in loop)
-            for duty in self.duties
+            any(
+                constraint.taken in state or not any(c.holds(move.enabled, state) for move in constraint.moves)
+                for state in loop
+            )
+            for constraint in self.fairness
         )

@@ -15,7 +15,7 @@ from dcds2smv.translator.semantics.queries import Binding
 from dcds2smv.translator.symbolic import conditions as c
 from dcds2smv.translator.symbolic.conditions import Answers, Condition
 from dcds2smv.translator.symbolic.expansion import Expander, NotSymbolic
-from dcds2smv.translator.symbolic.model import Move
+from dcds2smv.translator.symbolic.model import GroundAction
 
 # Up to this many ways to answer its calls, an instance is written once for each.
 _FEW_ANSWERS = 32
@@ -43,7 +43,7 @@ class Grounding:
         self.expander = Expander(core.spec, self._universe, changing, max_work)
         self.facts = dict.fromkeys(fact for fact in first if fact.relation in changing)
         self.initial = frozenset(self.facts)
-        drafts: dict[str, list[Move]] = {}
+        drafts: dict[str, list[GroundAction]] = {}
         grown = set(core.columns)
         while due := [each for each in core.actions if each.name not in drafts or _reads(core, each) & grown]:
             drafts |= {action.name: list(self._drafts(action)) for action in due}
@@ -60,7 +60,7 @@ class Grounding:
         moves = (self._finished(each) for group in drafts.values() for draft in group for each in _split(draft))
         self.moves = [move for move in moves if move.enabled is not False]
 
-    def _drafts(self, action: s.Action) -> Iterator[Move]:
+    def _drafts(self, action: s.Action) -> Iterator[GroundAction]:
         """With all calls open, and no regard to constraints or to what is forgotten."""
         guards: dict[Row, list[Condition]] = {}
         for rule in action.rules:
@@ -72,7 +72,7 @@ class Grounding:
         for row, options in guards.items():
             yield self._draft(action, dict(zip(action.parameters, row, strict=True)), c.any_of(options))
 
-    def _draft(self, action: s.Action, arguments: Binding, guard: Condition) -> Move:
+    def _draft(self, action: s.Action, arguments: Binding, guard: Condition) -> GroundAction:
         expander, services = self.expander, self._core.spec.services
         adds, deletes = dict[Fact, list[Condition]](), dict[Fact, list[Condition]]()
         made: dict[GroundCall, list[Condition]] = {}
@@ -98,7 +98,7 @@ class Grounding:
         allowed = c.all_of(c.any_of([c.negate(c.any_of(when)), self._recalled(call)]) for call, when in made.items())
         ranges = {call: services[call.service].range or () for call in made}
         joined = ({fact: c.any_of(when) for fact, when in each.items()} for each in (adds, deletes))
-        return Move(action.name, arguments, {}, ranges, guard, allowed, *joined)
+        return GroundAction(action.name, arguments, {}, ranges, guard, allowed, *joined)
 
     def _recalled(self, call: GroundCall) -> Condition:
         """That the answer is the one given before, if any was."""
@@ -106,7 +106,7 @@ class Grounding:
         rows = self._universe.rows(history, tuple(range(len(call.arguments))), call.arguments)
         return c.all_of(c.any_of([c.Not(Fact(history, row)), Answers(call, str(row[-1]))]) for row in rows)
 
-    def _finished(self, draft: Move) -> Move:
+    def _finished(self, draft: GroundAction) -> GroundAction:
         kept = next(action.kept for action in self._core.actions if action.name == draft.action)
         forgotten = (fact for name, table in self._universe.tables.items() if name not in kept for fact in table.facts)
         move = _simplified(replace(draft, deletes={**draft.deletes, **dict.fromkeys(forgotten, True)}))
@@ -125,7 +125,7 @@ class Grounding:
         return _simplified(replace(move, enabled=c.all_of([move.enabled, possible]), allowed=allowed))
 
 
-def _split(move: Move) -> Iterator[Move]:
+def _split(move: GroundAction) -> Iterator[GroundAction]:
     are_few = prod(map(len, move.calls.values())) <= _FEW_ANSWERS
     still_open = {call: values for call, values in move.calls.items() if len(values) > 1 and not are_few}
     for answers in _choices({call: values for call, values in move.calls.items() if call not in still_open}):
@@ -136,7 +136,7 @@ def _split(move: Move) -> Iterator[Move]:
         yield replace(move, answers=answers, calls=still_open, enabled=enabled, allowed=allowed, adds=adds)
 
 
-def _simplified(move: Move) -> Move:
+def _simplified(move: GroundAction) -> GroundAction:
     """By what the move needs, and without the effects that then change nothing."""
     needs = move.needs
     literals = [fact if truth else c.Not(fact) for fact, truth in needs.items()]

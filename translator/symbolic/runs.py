@@ -8,7 +8,7 @@ from dcds2smv.translator.propositional.model import Choice, Path
 from dcds2smv.translator.semantics.interpreter import GroundCall
 from dcds2smv.translator.symbolic import conditions as c
 from dcds2smv.translator.symbolic.building import Symbolic
-from dcds2smv.translator.symbolic.model import Move, State, SymbolicModel
+from dcds2smv.translator.symbolic.model import GroundAction, State, SymbolicModel
 from dcds2smv.translator.witness.sketch import Bound, Event, Sketch, Stated, Taken
 
 _GUARDS_TRIED = 30_000
@@ -26,7 +26,7 @@ def sketch_of(symbolic: Symbolic, states: Sequence[State], path: Path) -> Sketch
     for remark in path.remarks:
         if isinstance(remark, Choice):
             layer = layers[remark.layer]
-            event: Event = Bound(layer.bound, dict(remark.binding), layer.guard, layer.blind)
+            event: Event = Bound(layer.bound, dict(remark.binding), layer.guard, layer.prophecies)
         else:
             event = Stated(remark.source, remark.truth)
         remarks.setdefault(remark.position, []).append(event)
@@ -77,7 +77,7 @@ def some_states(model: SymbolicModel) -> Iterator[State]:
         )
 
 
-def _after(move: Move, state: State, generator: random.Random) -> State:
+def _after(move: GroundAction, state: State, generator: random.Random) -> State:
     known: set[c.Leaf] = {*state, *(c.Answers(call, generator.choice(values)) for call, values in move.calls.items())}
     if not c.holds(move.allowed, known):
         return state

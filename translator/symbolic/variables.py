@@ -7,7 +7,7 @@ from typing import TypeVar
 from dcds2smv.translator.semantics.database import Fact
 from dcds2smv.translator.semantics.interpreter import GroundCall
 from dcds2smv.translator.symbolic import conditions as c
-from dcds2smv.translator.symbolic.model import Move, State, Variable
+from dcds2smv.translator.symbolic.model import GroundAction, State, Variable
 
 _Item = TypeVar("_Item", bound=Hashable)
 
@@ -16,7 +16,7 @@ _FORCE_ROUNDS = 30
 
 
 def layout_of(
-    facts: Sequence[Fact], initial: State, moves: Sequence[Move], likely: Iterable[Sequence[Fact]]
+    facts: Sequence[Fact], initial: State, moves: Sequence[GroundAction], likely: Iterable[Sequence[Fact]]
 ) -> list[Variable | GroundCall]:
     """`likely` are groups that may well exclude each other."""
     variables = _Grouper(facts, initial, moves).variables(likely)
@@ -37,10 +37,10 @@ def layout_of(
 
 
 class _Grouper:
-    def __init__(self, facts: Sequence[Fact], initial: State, moves: Sequence[Move]) -> None:
+    def __init__(self, facts: Sequence[Fact], initial: State, moves: Sequence[GroundAction]) -> None:
         self._free, self._rank, self._initial = dict.fromkeys(facts), {f: i for i, f in enumerate(facts)}, initial
-        self._adding: dict[Fact, list[Move]] = {fact: [] for fact in facts}
-        self._deleting: dict[Fact, list[Move]] = {fact: [] for fact in facts}
+        self._adding: dict[Fact, list[GroundAction]] = {fact: [] for fact in facts}
+        self._deleting: dict[Fact, list[GroundAction]] = {fact: [] for fact in facts}
         for move in moves:
             for index, changed in ((self._adding, move.adds), (self._deleting, move.deletes)):
                 for fact in changed:
@@ -89,7 +89,7 @@ class _Grouper:
         """By induction: at most one holds at first, and after a move that adds one, no other can hold."""
         members = set(group)
 
-        def possible_after(move: Move) -> int:
+        def possible_after(move: GroundAction) -> int:
             added = members.intersection(move.adds)
             held = [fact for fact, truth in move.needs.items() if truth and fact in members]
             before = held or (fact for fact in group if move.needs.get(fact, True))
@@ -105,7 +105,7 @@ class _Grouper:
         return members.isdisjoint(self._initial) or not all(replaced)
 
 
-def _used_up(move: Move) -> list[Fact]:
+def _used_up(move: GroundAction) -> list[Fact]:
     return [fact for fact, truth in move.needs.items() if truth and move.deletes.get(fact) is True]
 
 

@@ -32,14 +32,14 @@ class Round:
         """The values of each duty that lasts the whole round, and that the round should discharge but does not."""
         if pattern.action not in self._enabled:
             self._enabled[pattern.action] = [self._possible(state, pattern.action) for state in self.states[:-1]]
-        enabled = [dict.fromkeys(_duties(pattern, moves)) for moves in self._enabled[pattern.action]]
-        discharged = set(_duties(pattern, self._taken))
+        enabled = [dict.fromkeys(_fairness(pattern, moves)) for moves in self._enabled[pattern.action]]
+        discharged = set(_fairness(pattern, self._taken))
         return [
-            duty
-            for duty in {duty: None for here in enabled for duty in here}
-            if duty not in discharged
-            and (pattern.strong or all(duty in here for here in enabled))
-            and all(v in self._spec.constants or v in state.database.live for v in duty for state in self.states)
+            constraint
+            for constraint in {constraint: None for here in enabled for constraint in here}
+            if constraint not in discharged
+            and (pattern.strong or all(constraint in here for here in enabled))
+            and all(v in self._spec.constants or v in state.database.live for v in constraint for state in self.states)
         ]
 
     def _possible(self, state: State, action: str) -> list[Move]:
@@ -52,7 +52,7 @@ class Round:
         return found
 
 
-def _duties(pattern: s.Fair, moves: Sequence[Move]) -> Iterator[Row]:
+def _fairness(pattern: s.Fair, moves: Sequence[Move]) -> Iterator[Row]:
     for move in moves:
         pairs = list(zip(pattern.terms, move.arguments, strict=True)) if move.action == pattern.action else None
         if pairs is not None and all(term.text == value for term, value in pairs if isinstance(term, s.Constant)):
@@ -74,14 +74,18 @@ def fairness_hints(spec: s.Spec, moments: Sequence[Moment], loop: int, names: Ma
         for pattern in _patterns(action):
             # A value that the next round swaps with another may be served then.
             kept = [
-                duty
-                for duty in rounds.neglected(pattern)
-                if constants.issuperset(duty) or _stays(rounds.states, duty, constants)
+                constraint
+                for constraint in rounds.neglected(pattern)
+                if constants.issuperset(constraint) or _stays(rounds.states, constraint, constants)
             ]
             if kept:
-                duty = max(kept, key=lambda values: len(followed.intersection(values)))
+                constraint = max(kept, key=lambda values: len(followed.intersection(values)))
                 hints.append(
-                    (pattern.strong, followed.isdisjoint(duty), _hint(pattern, [names.get(v, v) for v in duty]))
+                    (
+                        pattern.strong,
+                        followed.isdisjoint(constraint),
+                        _hint(pattern, [names.get(v, v) for v in constraint]),
+                    )
                 )
                 break
     return [text for *_, text in sorted(hints, key=lambda hint: hint[:2])[:_HINTS]]
@@ -109,8 +113,8 @@ def _patterns(action: s.Action) -> Iterator[s.Fair]:
         )
 
 
-def _hint(pattern: s.Fair, duty: Sequence[Value]) -> str:
-    values = iter(duty)
+def _hint(pattern: s.Fair, constraint: Sequence[Value]) -> str:
+    values = iter(constraint)
     shown = ", ".join(show_value(next(values)) if isinstance(term, s.Variable) else "_" for term in pattern.terms)
     when = "again and again" if pattern.strong else "all the time"
     neglect = f"the loop never takes {pattern.action}({shown}), though it is enabled {when}"

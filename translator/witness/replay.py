@@ -92,7 +92,7 @@ class _Replayer:
         self._wholes = {statement.formula.span for statement in reduced.properties}
         self._quoter = Quoter(reduced.core.spec, reduced.properties)
         self._scope: dict[str, Value] = {}
-        self._blind: dict[str, Value] = {}
+        self._prophecies: dict[str, Value] = {}
         self._chosen_ahead: set[Value] = set()
         self._moments = [Moment(interpreter.initial_state(spec))]
         self._names: dict[Value, Value] = {}
@@ -184,9 +184,9 @@ class _Replayer:
         others = [name for name in bound.variables if name not in bound.values]
         if (answer := next(self._queries().answers(bound.guard, others, self._scope), None)) is None:
             raise InternalError("a witness does not replay: its values do not satisfy their guard")
-        self._record([{name: answer[name] for name in bound.variables if name not in bound.blind}])
-        self._blind = {name: answer[name] for name in bound.blind}
-        self._chosen_ahead.update(self._blind.values())
+        self._record([{name: answer[name] for name in bound.variables if name not in bound.prophecies}])
+        self._prophecies = {name: answer[name] for name in bound.prophecies}
+        self._chosen_ahead.update(self._prophecies.values())
         if bound.guard != TRUE:
             self._quote(bound.guard, True)
 
@@ -195,7 +195,9 @@ class _Replayer:
         if isinstance(source, Fact):
             self._say(str(source), truth)
             return
-        self._record([{name: self._blind.pop(name) for name in free_variables(source) if name in self._blind}])
+        self._record(
+            [{name: self._prophecies.pop(name) for name in free_variables(source) if name in self._prophecies}]
+        )
         found = [(source, truth)]
         if not is_temporal(source):
             queries = self._queries()

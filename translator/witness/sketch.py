@@ -35,7 +35,7 @@ class Bound(NamedTuple):
     variables: tuple[str, ...]
     values: Mapping[str, Value]
     guard: s.Formula
-    blind: tuple[str, ...] = ()
+    prophecies: tuple[str, ...] = ()
 
 
 class Chosen(NamedTuple):

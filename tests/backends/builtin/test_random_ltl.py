@@ -6,7 +6,7 @@ from random import Random
 
 import pytest
 
-from dcds2smv.backends.builtin import debts
+from dcds2smv.backends.builtin import eventualities
 from dcds2smv.backends.builtin.ltl import check_linear
 from dcds2smv.translator.propositional.formulas import FALSE, TRUE, Op, apply
 from support.models import proposition, random_model
@@ -37,11 +37,13 @@ def fairness(random, depth):
 
 
 def mixed_formula(random):
-    def debt():
-        paid = apply(Op.F, literal(random))
-        return random.choice([paid, apply(Op.G, apply(Op.IMPLIES, literal(random), paid))])
+    def eventuality():
+        awaited = apply(Op.F, literal(random))
+        return random.choice([awaited, apply(Op.G, apply(Op.IMPLIES, literal(random), awaited))])
 
-    premise = random.choice([fairness(random, random.randrange(3)), apply(Op.AND, debt(), debt(), debt())])
+    premise = random.choice(
+        [fairness(random, random.randrange(3)), apply(Op.AND, eventuality(), eventuality(), eventuality())]
+    )
     claim = apply(Op.IMPLIES, premise, random.choice([any_formula(random, 2), fairness(random, 1)]))
     return random.choice([claim, claim, apply(random.choice([Op.G, Op.F, Op.X, Op.NOT]), claim)])
 
@@ -103,7 +105,7 @@ def assert_violates(model, formula, path):
 
 @pytest.mark.parametrize("first", range(0, 300, 150))
 def test_verdicts_and_shortest_prefixes(first, monkeypatch):
-    monkeypatch.setattr(debts, "_FEW", 1)
+    monkeypatch.setattr(eventualities, "_FEW", 1)
     verdicts = set()
     for seed in range(first, first + 150):
         random = Random(seed)

@@ -15,7 +15,7 @@ from dcds2smv.translator.language.formulas import (
 )
 from dcds2smv.translator.language.renaming import rename_apart
 from dcds2smv.translator.language.restriction import restricted_at_least
-from dcds2smv.translator.planning.safety import START, Safety, is_debt
+from dcds2smv.translator.planning.safety import START, Safety, is_monitor
 from dcds2smv.translator.planning.tracking import Plan
 from dcds2smv.translator.reduction.core import Core, build_core, explicit
 from dcds2smv.translator.reduction.slicing import slice_core
@@ -23,13 +23,14 @@ from dcds2smv.translator.reduction.slicing import slice_core
 REPEAT = "the repetition of a deadlock"
 
 
-def watched_core(spec: s.Spec, safety: Safety, hints: Sequence[s.Formula], *, keep_all: bool) -> Core:
+def monitored_core(spec: s.Spec, safety: Safety, hints: Sequence[s.Formula], *, keep_all: bool) -> Core:
     """Its `sightings` are the goals and then the hints."""
     claims = [rename_apart(claim) for claim in (*safety.goals, *hints)]
-    core = build_core(spec, Plan(), [*claims, *(debt.arises for debt in safety.debts)])
-    owed = [s.Atom(debt.relation, tuple(map(s.Variable, debt.variables))) for debt in safety.debts]
+    core = build_core(spec, Plan(), [*claims, *(monitor.arises for monitor in safety.monitors)])
+    owed = [s.Atom(monitor.relation, tuple(map(s.Variable, monitor.variables))) for monitor in safety.monitors]
     passing_on = tuple(
-        s.Effect(explicit(rename_apart(debt.arises)), (atom,)) for debt, atom in zip(safety.debts, owed, strict=True)
+        s.Effect(explicit(rename_apart(monitor.arises)), (atom,))
+        for monitor, atom in zip(safety.monitors, owed, strict=True)
     )
     actions = [*core.actions, *([_repetition(core)] if safety.repeats else [])]
     watched = replace(
@@ -37,7 +38,7 @@ def watched_core(spec: s.Spec, safety: Safety, hints: Sequence[s.Formula], *, ke
         columns={**core.columns, START: (), **{atom.relation: tuple(range(len(atom.terms))) for atom in owed}},
         initial=(*core.initial, s.Atom(START, ())),
         actions=tuple(replace(action, effects=action.effects + passing_on) for action in actions),
-        sightings=core.sightings[: len(claims)],
+        cover_goals=core.cover_goals[: len(claims)],
     )
     return slice_core(watched, keep_all=keep_all)
 
@@ -47,7 +48,7 @@ def finite_part(core: Core) -> Core:
 
     def finite(effect: s.Effect) -> Iterator[s.Effect]:
         written = {variable.name for variable in variables_in(effect.facts[0].terms)}
-        if not is_debt(effect.facts[0].relation):
+        if not is_monitor(effect.facts[0].relation):
             yield effect
         elif written <= (restricted := restricted_at_least(effect.query)):
             others = [name for name in free_variables(effect.query) if name not in restricted]

@@ -13,14 +13,14 @@ from dcds2smv.translator.canonical import Code, canonical_form, components, equi
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.formulas import calls, walk
 from dcds2smv.translator.language.numerals import is_number
-from dcds2smv.translator.reduction.core import Core, Twins
+from dcds2smv.translator.reduction.core import Core, Scalarset
 from dcds2smv.translator.reduction.reduce import Reduced
 
 # Every state would have to carry each of them, which a large table that never changes is not worth.
 _MOST_FACTS = 2000
 
 
-def with_twins(reduced: Reduced, least_gain: int) -> Reduced:
+def with_scalarsets(reduced: Reduced, least_gain: int) -> Reduced:
     """Unchanged unless there are so many ways to rename the constants."""
     core = reduced.core
     if reduced.reduction != "full" or not 1 < len(core.initial) <= _MOST_FACTS:
@@ -29,23 +29,26 @@ def with_twins(reduced: Reduced, least_gain: int) -> Reduced:
     if prod(factorial(min(len(group), 10)) for group in groups) < least_gain:
         return reduced
     chosen = {pair for group in groups for component in group for pair in component}
-    twins, sorts = [], list(reduced.sorts)
+    scalarsets, sorts = [], list(reduced.sorts)
     for number, sort in enumerate(reduced.sorts):
         if texts := tuple(text for text in sort.constants if (number, text) in chosen):
-            twins.append(Twins(f"the names of sort {number}", sort.columns, texts))
-            columns, constants = (*sort.columns, (twins[-1].relation, 0)), [x for x in sort.constants if x not in texts]
+            scalarsets.append(Scalarset(f"the names of sort {number}", sort.columns, texts))
+            columns, constants = (
+                (*sort.columns, (scalarsets[-1].relation, 0)),
+                [x for x in sort.constants if x not in texts],
+            )
             sorts[number] = replace(sort, columns=columns, constants=tuple(constants))
 
     def keeping(action: s.Action) -> s.Action:
-        return replace(action, keeps=(*action.keeps, *(s.Keep(each.relation) for each in twins)))
+        return replace(action, keeps=(*action.keeps, *(s.Keep(each.relation) for each in scalarsets)))
 
     core = replace(
         core,
-        columns={**core.columns, **{each.relation: (0,) for each in twins}},
-        initial=(*core.initial, *(s.Atom(each.relation, (s.Constant(x),)) for each in twins for x in each.texts)),
+        columns={**core.columns, **{each.relation: (0,) for each in scalarsets}},
+        initial=(*core.initial, *(s.Atom(each.relation, (s.Constant(x),)) for each in scalarsets for x in each.texts)),
         actions=tuple(map(keeping, core.actions)),
         jumps=tuple(jump._replace(action=keeping(jump.action)) for jump in core.jumps),
-        twins=tuple(twins),
+        scalarsets=tuple(scalarsets),
     )
     return replace(reduced, core=core, sorts=tuple(sorts))
 

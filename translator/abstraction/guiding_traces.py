@@ -18,14 +18,14 @@ _WIDTH, _WIDTH_OF_A_TRY = 300, 20
 _DROPPED_TOGETHER = (1, 2, 3, 1)
 
 
-class Move(NamedTuple):
+class TraceStep(NamedTuple):
     """An argument is a constant, or a number that stands for one value all along the trail."""
 
     action: str
     arguments: Mapping[str, Value]
 
 
-Trail: TypeAlias = tuple[Move, ...]
+GuidingTrace: TypeAlias = tuple[TraceStep, ...]
 
 
 class _Place(NamedTuple):
@@ -35,7 +35,7 @@ class _Place(NamedTuple):
     values: tuple[tuple[int, int], ...] = ()
 
 
-def trail_of(system: System, path: Sequence[tuple[str, State]]) -> Trail:
+def guiding_trace_of(system: System, path: Sequence[tuple[str, State]]) -> GuidingTrace:
     """The path has each action from the initial state on, with the state after it."""
     state, numbers, unused, moves = system.initial, dict[int, int](), count(), []
     for name, target in path:
@@ -45,16 +45,16 @@ def trail_of(system: System, path: Sequence[tuple[str, State]]) -> Trail:
             system.encoding.value(code) if code < 0 else numbers.setdefault(code, next(unused))
             for code in outcome.arguments
         ]
-        moves.append(Move(name, dict(zip(parameters, arguments, strict=True))))
+        moves.append(TraceStep(name, dict(zip(parameters, arguments, strict=True))))
         state, numbers = target, {names[code]: number for code, number in numbers.items() if code in names}
     return tuple(moves)
 
 
-def shortened(system: System, trail: Trail, is_end: Callable[[State], bool]) -> Trail:
+def shortened(system: System, trace: GuidingTrace, is_end: Callable[[State], bool]) -> GuidingTrace:
     """Drops moves, each with those that it alone made possible, as long as the trail still reaches an end."""
 
-    def ending(places: list[_Place], moves: Trail) -> Trail | None:
-        taken: Trail = ()
+    def ending(places: list[_Place], moves: GuidingTrace) -> GuidingTrace | None:
+        taken: GuidingTrace = ()
         for move in moves:
             if further := _after(system, places, move, _WIDTH_OF_A_TRY):
                 places, taken = further, (*taken, move)
@@ -65,12 +65,12 @@ def shortened(system: System, trail: Trail, is_end: Callable[[State], bool]) -> 
     # One move may only undo another, so neighbours are also dropped together.
     for length in _DROPPED_TOGETHER:
         before = [[_Place(system.initial)]]
-        for move in trail:
+        for move in trace:
             before.append(_after(system, before[-1], move, _WIDTH_OF_A_TRY))
-        for position in reversed(range(len(trail))):
-            if rest := ending(before[position], trail[position + length :]):
-                trail = trail[:position] + rest
-    return trail
+        for position in reversed(range(len(trace))):
+            if rest := ending(before[position], trace[position + length :]):
+                trace = trace[:position] + rest
+    return trace
 
 
 def _action(system: System, name: str) -> tuple[CompiledAction, tuple[str, ...]]:
@@ -91,7 +91,7 @@ def _steps(
                 yield outcome, target, names
 
 
-def _after(system: System, places: Iterable[_Place], move: Move, most: int) -> list[_Place]:
+def _after(system: System, places: Iterable[_Place], move: TraceStep, most: int) -> list[_Place]:
     action, parameters = _action(system, move.action)
 
     def bound(place: _Place, outcome: Outcome) -> dict[int, int] | None:
@@ -118,15 +118,15 @@ def _renamed(values: Iterable[tuple[int, int]], names: Mapping[int, int]) -> tup
     return tuple((number, names[code]) for number, code in values if code in names)
 
 
-class TrailExplorer(Explorer):
+class GuidedExplorer(Explorer):
     """Every node is `cut`, and has only its jumps and the steps that the trail takes there."""
 
-    def __init__(self, system: System, limits: Limits, clock: Clock, trail: Trail) -> None:
+    def __init__(self, system: System, limits: Limits, clock: Clock, trace: GuidingTrace) -> None:
         super().__init__(system, limits, clock, None, probes=False)
         numbers = {action.name: number for number, action in enumerate(system.actions)}
         self._taken: dict[State, dict[tuple[int, State], None]] = {}
         layers: list[dict[_Place, None]] = [{_Place(system.initial): None}, *({} for _ in system.jumps[1:])]
-        for move in (each for each in trail if each.action in numbers):
+        for move in (each for each in trace if each.action in numbers):
             for layer, jumps in enumerate(system.jumps):
                 places, layers[layer] = list(islice(layers[layer], _WIDTH)), {}
                 for place in places:

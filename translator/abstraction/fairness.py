@@ -10,19 +10,19 @@ from dcds2smv.translator.abstraction.system import System
 from dcds2smv.translator.canonical import Code
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.printer import show_term
-from dcds2smv.translator.propositional.duties import Duty, DutyStep
+from dcds2smv.translator.propositional.fairness import FairnessConstraint, FairnessEdge
 from dcds2smv.translator.semantics.database import show_value
 
 
 class Edge(NamedTuple):
     """A `DutyStep` with what a witness needs. `names` has every value that the target holds."""
 
-    step: DutyStep
+    step: FairnessEdge
     outcome: Outcome
     names: dict[int, int]
 
 
-class ExploredDuties:
+class ExploredFairness:
     """At the `cut` nodes, a duty is also enabled by a step that a scope left out."""
 
     def __init__(
@@ -37,19 +37,19 @@ class ExploredDuties:
         self._system, self._states, self._offsets, self._targets = system, states, offsets, targets
         self._patterns = system.reduced.core.fairness
         self.strong = [pattern.strong for pattern in self._patterns]
-        self._known: dict[int, tuple[frozenset[Duty], list[DutyStep]]] = {}
-        self._discharged: dict[tuple[int, Code], frozenset[Duty]] = {}
+        self._known: dict[int, tuple[frozenset[FairnessConstraint], list[FairnessEdge]]] = {}
+        self._discharged: dict[tuple[int, Code], frozenset[FairnessConstraint]] = {}
         self._live: dict[int, set[int]] = {}
 
-    def enabled(self, node: int) -> frozenset[Duty]:
+    def enabled(self, node: int) -> frozenset[FairnessConstraint]:
         return self._of(node)[0]
 
-    def steps(self, node: int) -> Sequence[DutyStep]:
+    def steps(self, node: int) -> Sequence[FairnessEdge]:
         return self._of(node)[1]
 
-    def describe(self, duty: Duty, node: int) -> str:
-        system, pattern = self._system, self._patterns[duty[0]]
-        numbers, values = system.numbering(system.space.facts(self._states[node])), iter(duty[1:])
+    def describe(self, constraint: FairnessConstraint, node: int) -> str:
+        system, pattern = self._system, self._patterns[constraint[0]]
+        numbers, values = system.numbering(system.space.facts(self._states[node])), iter(constraint[1:])
 
         def shown(term: s.Term) -> str:
             if not isinstance(term, s.Variable):
@@ -57,23 +57,23 @@ class ExploredDuties:
             value = next(values)
             return show_value(system.encoding.value(numbers.get(value, value)))
 
-        return f"{pattern.action}({', '.join(map(shown, system.reduced.core.spec.fairness[duty[0]].terms))})"
+        return f"{pattern.action}({', '.join(map(shown, system.reduced.core.spec.fairness[constraint[0]].terms))})"
 
-    def _of(self, node: int) -> tuple[frozenset[Duty], list[DutyStep]]:
+    def _of(self, node: int) -> tuple[frozenset[FairnessConstraint], list[FairnessEdge]]:
         if node not in self._known:
             steps = [edge.step for edge in self.edges(node)]
             discharged = self._possible(node) if node in self._cut else (step.discharges for step in steps)
-            self._known[node] = frozenset[Duty]().union(*discharged), steps
+            self._known[node] = frozenset[FairnessConstraint]().union(*discharged), steps
         return self._known[node]
 
-    def _possible(self, node: int) -> Iterator[frozenset[Duty]]:
+    def _possible(self, node: int) -> Iterator[frozenset[FairnessConstraint]]:
         system, space = self._system, self._system.space
         view = space.view(self._states[node])
         for number, action in enumerate(system.actions):
             for outcome in action.outcomes(view):
-                duties = self._discharged_by(number, outcome.arguments)
-                if duties and system.is_legal(space.view(space.after(view, action, outcome)[0])):
-                    yield duties
+                discharged = self._discharged_by(number, outcome.arguments)
+                if discharged and system.is_legal(space.view(space.after(view, action, outcome)[0])):
+                    yield discharged
 
     def edges(self, node: int) -> Iterator[Edge]:
         """In the order of `steps`."""
@@ -86,7 +86,7 @@ class ExploredDuties:
                 if (target := nodes.get(state)) is None:
                     continue
                 staying = {old: names[old] for old in self._live_at(node) if names.get(old) in self._live_at(target)}
-                step = DutyStep(number, target, self._discharged_by(number, outcome.arguments), staying)
+                step = FairnessEdge(number, target, self._discharged_by(number, outcome.arguments), staying)
                 if (key := (*step[:3], *staying.items())) not in seen:
                     seen.add(key)
                     yield Edge(step, outcome, names)
@@ -100,14 +100,14 @@ class ExploredDuties:
             self._live[node] = values_in(fact for relation in lasting for fact in view[relation])
         return self._live[node]
 
-    def _discharged_by(self, action: int, arguments: Code) -> frozenset[Duty]:
+    def _discharged_by(self, action: int, arguments: Code) -> frozenset[FairnessConstraint]:
         if (action, arguments) not in self._discharged:
             name, constant = self._system.actions[action].name, self._system.encoding.constant
-            duties = []
+            discharged = []
             for number, pattern in enumerate(self._patterns):
                 if pattern.action == name:
                     pairs = list(zip(pattern.terms, arguments, strict=True))
                     if all(constant[term.text] == value for term, value in pairs if isinstance(term, s.Constant)):
-                        duties.append((number, *(value for term, value in pairs if isinstance(term, s.Variable))))
-            self._discharged[action, arguments] = frozenset(duties)
+                        discharged.append((number, *(value for term, value in pairs if isinstance(term, s.Variable))))
+            self._discharged[action, arguments] = frozenset(discharged)
         return self._discharged[action, arguments]

@@ -17,7 +17,7 @@ class _Turnover(NamedTuple):
     leaving: set[s.Term] | None
 
 
-def guests(flows: Flows, writes: Container[Write], hosts: Set[Place]) -> set[Place]:
+def included_columns(flows: Flows, writes: Container[Write], hosts: Set[Place]) -> set[Place]:
     """The most columns in which these writes never add to the values that are neither constants nor in a host."""
     found = set(flows.columns).union(hosts)
 

@@ -22,7 +22,7 @@ def compare(seed, folder, patch, tally):
     patch.setattr(exploration, "_LEAST_GAIN", 2)
     for budget in ("_FIRST_SCOPES", "_LATER_SCOPES", "_LAST_SCOPES"):
         patch.setattr(f"dcds2smv.verification.strategy.{budget}", 1)
-    for name in ("with_twins", "with_shared_layers"):
+    for name in ("with_scalarsets", "with_shared_layers"):
         patch.setattr(exploration, name, counting(getattr(exploration, name), tally))
     options |= {"limits": LIMITS, "encoding": "explicit"}
     found = dcds2smv.check(spec, backend="nusmv" if seed % 5 == 0 and find_nusmv() else "builtin", **options)
@@ -49,4 +49,4 @@ def test_the_plain_explorer_agrees(seeds, tmp_path):
         with pytest.MonkeyPatch.context() as patch:
             compare(seed, tmp_path, patch, tally)
     assert tally["compared"] > len(seeds)
-    assert tally["with_twins"] or tally["with_shared_layers"]
+    assert tally["with_scalarsets"] or tally["with_shared_layers"]

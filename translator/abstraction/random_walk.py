@@ -12,7 +12,7 @@ from dcds2smv.translator.limits import Clock, Limits
 _RUNS = 25
 
 
-class Wanderer(Explorer):
+class RandomWalker(Explorer):
     """Every node is `cut`, and has the steps of a few random moves. The same system always gives the same model."""
 
     def __init__(self, system: System, limits: Limits, clock: Clock, scope: Scope) -> None:
