@@ -6,12 +6,17 @@ import subprocess
 import sys
 import tempfile
 import threading
-from collections.abc import Callable, Sequence
-from contextlib import ExitStack, suppress
+import time
+from collections.abc import Generator, Sequence
+from contextlib import ExitStack, closing, suppress
 from pathlib import Path
-from typing import IO
+from typing import IO, TypeAlias, TypeVar, cast
 
 from dcds2smv.translator.errors import Error
+
+_Result = TypeVar("_Result")
+# Work that yields whenever it has to wait for a tool. Closing it kills the tool.
+Waiting: TypeAlias = Generator[None, None, _Result]
 
 MAX_OUTPUT_BYTES = 256 * 2**20
 _POLL_SECONDS, _KILL_SECONDS = 0.01, 1.0
@@ -22,23 +27,33 @@ class CheckerFailure(Error):
 
 
 class CannotRun(CheckerFailure):
-    """It did not even start."""
+    """An external tool did not even start."""
 
 
-def run_tool(
-    command: Sequence[str], directory: Path, *, name: str | None = None, meanwhile: Callable[[], None] | None = None
-) -> str:
-    """The standard output of `command`. Messages call it `name`, by default its file name.
+def wait(work: Waiting[_Result]) -> _Result:
+    """Runs the work to its end."""
+    with closing(work):
+        try:
+            while True:
+                next(work)
+                time.sleep(_POLL_SECONDS / 5)
+        except StopIteration as end:
+            return cast(_Result, end.value)
 
-    `meanwhile` is called over and over while it runs, and may raise an exception to stop it.
-    """
+
+def run_tool(command: Sequence[str], directory: Path, *, name: str | None = None) -> str:
+    return wait(output_of(command, directory, name=name))
+
+
+def output_of(command: Sequence[str], directory: Path, *, name: str | None = None) -> Waiting[str]:
+    """Runs the command and returns its standard output. Messages call it `name`, by default its file name."""
     name = name or Path(command[0]).name
     with ExitStack() as cleanup:
         try:
             # Unlike pipes, files never fill up, and a grandchild that keeps them open cannot block us.
             output = cleanup.enter_context(tempfile.TemporaryFile())
             errors = cleanup.enter_context(tempfile.TemporaryFile())
-            status = _supervise(command, directory, (output, errors), name, meanwhile)
+            status = yield from _supervise(command, directory, (output, errors), name)
         except OSError as error:
             raise CannotRun(f"cannot run {command[0]}: {error.strerror or error}") from error
         if status != 0:
@@ -48,10 +63,8 @@ def run_tool(
         return output.read(MAX_OUTPUT_BYTES).decode("UTF-8", "replace").replace("\r\n", "\n")
 
 
-def _supervise(
-    command: Sequence[str], directory: Path, files: Sequence[IO[bytes]], name: str, meanwhile: Callable[[], None] | None
-) -> int:
-    """A thread owns the process. Neither Ctrl-C nor a time limit strikes there, so it cannot lose its child."""
+def _supervise(command: Sequence[str], directory: Path, files: Sequence[IO[bytes]], name: str) -> Waiting[int]:
+    """Returns the exit status. A thread owns the process, since no interruption can make it lose its child there."""
     outcome: list[int | Exception] = []
     wanted = True
 
@@ -83,9 +96,8 @@ def _supervise(
     ended.acquire()
     try:
         owner.start()
-        while not ended.acquire(timeout=_POLL_SECONDS / 5):
-            if meanwhile:
-                meanwhile()
+        while not outcome:
+            yield
     finally:
         wanted = False
         if not outcome:
@@ -96,7 +108,7 @@ def _supervise(
 
 
 def kill_family(process: subprocess.Popen[bytes]) -> None:
-    """Also after a normal end, because a wrapper script may have left children."""
+    """Kills a process and its group. A wrapper script may have left children even after a normal end."""
     with suppress(OSError):
         if sys.platform != "win32":
             os.killpg(process.pid, signal.SIGKILL)
@@ -122,7 +134,7 @@ def _tail(file: IO[bytes]) -> str:
 
 
 def excerpt(text: str) -> str:
-    """The end of a tool's output, as one short line that is safe to show on a terminal."""
+    """Returns the end of a tool's output, as one short line that is safe to show on a terminal."""
     lines = [" ".join(line.split()) for line in text[-4096:].splitlines() if line.strip()]
     joined = "".join(character if character.isprintable() else "?" for character in " | ".join(lines[-5:]))
     return joined if len(joined) <= 400 else "..." + joined[-400:]

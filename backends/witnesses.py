@@ -10,7 +10,7 @@ from dcds2smv.translator.propositional.model import Model
 
 
 def with_own_witness(model: Model, goal: Goal, holds: bool) -> Answer:
-    """The checker's own loop goes on until the account of duties repeats too, so a shorter one is shown instead."""
+    """Adds the built-in checker's run, since a checker's own loop goes on until the fairness monitor repeats too."""
     if holds and (goal.linear or not has_witness(Solver(model), goal.formula, holds)):
         return Answer(holds)
     if (own := next(check_partial(model, [goal]))) and own.holds == holds:

@@ -7,7 +7,6 @@ from itertools import cycle
 import pytest
 
 import dcds2smv
-from dcds2smv.engines import exploration
 from dcds2smv.reports.as_json import witness_json
 from dcds2smv.translator.errors import InternalError
 from dcds2smv.translator.reduction.reduce import reduce_spec
@@ -16,6 +15,7 @@ from dcds2smv.translator.witness.replay import replay
 from dcds2smv.translator.witness.sketch import Sketch, Taken
 from support.checkers import verdicts_by_name
 from support.corpus import case
+from support.engines import with_budgets
 from support.replay import assert_fair_run
 
 WAITING = """
@@ -133,7 +133,7 @@ def test_no_justice_lines_for_properties_that_fairness_cannot_change(tmp_path):
 
 
 def test_a_fair_operator_moves_with_a_shared_layer(monkeypatch):
-    monkeypatch.setattr(exploration, "_SMALL", 1)
+    with_budgets(monkeypatch, small_system=1)
     spec = dcds2smv.loads("""
         relation Open(t);
         action Report(fresh t) when !Open(_) { add Open(t); }

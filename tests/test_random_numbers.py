@@ -7,13 +7,13 @@ from collections import Counter
 
 import dcds2smv
 from dcds2smv.backends.nusmv.locate import find_nusmv
-from dcds2smv.engines import exploration
 from dcds2smv.reports.as_json import witness_json
 from dcds2smv.translator.simulation.random_walk import RandomWalk
 from dcds2smv.translator.simulation.session import Simulation
 from support.agreement import compare_export, count_sound_hints
 from support.brute_order import brute_order
 from support.effort import LONG_RUN, each_batch
+from support.engines import with_budgets
 from support.random_numbers import random_numeric_invariants, random_numeric_spec
 from support.replay import assert_real_run, assert_shows_verdict
 
@@ -36,7 +36,7 @@ def test_the_explorer_agrees_with_brute_force(seeds, record_property, tmp_path, 
     tally = Counter()
     for seed in seeds:
         # Every other spec is treated as a large one, with twins, shared layers and steps by component.
-        monkeypatch.setattr(exploration, "_SMALL", (1, 8000)[seed % 2])
+        with_budgets(monkeypatch, small_system=(1, 8000)[seed % 2])
         spec = dcds2smv.loads(random_numeric_spec(seed))
         truths, shortest = brute_order(spec, 1200)
         verdicts = {name: "holds" if holds else "fails" for name, holds in truths.items()}

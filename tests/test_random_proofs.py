@@ -10,15 +10,12 @@ from random import Random
 import pytest
 
 import dcds2smv
-from dcds2smv.engines.inductive import InductiveEngine
-from dcds2smv.engines.scoped import ScopedEngine
 from dcds2smv.translator.induction.samples import Samples
 from dcds2smv.translator.language.formulas import is_temporal
-from dcds2smv.translator.limits import Clock
 from dcds2smv.translator.planning.safety import safety_of
 from support.brute_force import brute_force
 from support.effort import batches
-from support.engines import LIMITS, decided_by
+from support.engines import LIMITS, decided_by, prover, scopes
 from support.random_growing import random_growing
 from support.random_safety import with_safety
 from support.random_specs import random_spec, random_twins
@@ -58,7 +55,7 @@ def pasted_clauses(spec, result, tally):
         try:
             formula = dcds2smv.loads(f"{spec.source.text}{keyword} pasted: {clause};").properties["pasted"].formula
         except dcds2smv.SpecError:
-            # The language has no words for the call history, nor for two debts at once.
+            # The language has no words for the call history, nor for two monitors at once.
             assert any(word in clause for word in ("owed ", *(f"{name}(" for name in spec.services))), clause
             tally["unsaid"] += 1
             continue
@@ -82,7 +79,7 @@ def test_the_prover_alone_agrees_with_the_explorer_and_brute_force(seeds, monkey
         names = [name for name in names if name in truth]
         false = [name for name in names if safety_of(spec, spec.properties[name]).holds != (truth[name] == "holds")]
         tally.update(true=len(names) - len(false), false=len(false))
-        for name, result in decided_by(InductiveEngine(Clock(None), 30, hints=seed % 3 == 0), spec, names).items():
+        for name, result in decided_by(prover(30, hints=seed % 3 == 0), spec, names).items():
             assert result["verdict"] in ("unknown", truth[name]), name
             if result["verdict"] != "unknown":
                 tally["proved"] += 1
@@ -91,7 +88,7 @@ def test_the_prover_alone_agrees_with_the_explorer_and_brute_force(seeds, monkey
                     assert verdict != "fails", pasted.source.text
         with monkeypatch.context() as patch:
             patch.setattr("dcds2smv.engines.strengthening.Samples", short_sighted(seed // 4 % 2))
-            for name, result in decided_by(InductiveEngine(Clock(None), 6), spec, false).items():
+            for name, result in decided_by(prover(6), spec, false).items():
                 assert result["verdict"] == "unknown", name
     record_property("tally", dict(tally))
     assert tally["proved"] > 0.7 * tally["true"] > len(seeds) / 2
@@ -104,8 +101,8 @@ def test_proofs_of_growing_specs_withstand_search(seeds, record_property):
     for seed in seeds:
         spec, random = with_safety(random_growing(seed), seed), Random(seed)
         print(seed, spec.source.text)
-        proofs = decided_by(InductiveEngine(Clock(None), 20), spec)
-        found = decided_by(ScopedEngine(LIMITS, Clock(None), 10_000, thorough=True), spec, exact=True)
+        proofs = decided_by(prover(20), spec)
+        found = decided_by(scopes(10_000, thorough=True, exact=True), spec)
         walks = [random_walk(spec, random, 14, most_values=4) for _ in range(6)]
         for name, proof in proofs.items():
             statement = spec.properties[name]

@@ -9,8 +9,9 @@ import pytest
 
 import dcds2smv
 from dcds2smv.backends.nusmv.locate import find_nusmv
-from dcds2smv.engines import exploration
+from dcds2smv.engines import explicit
 from support.effort import each_batch
+from support.engines import NO_SCOPES, with_budgets
 from support.random_constants import random_names
 from support.same_results import LIMITS, assert_same_results, reference
 
@@ -18,17 +19,17 @@ from support.same_results import LIMITS, assert_same_results, reference
 def compare(seed, folder, patch, tally):
     spec, options = dcds2smv.loads(random_names(seed)), {"scope": 1} if seed % 7 == 0 else {}
     expected = reference(spec, tally, **options)
-    patch.setattr(exploration, "_SMALL", 1)
-    patch.setattr(exploration, "_LEAST_GAIN", 2)
-    for budget in ("_FIRST_SCOPES", "_LATER_SCOPES", "_LAST_SCOPES"):
-        patch.setattr(f"dcds2smv.verification.strategy.{budget}", 1)
+    with_budgets(patch, small_system=1)
+    patch.setattr(explicit, "_LEAST_GAIN", 2)
+    with_budgets(patch, **NO_SCOPES)
     for name in ("with_scalarsets", "with_shared_layers"):
-        patch.setattr(exploration, name, counting(getattr(exploration, name), tally))
+        patch.setattr(explicit, name, counting(getattr(explicit, name), tally))
     options |= {"limits": LIMITS, "encoding": "explicit"}
     found = dcds2smv.check(spec, backend="nusmv" if seed % 5 == 0 and find_nusmv() else "builtin", **options)
     assert_same_results(spec, expected, found, ("raise --max-", "CTL"), tally)
-    patch.setattr(exploration, "_FIRST_LOOK", 5 + seed % 40)
-    patch.setattr("dcds2smv.verification.strategy._FIRST_LOOK", 3 + seed % 100)
+    with_budgets(patch, first_partial_check=5 + seed % 40)
+    with_budgets(patch, first_round=3 + seed % 100)
+    patch.setattr("dcds2smv.translator.abstraction.explorer._PIECE", 1 + seed % 7)
     found = dcds2smv.check(spec, backend="builtin", **options)
     assert_same_results(spec, expected, found, ("raise --max-",), tally, stops_early=True)
 

@@ -7,14 +7,12 @@ from random import Random
 import pytest
 
 import dcds2smv
-from dcds2smv.engines.scoped import ScopedEngine
-from dcds2smv.translator.limits import Clock
 from dcds2smv.translator.reduction.core import history_relation
 from dcds2smv.translator.reduction.scopes import within_scope
 from support.brute_force import brute_force, shortest_run
 from support.concrete import Concrete
 from support.effort import batches
-from support.engines import LIMITS, decided_by
+from support.engines import LIMITS, decided_by, scopes
 from support.random_growing import random_growing
 from support.random_safety import with_safety
 from support.random_specs import random_spec, random_twins
@@ -86,10 +84,8 @@ def test_a_scope_gives_the_verdicts_of_the_smaller_system(seeds, monkeypatch, re
 
 
 @pytest.mark.parametrize("seeds", batches(range(5)), ids=str)
-def test_what_the_search_in_scopes_finds_is_true_of_the_spec(seeds, monkeypatch, record_property):
+def test_what_the_search_in_scopes_finds_is_true_of_the_spec(seeds, record_property):
     """The specs are bounded, so that the truth is known, and the search gets only the scope that is too small."""
-    monkeypatch.setattr("dcds2smv.engines.scoped._SIZES", (1,))
-    monkeypatch.setattr("dcds2smv.engines.scoped._WANDERED_SIZE", 2)
     tally = Counter()
     for seed in seeds:
         if seed % 4 == 0:
@@ -100,8 +96,10 @@ def test_what_the_search_in_scopes_finds_is_true_of_the_spec(seeds, monkeypatch,
         truth = {each.name: each.verdict for each in dcds2smv.check(spec, backend="builtin", limits=LIMITS)}
         truth |= verdicts_of(spec)
         for budget, thorough in ((5000, False), (400, True)):
-            engine, reduction = ScopedEngine(LIMITS, Clock(None), budget, thorough), REDUCTIONS[min(seed % 5, 2)]
-            for name, result in decided_by(engine, spec, reduction=reduction, exact=seed % 3 == 0).items():
+            engine, reduction = scopes(budget, thorough=thorough, exact=seed % 3 == 0), REDUCTIONS[min(seed % 5, 2)]
+            for name, result in decided_by(
+                engine, spec, reduction=reduction, scope_sizes=(1,), least_walk_scope=2
+            ).items():
                 tally[result["verdict"]] += 1
                 assert "unknown" in (result["verdict"], truth[name]) or result["verdict"] == truth[name], result
                 if witness := result["witness"]:
@@ -119,7 +117,7 @@ def test_a_loop_in_a_scope_is_fair_to_the_duties_that_the_scope_disabled(seeds, 
     for seed in seeds:
         spec = workflow(seed, "")
         print(seed, spec.source.text)
-        for result in decided_by(ScopedEngine(LIMITS, Clock(None), 3000), spec).values():
+        for result in decided_by(scopes(3000), spec).values():
             if result["witness"]:
                 assert_shows_verdict(spec, result)
                 tally["loops"] += result["witness"]["loop"] is not None

@@ -2,7 +2,7 @@
 
 
 class Error(Exception):
-    """Something went wrong whose message tells the user the cause."""
+    """An error whose message tells the user the cause."""
 
 
 class UsageError(Error):

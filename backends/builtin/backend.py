@@ -1,6 +1,6 @@
 """The built-in checker as a back end."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from dataclasses import replace
 
 from dcds2smv.backends.builtin.explanation import explain
@@ -20,14 +20,14 @@ class BuiltinBackend:
     def obstacle(self, goal: Goal) -> str | None:
         return None
 
-    def check(self, model: Model, goals: Sequence[Goal], report: Progress = quietly) -> Iterator[Answer]:
+    def check(self, model: Model, goals: Sequence[Goal], report: Progress = quietly) -> Generator[Answer, None, None]:
         for answer in check_partial(model, goals, report):
             assert answer, "the caller passes only goals that the model decides"
             yield answer
 
 
 def check_partial(model: Model, goals: Sequence[Goal], report: Progress = quietly) -> Iterator[Answer | None]:
-    """The verdicts that no way of completing the model could change, and None for the others."""
+    """Yields the verdicts that no way of completing the model could change, and None for the others."""
     solver = Solver(model)
     for goal in goals:
         report(f"checking {goal.name} on {model.size:,} states")

@@ -3,14 +3,14 @@
 import re
 import shutil
 import tempfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from dcds2smv.backends.builtin.explanation import Evidence, explain, has_witness
 from dcds2smv.backends.builtin.solver import Solver
 from dcds2smv.backends.mcrl2 import writer
-from dcds2smv.backends.process import CheckerFailure, excerpt, run_tool
-from dcds2smv.backends.protocol import Answer, Progress
+from dcds2smv.backends.process import CheckerFailure, Waiting, excerpt, output_of
+from dcds2smv.backends.protocol import Answer, Answers, Progress
 from dcds2smv.backends.witnesses import with_own_witness
 from dcds2smv.translator.propositional.formulas import Goal
 from dcds2smv.translator.propositional.model import Model
@@ -32,34 +32,34 @@ class Mcrl2Backend:
     def obstacle(self, goal: Goal) -> str | None:
         return writer.obstacle(goal)
 
-    def check(self, model: Model, goals: Sequence[Goal], report: Progress) -> Iterator[Answer]:
+    def check(self, model: Model, goals: Sequence[Goal], report: Progress) -> Answers:
         files, solver = writer.Mcrl2Model(model, goals), Solver(model)
         with tempfile.TemporaryDirectory(prefix="dcds2smv-") as name:
             folder = Path(name)
 
-            def run(command: str) -> str:
-                return run_tool(command.split(), folder)
+            def run(command: str) -> Waiting[str]:
+                return output_of(command.split(), folder)
 
             report(f"writing {model.size:,} states for mCRL2")
             _write(folder / "actions.mcrl2", files.declarations())
             _write(folder / "model.aut", files.lts())
             # Evidence needs the binary format.
-            run("mcrl22lps actions.mcrl2 actions.lps")
-            run("ltsconvert -l actions.lps model.aut model.lts")
+            yield from run("mcrl22lps actions.mcrl2 actions.lps")
+            yield from run("ltsconvert -l actions.lps model.aut model.lts")
             for goal in goals:
                 report(f"running mCRL2 on {goal.name}")
                 _write(folder / "goal.mcf", files.formula(goal))
-                run("lts2pbes -f goal.mcf model.lts goal.pbes")
-                holds = _verdict(run("pbessolve goal.pbes"))
+                yield from run("lts2pbes -f goal.mcf model.lts goal.pbes")
+                holds = _verdict((yield from run("pbessolve goal.pbes")))
                 if any(each.fair for each in goals):
                     yield with_own_witness(model, goal, holds)
                     continue
                 if not has_witness(solver, goal.formula, holds):
                     yield Answer(holds)
                     continue
-                run("lts2pbes -c -f goal.mcf model.lts goal.pbes")
-                run("pbessolve -f model.lts --evidence-file=evidence.lts goal.pbes")
-                run("ltsconvert evidence.lts evidence.aut")
+                yield from run("lts2pbes -c -f goal.mcf model.lts goal.pbes")
+                yield from run("pbessolve -f model.lts --evidence-file=evidence.lts goal.pbes")
+                yield from run("ltsconvert evidence.lts evidence.aut")
                 yield Answer(holds, explain(solver, goal.formula, holds, _evidence(folder / "evidence.aut")))
 
 

@@ -12,7 +12,7 @@ from dcds2smv.backends.nusmv.locate import NuSMV, find_nusmv
 from dcds2smv.backends.nusmv.output import Section
 from dcds2smv.backends.nusmv.session import check_properties
 from dcds2smv.backends.process import CheckerFailure
-from dcds2smv.backends.protocol import Answer, Progress
+from dcds2smv.backends.protocol import Answer, Answers, Progress
 from dcds2smv.backends.witnesses import with_own_witness
 from dcds2smv.translator.propositional.formulas import Goal
 from dcds2smv.translator.propositional.model import Model
@@ -37,14 +37,14 @@ class NuSMVBackend:
         return None
 
     def nusmv(self) -> NuSMV:
-        """For when there is no `absence`."""
+        """Returns the NuSMV to run, given that there is no `absence`."""
         assert self._nusmv
         return self._nusmv
 
     def obstacle(self, goal: Goal) -> str | None:
         return writer.obstacle(goal)
 
-    def check(self, model: Model, goals: Sequence[Goal], report: Progress) -> Iterator[Answer]:
+    def check(self, model: Model, goals: Sequence[Goal], report: Progress) -> Answers:
         nusmv = self.nusmv()
         report(f"writing {model.size:,} states for NuSMV")
         model = replace(model, describe=lambda _: "")  # Nobody reads this file's comments.
@@ -60,7 +60,7 @@ class NuSMVBackend:
             yield from smv.text(negations=with_examples)
             report(f"running NuSMV on {len(smv.kripke.nodes):,} states")
 
-        sections = check_properties(nusmv, text(), names)
+        sections = yield from check_properties(nusmv, text(), names)
         for goal, name, *_ in smv.specifications:
             holds = bool(sections[name].holds)
             negation = sections.get(f"not_{name}")

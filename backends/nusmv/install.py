@@ -14,7 +14,7 @@ from pathlib import Path
 
 from dcds2smv.backends.nusmv.locate import LAUNCHER, PYTHON_FLAGS, NuSMV, from_library, library_path
 from dcds2smv.backends.nusmv.session import check_properties
-from dcds2smv.backends.process import CheckerFailure, run_tool
+from dcds2smv.backends.process import CheckerFailure, run_tool, wait
 from dcds2smv.translator.errors import UsageError
 from dcds2smv.translator.language.decoding import read_file
 
@@ -142,7 +142,7 @@ def _extract(wheel: Path, release: _Release) -> bytes:
 
 def _try_out(library: Path) -> None:
     try:
-        sections = check_properties(from_library(library), [_TRIAL_MODEL], ["right", "wrong"])
+        sections = wait(check_properties(from_library(library), [_TRIAL_MODEL], ["right", "wrong"]))
         if not sections["right"].holds or sections["wrong"].holds:
             raise CheckerFailure("it gave a wrong verdict")
     except CheckerFailure as error:

@@ -2,12 +2,12 @@
 
 import re
 import tempfile
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from dcds2smv.backends.nusmv.locate import NuSMV
 from dcds2smv.backends.nusmv.output import Section, parse_output
-from dcds2smv.backends.process import CheckerFailure, excerpt, run_tool
+from dcds2smv.backends.process import CheckerFailure, Waiting, excerpt, output_of
 from dcds2smv.translator.errors import UsageError
 
 _MARKER = "dcds2smv_marker_"
@@ -18,10 +18,8 @@ _MARKER_LINE = re.compile(rf"^{_MARKER}([0-9]+) *$\n?", re.MULTILINE)
 _PREAMBLE = ("set on_failure_script_quits", "go")
 
 
-def check_properties(
-    nusmv: NuSMV, model: Iterable[str], names: Sequence[str], meanwhile: Callable[[], None] | None = None
-) -> dict[str, Section]:
-    """The verdict on each `NAME`d property of the model, whose text comes in pieces."""
+def check_properties(nusmv: NuSMV, model: Iterable[str], names: Sequence[str]) -> Waiting[dict[str, Section]]:
+    """Returns the verdict on each `NAME`d property of the model, whose text comes in pieces."""
     # NuSMV is silent about a property that it has checked already.
     names = list(dict.fromkeys(names))
     try:
@@ -33,7 +31,7 @@ def check_properties(
             (directory / "run.cmd").write_text(_script(names), encoding="UTF-8")
             # Relative names, because NuSMV silently skips a script with a space in its path.
             command = [*nusmv.command, "-s", "-source", "run.cmd", "model.smv"]
-            output = run_tool(command, directory, name=nusmv.description, meanwhile=meanwhile)
+            output = yield from output_of(command, directory, name=nusmv.description)
     except OSError as error:
         raise CheckerFailure(f"cannot write NuSMV's temporary files: {error.strerror or error}") from error
     parts = _MARKER_LINE.split(output)
@@ -44,7 +42,7 @@ def check_properties(
 
 
 def _script(names: Sequence[str]) -> str:
-    """Verdicts are printed without their names, so markers tell them apart."""
+    """Returns NuSMV's commands. It prints verdicts without their names, so markers tell them apart."""
     lines = list(_PREAMBLE)
     for index, name in enumerate(names):
         lines += [f"echo {_MARKER}{index}", f'check_property -P "{name}"']

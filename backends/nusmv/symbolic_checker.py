@@ -4,7 +4,7 @@ NuSMV's own counterexample does not say where one operator's part ends. So each 
 from the state that the run has reached.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple, TypeAlias
 
@@ -14,7 +14,7 @@ from dcds2smv.backends.nusmv.session import check_properties
 from dcds2smv.backends.nusmv.symbolic_traces import Run, cut_at_violation, run_of
 from dcds2smv.backends.nusmv.symbolic_writer import SymbolicSmv
 from dcds2smv.backends.nusmv.traces import ForeignTrace
-from dcds2smv.backends.process import CheckerFailure
+from dcds2smv.backends.process import CheckerFailure, Waiting
 from dcds2smv.translator.propositional import formulas as p
 from dcds2smv.translator.propositional.formulas import Formula, Goal, Op
 from dcds2smv.translator.propositional.model import Choice, Claim, Path
@@ -26,7 +26,7 @@ _PARTS_NAMED = 5
 
 
 class Shown(NamedTuple):
-    """The nodes of the path are positions among the states."""
+    """A verdict with its run. The nodes of the path are positions among the states."""
 
     holds: bool
     states: Sequence[State] = ()
@@ -34,38 +34,39 @@ class Shown(NamedTuple):
 
 
 class SymbolicChecker:
-    """`meanwhile` is called over and over while NuSMV works, and may raise an exception to stop it."""
+    """The questions about one symbolic model, with the answers that NuSMV has given so far."""
 
-    def __init__(self, nusmv: NuSMV, smv: SymbolicSmv, meanwhile: Callable[[], None]) -> None:
-        self._nusmv, self._smv, self._model, self._meanwhile = nusmv, smv, smv.model, meanwhile
+    def __init__(self, nusmv: NuSMV, smv: SymbolicSmv) -> None:
+        self._nusmv, self._smv, self._model = nusmv, smv, smv.model
         self._equations = Equations()
         self._runs: dict[tuple[State, str], Run | None] = {}
 
-    def prepare(self, goals: Sequence[Goal]) -> None:
+    def prepare(self, goals: Sequence[Goal]) -> Waiting[None]:
         """Gets the verdicts in one session."""
-        self._ask([question for goal in goals for question in self._questions(goal)], self._model.initial)
+        yield from self._ask([question for goal in goals for question in self._questions(goal)], self._model.initial)
 
-    def holds(self, goal: Goal) -> bool:
+    def holds(self, goal: Goal) -> Waiting[bool]:
         if goal.linear:
-            return not any(self._ask(self._questions(goal), self._model.initial))
-        return self._truths([goal.formula], self._model.initial)[0]
+            return not any((yield from self._ask(self._questions(goal), self._model.initial)))
+        return (yield from self._truths([goal.formula], self._model.initial))[0]
 
-    def shown(self, goal: Goal) -> Shown:
-        if (holds := self.holds(goal)) and (goal.linear or not self._is_existential((goal.formula, True))):
+    def shown(self, goal: Goal) -> Waiting[Shown]:
+        holds = yield from self.holds(goal)
+        if holds and (goal.linear or not self._is_existential((goal.formula, True))):
             return Shown(True)
         if goal.linear:
-            runs = filter(None, self._ask(self._questions(goal), self._model.initial))
+            runs = filter(None, (yield from self._ask(self._questions(goal), self._model.initial)))
             if not (found := [each for run in runs if (each := cut_at_violation(self._model, goal, run))]):
                 raise CheckerFailure("NuSMV printed a counterexample that does not violate the property")
             return Shown(False, *min(found, key=lambda each: (each[1].loop is not None, len(each[1].nodes))))
         states, remarks = [self._model.initial], list[Claim | Choice]()
-        loop, telling = self._show((goal.formula, holds), states, remarks)
+        loop, telling = yield from self._show((goal.formula, holds), states, remarks)
         via = {len(states) - 1: 0} if loop is not None and goal.fair else {}
         path = Path(tuple(range(len(states))), loop, tuple(remarks), telling or len(states) > 1, via)
         return Shown(holds, states, path if path.telling or not holds else None)
 
     def _questions(self, goal: Goal) -> list[Goal]:
-        """For an ltl goal, one for each part of a conjunction, since a tableau for all of them is much larger."""
+        """Splits an ltl goal into its conjuncts, since a tableau for all of them is much larger."""
         if not goal.linear:
             return [_refutation(goal.formula)[0]]
         return [
@@ -74,13 +75,13 @@ class SymbolicChecker:
             for part in _linear_conjuncts(goal.formula)
         ]
 
-    def _ask(self, goals: Sequence[Goal], start: State) -> list[Run | None]:
-        """A run for each that is false."""
+    def _ask(self, goals: Sequence[Goal], start: State) -> Waiting[list[Run | None]]:
+        """Returns a run for each goal that is false."""
         asked = [self._smv.specification(replace(goal, source=()), f"q{number}") for number, goal in enumerate(goals)]
         keys = [(start, f"{each.goal.linear} {each.text}") for each in asked]
         if new := {key: each for key, each in zip(keys, asked, strict=True) if key not in self._runs}:
             text = self._smv.text(questions=list(new.values()), start=start)
-            sections = check_properties(self._nusmv, text, [each.identifier for each in new.values()], self._meanwhile)
+            sections = yield from check_properties(self._nusmv, text, [each.identifier for each in new.values()])
             for key, each in new.items():
                 if not (section := sections[each.identifier]).holds and not section.trace:
                     raise CheckerFailure("NuSMV found a specification false, but printed no trace")
@@ -90,12 +91,14 @@ class SymbolicChecker:
                     raise CheckerFailure(f"NuSMV printed a trace that does not fit the model: {error}") from error
         return [self._runs[key] for key in keys]
 
-    def _truths(self, formulas: Sequence[Formula], state: State) -> list[bool]:
+    def _truths(self, formulas: Sequence[Formula], state: State) -> Waiting[list[bool]]:
         questions = list(map(_refutation, formulas))
-        runs = self._ask([goal for goal, _ in questions], state)
+        runs = yield from self._ask([goal for goal, _ in questions], state)
         return [bool(run) == sign for run, (_, sign) in zip(runs, questions, strict=True)]
 
-    def _show(self, claim: _Part, states: list[State], remarks: list[Claim | Choice]) -> tuple[int | None, bool]:
+    def _show(
+        self, claim: _Part, states: list[State], remarks: list[Claim | Choice]
+    ) -> Waiting[tuple[int | None, bool]]:
         """Extends the run to show the claim. Returns where it loops, and whether it has ended in something to see."""
         while True:
             formula, truth = claim = _unnegated(*claim)
@@ -109,37 +112,37 @@ class SymbolicChecker:
             if formula.op is Op.AU and not truth:
                 claim = replace(p.without_fair_until(formula), source=None), truth
             elif formula.op in p.CONNECTIVES:
-                if not (parts := self._reasons(claim, state)):
+                if not (parts := (yield from self._reasons(claim, state))):
                     return None, False
                 claim, *others = parts
                 remarks += (
                     Claim(here, x.source, sign) for part in others for x, sign in [_unnegated(*part)] if x.source
                 )
             elif (leg := _leg(formula)) and leg[1] == truth:
-                run = self._ask([_refutation(formula)[0]], state)[0]
+                (run,) = yield from self._ask([_refutation(formula)[0]], state)
                 if not run:
                     raise CheckerFailure("NuSMV contradicts itself on a part of the property")
                 if leg[0].op is Op.EG:
                     visited, loop = run.shortest_lasso(self._model)
                     states += visited[1:]
                     return None if loop is None else here + loop, True
-                states += run.states[1:] or [state] * (leg[0].op is Op.EX)
+                states += run.states[1:] or ([state] if leg[0].op is Op.EX else [])
                 claim = formula.parts[-1], formula.op not in _EXISTENTIAL
             else:
                 return None, self._model.is_deadlock(state)
 
-    def _reasons(self, claim: _Part, state: State) -> list[_Part]:
-        """The parts that give a connective its value, of which the run goes on to show the first."""
+    def _reasons(self, claim: _Part, state: State) -> Waiting[list[_Part]]:
+        """Returns the parts that give a connective its value, of which the run goes on to show the first."""
         formula, truth = claim
         parts = [(part, truth != (formula.op is Op.IMPLIES and not i)) for i, part in enumerate(formula.parts)]
         if formula.op is Op.IFF:
-            left = self._truths(formula.parts[:1], state)[0]
+            (left,) = yield from self._truths(formula.parts[:1], state)
             parts = [(formula.parts[0], left), (formula.parts[1], left == truth)]
         elif formula.op is not Op.INSTANCE and (formula.op is Op.AND) != truth:
             parts = [(part, sign) for part, sign in parts if self._at_a_glance(part, state) in (sign, None)]
             plain = [each for each in parts if self._at_a_glance(each[0], state) is not None]
             if not plain and len(parts) > 1:
-                truths = self._truths([part for part, _ in parts], state)
+                truths = yield from self._truths([part for part, _ in parts], state)
                 parts = [each for each, found in zip(parts, truths, strict=True) if found == each[1]]
             named = _PARTS_NAMED if formula.op is Op.AND and not _is_expansion(formula) else 1
             return (plain or sorted(parts, key=lambda each: not self._is_existential(each)))[:named]
@@ -151,7 +154,7 @@ class SymbolicChecker:
         return self._equations.of(*claim).existential
 
     def _at_a_glance(self, formula: Formula, state: State) -> bool | None:
-        """Its truth, if the first-order parts settle that."""
+        """Returns the formula's truth, if the first-order parts settle that."""
         op = formula.op
         if op not in p.CONNECTIVES:
             return None
@@ -175,7 +178,7 @@ def _is_expansion(formula: Formula) -> bool:
 
 
 def _leg(formula: Formula) -> _Part | None:
-    """The operator as an existential one, and the value that the formula has where that holds."""
+    """Returns the operator as an existential one, and the value that the formula has where that holds."""
     if formula.op in _EXISTENTIAL:
         return p.apply(_EXISTENTIAL[formula.op], _opaque(p.negate(formula.parts[0]))), False
     if formula.op in (Op.EX, Op.EF, Op.EG, Op.EU):
@@ -184,14 +187,14 @@ def _leg(formula: Formula) -> _Part | None:
 
 
 def _refutation(formula: Formula) -> tuple[Goal, bool]:
-    """A goal whose counterexample shows no more than the outermost operator, and the formula's value if it has one."""
+    """Returns a goal whose counterexample shows just the outermost operator, and the formula's value if it has one."""
     formula, sign = _unnegated(formula, True)
     shown, truth = _leg(formula) or (_opaque(formula), True)
     return Goal("", p.negate(shown), False, ()), truth == sign
 
 
 def _opaque(formula: Formula) -> Formula:
-    """The same, but where it is true NuSMV sees nothing in it that a trace could show."""
+    """Returns an equivalent formula in which, where it is true, NuSMV sees nothing that a trace could show."""
     if formula is p.TRUE:
         # `EX true` would be written `!deadlock`, whose trace has no step.
         return p.apply(Op.NOT, p.FALSE)

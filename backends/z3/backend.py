@@ -28,13 +28,12 @@ class Reply(NamedTuple):
 
 
 class Prover:
-    """`work` is what Z3 has spent so far."""
+    """Z3 on one transition system. `work` is what it has spent so far."""
 
     def __init__(self, session: Session, system: TransitionSystem) -> None:
         self._session, self._system, self.writer = session, system, SmtWriter(system)
         self._text = cache(self.writer.text)
         self._step = cache(lambda step: "".join(self.writer.step(step)))
-        self._is_told = False
         self.work = 0
 
     def keeps(self, step: Transition, clause: Clause, assumed: Sequence[Clause]) -> Reply:
@@ -52,13 +51,13 @@ class Prover:
         return Reply(None, found)
 
     def support(self, step: Transition, clause: Clause, assumed: Sequence[Clause]) -> list[Clause] | None:
-        """Like `keeps`, for when a counterexample is of no use."""
+        """Asks as `keeps` does, for when a counterexample is of no use."""
         verdict, evidence = self._check(self._query(step, clause, assumed), with_model=False)
         return _core(evidence, assumed) if verdict == "unsat" else None
 
     def confirms(self, script: str) -> bool:
-        """Whether every check of a proof file prints unsat, with all that Z3 was told before forgotten."""
-        checks, self._is_told = script.splitlines().count("(check-sat)"), False
+        """Tells whether every check of a proof file prints unsat, with all that Z3 was told before forgotten."""
+        checks, self._session.subject = script.splitlines().count("(check-sat)"), None
         replies = self._session.ask(f"(reset)(set-option :rlimit {_PROOF_BUDGET})\n{script}").split()
         return checks > 0 and replies == ["unsat"] * checks
 
@@ -70,20 +69,20 @@ class Prover:
         return f"{''.join(named)}{self._step(step)}(assert (not {self._text(clause.formula, step, to_deny=True)}))"
 
     def _check(self, query: str, *, with_model: bool = True) -> tuple[str, str]:
-        if not self._is_told:
+        if self._session.subject is not self:
             self._session.ask("".join([_OPTIONS, *self.writer.vocabulary(), *self.writer.constraints()]))
-            self._is_told = True
+            self._session.subject = self
         reply = self._session.ask(f"(push 1){query}(get-info :rlimit)(check-sat)(get-info :rlimit)")
         if len(counts := re.findall(r"\d+", reply)) != 2:
             raise CheckerFailure(f"Z3 gave a reply that makes no sense: {excerpt(reply)}")
         before, after = map(int, counts)
         verdict = next((word for word in reply.split() if word in ("sat", "unsat")), "unknown")
         self.work += after - before
-        follow_up = {"sat": "(get-model)" * with_model, "unsat": "(get-unsat-core)"}.get(verdict, "")
+        follow_up = {"sat": "(get-model)" if with_model else "", "unsat": "(get-unsat-core)"}.get(verdict, "")
         return verdict, self._session.ask(f"{follow_up}(pop 1)")
 
     def _at_most(self, size: int) -> str:
-        """So many values in each sort, beside its constants."""
+        """Returns assertions that each sort has so many values beside its constants."""
         lines = []
         for sort, name in self.writer.sorts.items():
             others = [f"e{number}_{name}" for number in range(size)]

@@ -25,7 +25,10 @@ def find_library() -> Path | None:
 
 
 class Session:
-    """Raises `CheckerFailure` on a crash, a hang or an error of Z3."""
+    """A Z3 process, which raises `CheckerFailure` on a crash, a hang or an error.
+
+    Several provers may take turns, so `subject` is the one whose declarations it holds.
+    """
 
     def __init__(self, library: Path) -> None:
         command = [sys.executable, "-I", "-S", str(Path(__file__).with_name("launcher.py")), str(library)]
@@ -34,6 +37,7 @@ class Session:
             self._process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe, start_new_session=True)
         except OSError as error:
             raise CheckerFailure(f"cannot start Z3: {error.strerror or error}") from error
+        self.subject: object = None
         self._requests: SimpleQueue[bytes] = SimpleQueue()
         self._replies: SimpleQueue[str | CheckerFailure] = SimpleQueue()
         threading.Thread(target=self._converse, daemon=True).start()
@@ -60,7 +64,7 @@ class Session:
         return CheckerFailure(f"Z3 did not answer within {_PATIENCE_SECONDS:g} s")
 
     def _converse(self) -> None:
-        """A pipe may block, and a time limit cannot break into that, so a thread does the talking."""
+        """Talks to Z3 in a thread, since a pipe may block and a time limit cannot break into that."""
         requests, replies, errors = self._process.stdin, self._process.stdout, self._process.stderr
         assert requests
         assert replies
@@ -72,4 +76,4 @@ class Session:
                     requests.flush()
                     self._replies.put(replies.read(int(replies.readline())).decode("utf-8", "replace"))
             last_words = excerpt(errors.read().decode("utf-8", "replace"))
-        self._replies.put(CheckerFailure("Z3 ended without an answer" + f": {last_words}" * bool(last_words)))
+        self._replies.put(CheckerFailure("Z3 ended without an answer" + (f": {last_words}" if last_words else "")))

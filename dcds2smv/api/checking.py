@@ -1,17 +1,17 @@
-"""`check`."""
+"""The public function `check`."""
 
 from collections.abc import Callable, Iterable
 
 from dcds2smv.api.results import PropertyResult, Report
 from dcds2smv.api.specs import SpecLike, require_choice, select, start
-from dcds2smv.engines.panel import BACKENDS, BackendName
-from dcds2smv.engines.protocol import ENCODINGS, Encoding
+from dcds2smv.engines.budgets import Budgets
+from dcds2smv.engines.jobs import Request
+from dcds2smv.engines.protocol import BACKENDS, ENCODINGS, BackendName, Encoding
 from dcds2smv.translator.errors import UsageError
 from dcds2smv.translator.limits import Limits
 from dcds2smv.translator.nets.legend import NetSpec
 from dcds2smv.translator.reduction.reduce import REDUCTIONS, Reduction
 from dcds2smv.verification.checking import verify
-from dcds2smv.verification.docket import Request
 
 
 def check(
@@ -45,10 +45,10 @@ def check(
     spec, limits, clock = start(spec, scope, limits, progress)
     if spec.scope and backend == "z3":
         raise UsageError("z3 proves a property for tables of any size, so it goes with no scope")
-    request = Request(spec, backend, reduce, limits, nusmv, cross_check, encoding)
+    request = Request(spec, Budgets(limits), clock, backend, reduce, nusmv, cross_check, encoding)
     tell = on_result or (lambda _: None)
     decide = verify
     if isinstance(spec, NetSpec):
         from dcds2smv.verification.soundness import verify_net as decide
-    found = decide(request, select(spec, properties), jobs, clock, lambda result: tell(PropertyResult.of(result)))
+    found = decide(request, select(spec, properties), jobs, lambda result: tell(PropertyResult.of(result)))
     return Report(spec, tuple(map(PropertyResult.of, found)), found.warnings)

@@ -1,4 +1,4 @@
-"""`explore`."""
+"""The public function `explore`."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
@@ -13,7 +13,7 @@ from dcds2smv.translator.reduction.scopes import scope_text
 
 @dataclass(frozen=True)
 class Exploration:
-    """`transitions` counts distinct pairs of states. If not `complete`, `reason` names the limit.
+    """The size of a system. `transitions` counts distinct pairs of states. If not `complete`, `reason` names the limit.
 
     If a scope left a step out, `scope` says in words what was counted.
     """

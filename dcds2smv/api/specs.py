@@ -32,7 +32,7 @@ def load(path: str | PathLike[str]) -> Spec:
 
 
 def loads(text: str, name: str = "spec.dcds") -> Spec:
-    """Like `load`, from a string. Messages call it `name`."""
+    """Reads a spec as `load` does, from a string. Messages call it `name`."""
     if _is_net(text, name):
         from dcds2smv.translator.nets.loading import load_net_text
 
@@ -62,7 +62,7 @@ def start(
 
 
 def select(spec: Spec, names: str | Iterable[str] | None) -> list[Property]:
-    """The named properties, or all if none is named, in the order of the file."""
+    """Returns the named properties, or all if none is named, in the order of the file."""
     wanted = [normalize(name) for name in ([names] if isinstance(names, str) else names or ())]
     for name in wanted:
         if name not in spec.properties:

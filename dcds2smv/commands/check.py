@@ -9,8 +9,7 @@ from dcds2smv.api import checking
 from dcds2smv.api.results import PropertyResult, Report
 from dcds2smv.api.specs import select
 from dcds2smv.commands import console, options
-from dcds2smv.engines.panel import BACKENDS, BackendName
-from dcds2smv.engines.protocol import Declined, Encoding, Obstacle
+from dcds2smv.engines.protocol import BACKENDS, BackendName, Declined, Encoding, Obstacle
 from dcds2smv.reports.net_text import soundness_text
 from dcds2smv.reports.text import result_text, summary_text
 from dcds2smv.translator.limits import Limits

@@ -25,7 +25,7 @@ _QUIET_SECONDS, _REDRAW_SECONDS = 0.5, 0.2
 
 
 def style(text: str, role: str) -> str:
-    """click drops the codes again where the output is no terminal."""
+    """Colours the text. click drops the codes again where the output is no terminal."""
     if os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb":
         return text
     bold = role in ("holds", "fails", "unknown", "action")
@@ -56,7 +56,7 @@ def show_reductions(reductions: Sequence[Reduced]) -> None:
 
 
 def show_whole_reduction(spec: Spec, properties: Iterable[str], reduction: Reduction) -> None:
-    """The one reduction that serves all the properties."""
+    """Shows the one reduction that serves all the properties."""
     show_reductions([reduce_spec(spec, select(spec, properties), reduction)])
 
 

@@ -1,6 +1,7 @@
 """The arguments and options that several commands share."""
 
 from collections.abc import Callable
+from dataclasses import fields
 from functools import partial, wraps
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -12,6 +13,7 @@ from dcds2smv.translator.limits import (
     DEFAULT_MAX_COMMITMENTS,
     DEFAULT_MAX_STATES,
     DEFAULT_MAX_VALUES,
+    Limits,
     RunningLimits,
 )
 
@@ -97,6 +99,12 @@ _SHARED = (
         help="Stop at a step whose calls can be answered in more than N ways.",
     ),
     click.option(
+        "--max-memory",
+        type=click.IntRange(min=1),
+        metavar="MB",
+        help="Stop a search or a checker that needs more.  [default: half of the machine's]",
+    ),
+    click.option(
         "--timeout", type=click.FloatRange(min=0, min_open=True), metavar="SECONDS", help="Stop after this long."
     ),
 )
@@ -106,12 +114,10 @@ def shared_options(command: Command, waits_for_user: Callable[[dict[str, Any]], 
     """Passes `properties`, `reduce` and `limits` to the command, and holds it to the timeout unless it waits."""
 
     @wraps(command)
-    def with_limits(
-        max_states: int | None, max_values: int, max_commitments: int, timeout: float | None, **others: Any
-    ) -> None:
-        limits = RunningLimits(max_states, max_values, max_commitments, timeout)
+    def with_limits(**others: Any) -> None:
+        limits = RunningLimits(**{each.name: others.pop(each.name) for each in fields(Limits)})
         work = partial(command, limits=limits, **others)
-        if timeout is None or waits_for_user(others):
+        if limits.timeout is None or waits_for_user(others):
             work()
         else:
             run_command(work, limits.clock())

@@ -1,1 +1,1 @@
-"""The ways to decide a property. Each pairs one kind of model with its checkers, behind `protocol.py`."""
+"""The ways to decide a property. Each engine starts jobs, which `jobs.py` describes."""

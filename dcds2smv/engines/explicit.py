@@ -1,125 +1,183 @@
-"""The engine that enumerates the states, and has NuSMV, mCRL2 or the built-in checker judge the graph."""
+"""The engine that enumerates the states. It hands a complete model to the checkers, and checks a partial one itself."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from math import inf
 
 from dcds2smv.backends.builtin.backend import BuiltinBackend, check_partial
 from dcds2smv.backends.builtin.ltl import holds_linear
-from dcds2smv.engines.exploration import Exploration
-from dcds2smv.engines.panel import Answered, Panel
-from dcds2smv.engines.protocol import Decided, Declined, Finding, Obstacle, ScopeVerdict, reason_of
-from dcds2smv.engines.survey import survey
-from dcds2smv.translator.abstraction.explorer import Exceeded, TooManyStates
-from dcds2smv.translator.abstraction.follower import LoopTooLong, rests_on_scope, sketch_of
+from dcds2smv.engines.checkers import Checkers, finding_of
+from dcds2smv.engines.coverage import coverage_of, minds_deadlocks, temporal_premises
+from dcds2smv.engines.goals import GoalLog
+from dcds2smv.engines.jobs import Job, Request, Signal
+from dcds2smv.engines.protocol import Decided, Declined, Explored, Finding, Obstacle
+from dcds2smv.translator.abstraction.explorer import Exceeded, Explorer, TooManyStates
 from dcds2smv.translator.abstraction.grounding import why_not_preserved
-from dcds2smv.translator.abstraction.pipeline import Abstraction, abstraction_of, collector_paused
-from dcds2smv.translator.errors import Error
-from dcds2smv.translator.language.syntax import Property, Spec
-from dcds2smv.translator.limits import Clock, Limits
-from dcds2smv.translator.planning.tracking import shape_of
+from dcds2smv.translator.abstraction.pipeline import Abstraction, abstraction_of, is_settled
+from dcds2smv.translator.abstraction.system import System
+from dcds2smv.translator.deadlines import OutOfTime
+from dcds2smv.translator.language.syntax import Property
 from dcds2smv.translator.propositional.formulas import Goal
-from dcds2smv.translator.propositional.graphs import StateGraph, state_graph
-from dcds2smv.translator.reduction.reduce import Reduced, Reduction
+from dcds2smv.translator.reduction.reduce import Reduced
+from dcds2smv.translator.reduction.scalarsets import with_scalarsets
+from dcds2smv.translator.reduction.sharing import with_shared_layers
 
-DRAWN_STATES = 60
+# Renaming values costs more than flipping the bits of constants, so it must save this many states for each.
+_LEAST_GAIN = 6
 
 
 @dataclass(frozen=True)
 class ExplicitEngine:
-    """After the work of its `budget` it declines as `PAUSED`. A copy with a larger budget goes on from there."""
+    """The explorer. If it is `exact`, it uses no reduction that can leave a verdict open."""
 
-    panel: Panel
-    limits: Limits
-    clock: Clock
-    budget: float = inf
-    paused: list[Exploration] = field(default_factory=list)
+    request: Request
+    checkers: Checkers
+    exact: bool = False
+    name = "explicit"
 
-    def refusal(self, spec: Spec, statement: Property, reduction: Reduction) -> str | None:
-        unpreserved = why_not_preserved(spec, statement) if reduction == "none" else None
-        return self.panel.refusal(shape_of(spec, statement, expanded=reduction == "none")) or unpreserved
+    def refusal(self, statement: Property) -> str | None:
+        unpreserved = why_not_preserved(self.request.spec, statement) if self.request.reduction == "none" else None
+        return self.checkers.refusal(statement) or unpreserved
 
-    def decide(self, reduced: Reduced) -> Iterator[Finding]:
-        names = [statement.name for statement in reduced.properties]
-        with collector_paused():
-            exploration = self._exploration(reduced)
-            exploration.open.intersection_update(names)
-            exploration.advance(self.budget)
-            while exploration.settled:
-                part, goal, answer = exploration.settled.pop(0)
-                yield from [finding_of(part, Answered(goal, answer, BuiltinBackend.name))] * (goal.name in names)
-            names = [name for name in names if name in exploration.open]
-            if exploration.is_paused:
-                self.paused.append(exploration)
-                yield from (Declined(name, "", Obstacle.PAUSED) for name in names)
-            elif names:
-                yield from self._judged(abstraction_of(exploration.explorer), names)
+    def start(self, goals: Sequence[GoalLog]) -> Job:
+        """Explores for the goals together, and then for each alone if the others may have used up its states."""
+        batches, finished = [goals], []
+        while batches:
+            if batch := [each for each in batches.pop(0) if each.is_open]:
+                exploration = _Exploration(self.request, batch, self.exact)
+                yield from exploration.verdicts()
+                batches += ([goal] for goal in exploration.crowded_out)
+                finished += [exploration] if exploration.has_coverage else []
+                del exploration
+        yield Signal.DONE
+        for each in finished:
+            yield from each.coverage()
 
-    def go_on(self, work: int) -> bool:
-        """With the exploration that was paused last. True once that will give all its verdicts."""
-        exploration = self.paused[-1]
-        with collector_paused():
-            exploration.advance(exploration.explorer.work + work)
-        return not exploration.open or not (exploration.is_paused or exploration.explorer.stopped)
 
-    def _exploration(self, reduced: Reduced) -> Exploration:
-        for each in self.paused:
-            if each.reduced.exact == reduced.exact and all(x in each.reduced.properties for x in reduced.properties):
-                self.paused.remove(each)
-                return each
-        return Exploration(reduced, self.limits, self.clock, may_stop_early=self.panel.takes_partial_models)
+class _Exploration:
+    def __init__(self, request: Request, goals: Sequence[GoalLog], exact: bool) -> None:
+        self._request, self._budgets, self._exact = request, request.budgets, exact
+        self._logs = {each.name: each for each in goals}
+        self._unanswered = dict(self._logs)
+        # These hold on a part of the system, perhaps vacuously, which only the whole can show.
+        self._suspects: list[GoalLog] = []
+        may_stop_early = request.backend in ("auto", "builtin") and not request.cross_check
+        self._next_check = self._budgets.first_partial_check if may_stop_early and request.reduction != "none" else inf
+        self._labels_checked = 0
+        self.crowded_out: list[GoalLog] = []
+        self._start(request.reduced(goals, exact=exact))
 
-    def _judged(self, abstraction: Abstraction, names: Sequence[str]) -> Iterator[Finding]:
-        model, goals = abstraction.model, [goal for goal in abstraction.goals if goal.name in names]
-        graph = state_graph(model) if model.complete and model.layer_of.count(0) <= DRAWN_STATES else None
-        yield from (Declined(name, reason) for name, reason in abstraction.untranslated.items() if name in names)
-        holding = []
-        for outcome in self._outcomes(abstraction, goals):
-            if isinstance(outcome, Answered):
-                holding += [outcome.goal] * outcome.answer.holds
-            yield finding_of(abstraction, outcome, graph) if isinstance(outcome, Answered) else outcome
-        if holding and model.complete:
-            yield survey(abstraction, holding)
+    def verdicts(self) -> Job:
+        yield from self._search(self._budgets.small_system)
+        if self._open() and not self._explorer.is_complete:
+            self._reduce_further(self._explorer.system.reduced)
+            yield from self._search(inf)
+        # Checking may go on past the time limit.
+        yield 0
+        if self._open():
+            yield from self._judge(abstraction_of(self._explorer))
 
-    def _outcomes(self, abstraction: Abstraction, goals: Sequence[Goal]) -> Iterator[Answered | Declined]:
-        model = abstraction.model
-        if model.exact:
-            yield from self.panel.answers(model, goals)
+    @property
+    def has_coverage(self) -> bool:
+        return self._explorer.is_complete or bool(self._suspects and not self._explorer.stopped)
+
+    def coverage(self) -> Job:
+        yield from self._pieces
+        if self._explorer.is_complete and any(each.holds for each in self._logs.values()):
+            whole = abstraction_of(self._explorer)
+            yield from coverage_of(whole, [goal for goal in whole.goals if self._logs[goal.name].holds])
+
+    def _open(self) -> dict[str, GoalLog]:
+        return {name: log for name, log in self._unanswered.items() if log.is_open}
+
+    def _start(self, reduced: Reduced) -> None:
+        limits, self._labels_checked = self._budgets.limits, 0
+        self._explorer = Explorer(System(reduced, limits), limits, self._request.clock, reduced.core.spec.scope)
+        self._pieces = self._explorer.search()
+
+    def _reduce_further(self, reduced: Reduced) -> None:
+        """Starts again with the reductions for large systems, if they change anything."""
+        if self._request.clock.remaining() > 0:
+            smaller = with_shared_layers(reduced if reduced.exact else with_scalarsets(reduced, _LEAST_GAIN))
+            if smaller is not self._explorer.system.reduced:
+                self._start(smaller)
+            self._explorer.go_by_components()
+
+    def _search(self, budget: float) -> Job:
+        while self._explorer.work < budget and self._open() and (work := next(self._pieces, None)) is not None:
+            for log in self._logs.values():
+                log.fan_out = self._explorer.fan_out
+            yield from self._check_part()
+            yield work
+
+    def _check_part(self) -> Iterator[Finding]:
+        """Checks all goals now and then, and an invariant as soon as a state breaks it.
+
+        While the system may be small, that verdict is provisional, since NuSMV is to have the word on small ones.
+        """
+        explorer, logs = self._explorer, self._open()
+        is_due, is_early = explorer.work >= self._next_check, self._next_check == self._budgets.first_partial_check
+        if (
+            explorer.is_complete
+            or self._next_check == inf
+            or not (is_due or len(explorer.labels_met) > self._labels_checked)
+        ):
             return
+        self._labels_checked = len(explorer.labels_met)
+        goals = [goal for goal in explorer.system.reduced.plan.goals if goal.name in logs]
+        if is_due:
+            self._next_check *= 4 if self._next_check < self._budgets.last_restart else 8
+        elif not (goals := [x for x in goals if logs[x.name].needs_verdict and is_settled(x, explorer.labels_met)]):
+            return
+        part = abstraction_of(explorer)
+        for goal, answer in zip(goals, check_partial(part.model, goals), strict=True):
+            finding = finding_of(part, goal, answer, BuiltinBackend.name) if answer else None
+            if isinstance(finding, Decided) and is_early and not is_due:
+                yield replace(finding, provisional=True)
+            elif finding:
+                del self._unanswered[goal.name]
+                self._suspects += [logs[goal.name]] if answer and answer.holds and self._is_suspect(goal) else []
+                yield finding
+        if 0 < len(self._open()) < len(logs) and explorer.work < self._budgets.last_restart:
+            rest = self._request.reduced([*self._open().values(), *self._suspects], exact=self._exact)
+            if len(rest.plan.layers) < len(explorer.system.reduced.plan.layers):
+                self._reduce_further(rest)
+
+    def _is_suspect(self, goal: Goal) -> bool:
+        premises, statement = self._explorer.system.reduced.premises, self._logs[goal.name].statement
+        is_unmet = any(premises[number].property == goal.name for number in self._explorer.uncovered)
+        return is_unmet or any(temporal_premises(goal)) or minds_deadlocks(self._request.spec, statement)
+
+    def _judge(self, abstraction: Abstraction) -> Iterator[Finding]:
+        model, logs = abstraction.model, self._open()
+        goals = [goal for goal in abstraction.goals if goal.name in logs]
+        yield from (Declined(name, reason) for name, reason in abstraction.untranslated.items() if name in logs)
         # No checker but the built-in one can be told which steps are missing.
-        decided = []
-        for goal, answer in zip(goals, check_partial(model, goals, self.clock.report), strict=True):
-            if not answer:
-                yield _undecided(abstraction, goal)
-            elif model.complete:
-                decided.append(goal)
+        answers = check_partial(model, goals, self._request.clock.report)
+        for goal in goals:
+            if model.exact or ((answer := next(answers)) and model.complete):
+                yield Explored(goal.name, abstraction)
+            elif answer:
+                yield finding_of(abstraction, goal, answer, BuiltinBackend.name)
+            elif (why := _undecided(abstraction, goal)).obstacle is Obstacle.LARGE and _is_crowded(abstraction):
+                self.crowded_out.append(logs[goal.name])
             else:
-                yield Answered(goal, answer, BuiltinBackend.name)
-        yield from self.panel.answers(model, decided)
+                yield why
 
 
-def finding_of(abstraction: Abstraction, answered: Answered, graph: StateGraph | None = None) -> Decided | Declined:
-    goal, (holds, path), checker, notes, confirmed_by = answered
-    model, scope = abstraction.model, abstraction.system.reduced.core.spec.scope
-    try:
-        run = sketch_of(abstraction, path, goal, drawn=bool(graph)) if path else None
-    except LoopTooLong as error:
-        return Declined(goal.name, str(error), Obstacle.UNSURE, checker)
-    except Error as error:
-        return Declined(goal.name, reason_of(error), checker=checker)
-    if path and path.telling and (caveat := rests_on_scope(model, path)):
-        notes += (caveat,)
-    within = ScopeVerdict.of(scope, holds) if scope and model.cut else None
-    return Decided(goal.name, holds, checker, run, notes, confirmed_by, graph, within)
+def _is_crowded(abstraction: Abstraction) -> bool:
+    reduced = abstraction.system.reduced
+    return isinstance(abstraction.stopped, TooManyStates) and min(len(reduced.plan.layers), len(reduced.properties)) > 1
 
 
 def _undecided(abstraction: Abstraction, goal: Goal) -> Declined:
-    name, model, reduced, stopped = goal.name, abstraction.model, abstraction.system.reduced, abstraction.stopped
+    name, model, stopped = goal.name, abstraction.model, abstraction.stopped
     if not stopped:
         return Declined(name, "the verdict depends on data outside the slice", Obstacle.UNSURE, BuiltinBackend.name)
-    # A blindly chosen value makes the first nodes unsure, so an exact slice may decide even a system that grows.
+    if isinstance(stopped, OutOfTime):
+        return Declined(name, str(stopped), Obstacle.LATE, BuiltinBackend.name)
+    # A prophecy variable makes the first nodes unsure, so an exact slice may decide even a system that grows.
     if goal.linear and model.unsure and holds_linear(replace(model, unsure=frozenset()), goal.formula):
         return Declined(name, str(stopped), Obstacle.UNSURE, BuiltinBackend.name)
-    crowded = isinstance(stopped, TooManyStates) and min(len(reduced.plan.layers), len(reduced.properties)) > 1
     reason, advice = (stopped.problem, stopped.advice) if isinstance(stopped, Exceeded) else (str(stopped), "")
-    return Declined(name, reason, Obstacle.CROWDED if crowded else Obstacle.LARGE, BuiltinBackend.name, advice=advice)
+    return Declined(name, reason, Obstacle.LARGE, BuiltinBackend.name, advice=advice)

@@ -1,30 +1,32 @@
-"""What every engine offers."""
+"""What engines find, and the choices that a user has among them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
-from typing import Literal, Protocol, Self, TypeAlias
+from typing import Literal, Self, TypeAlias
 
 from dcds2smv.translator.abstraction.guiding_traces import GuidingTrace
+from dcds2smv.translator.abstraction.pipeline import Abstraction
 from dcds2smv.translator.errors import Error, InternalError
 from dcds2smv.translator.language.source import Span
-from dcds2smv.translator.language.syntax import Property, Scope, Spec
+from dcds2smv.translator.language.syntax import Scope
 from dcds2smv.translator.propositional.graphs import StateGraph
-from dcds2smv.translator.reduction.reduce import Reduced, Reduction
+from dcds2smv.translator.reduction.reduce import Reduced
 from dcds2smv.translator.reduction.scopes import scope_text
 from dcds2smv.translator.witness.runs import Witness
 from dcds2smv.translator.witness.sketch import Sketch
 
+BackendName: TypeAlias = Literal["auto", "nusmv", "mcrl2", "builtin", "z3"]
+BACKENDS: tuple[BackendName, ...] = ("auto", "nusmv", "mcrl2", "builtin", "z3")
 Encoding: TypeAlias = Literal["auto", "explicit", "symbolic"]
 ENCODINGS: tuple[Encoding, ...] = ("auto", "explicit", "symbolic")
 
 
 class Obstacle(Enum):
-    """Why there is no verdict, as far as that decides what to try or to say next."""
+    """The reason why there is no verdict, as far as that decides what to try or to say next."""
 
-    PAUSED = auto()  # The engine has done the work that it was given, and could go on.
     LARGE = auto()  # A limit on the size of the system was reached.
-    CROWDED = auto()  # Likewise, but the other properties may have used up the states.
+    LATE = auto()  # The time limit was reached.
     UNSURE = auto()  # The verdict may depend on data outside the slice.
     REFUTED = auto()  # There is likely a run that settles it, but none that could be shown.
     STALLED = auto()  # A checker did not finish in its turn.
@@ -51,7 +53,7 @@ class ScopeVerdict:
 
 @dataclass(frozen=True)
 class Proof:
-    """`invariant` has the clauses that the property needs to be inductive, and `script` checks them, in SMT-LIB."""
+    """The clauses that make a property inductive, and the SMT-LIB script that checks them."""
 
     invariant: tuple[str, ...]
     script: str = field(repr=False)
@@ -59,28 +61,30 @@ class Proof:
 
 @dataclass(frozen=True)
 class Decided:
-    """The verdict counts once its `run` has been replayed. `graph` is a picture of a small system.
+    """A verdict, which counts once its `run` has been replayed on the slice `reduced`.
 
-    With a `scope`, the verdict is that of the smaller system.
+    With a `scope`, it is that of the smaller system. `graph` is a picture of a small system. A `provisional` one is
+    reported only if no other follows, with a shorter run or from the checker that the user wants.
     """
 
     name: str
     holds: bool
     checker: str
+    reduced: Reduced | None = None
     run: Sketch | None = None
     notes: tuple[str, ...] = ()
-    confirmed_by: tuple[str, ...] = ()
     graph: StateGraph | None = None
     scope: ScopeVerdict | None = None
     proof: Proof | None = None
+    provisional: bool = False
 
 
 @dataclass(frozen=True)
 class Declined:
-    """`checker` is empty unless one ran. `unproved_step` breaks the property from a state that may be unreachable.
+    """The reason why an engine has no verdict. `checker` is empty unless one ran.
 
-    `advice` goes on from the reason, and helps only if the system is bounded.
-    `trail` is a run that is likely to settle it.
+    `unproved_step` is a counterexample to induction. `advice` goes on from the reason, and helps only if the system
+    is bounded. `trace` is a run that is likely to settle the property.
     """
 
     name: str
@@ -94,28 +98,28 @@ class Declined:
 
 
 @dataclass(frozen=True)
-class Survey:
-    """What is certainly true of all runs, for doubting the properties that hold.
+class Explored:
+    """A complete model, on which any checker can decide the property."""
+
+    name: str
+    abstraction: Abstraction
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """What is certainly true of all runs, for the warnings on properties that hold.
 
     `false_premises` has those of each property that nothing satisfies, and `deadlock` the actions that lead to one.
-    An engine that sees no runs is `blind_to_deadlocks`.
+    An engine that sees no runs `misses_deadlocks`.
     """
 
     idle_actions: frozenset[str]
     false_premises: Mapping[str, tuple[Span, ...]]
     deadlock: tuple[str, ...] | None
-    blind_to_deadlocks: bool = False
+    misses_deadlocks: bool = False
 
 
-Finding: TypeAlias = Decided | Declined | Survey
-
-
-class Engine(Protocol):
-    def refusal(self, spec: Spec, statement: Property, reduction: Reduction) -> str | None:
-        """Why it is no use trying. A refused property is left out before slicing, so it costs the others nothing."""
-
-    def decide(self, reduced: Reduced) -> Iterator[Finding]:
-        """For each property a `Decided` as soon as it is known, or else why not. Perhaps also a `Survey`."""
+Finding: TypeAlias = Decided | Declined | Explored
 
 
 def reason_of(error: Error) -> str:

@@ -3,7 +3,7 @@
 Nothing here is trusted: what it finds counts only once the proof file has been checked.
 """
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Generator, Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -30,10 +30,11 @@ _GUESSES_BETWEEN, _SAMPLING, _SAMPLING_FOR_A_MISS = 8, 10_000, 8_000
 _STATES_FOLLOWED, _MOST_PRUNED = 4, 60
 # What one guess costs is weighed against so many units of Z3's work, of the search for cubes, or of sampling.
 _SOLVER_WORK, _CUBE_WORK, _SAMPLE_WORK = 70_000, 8_000, 10_000
+_WORK_PER_GUESS = 5_000
 
 
 class Counterexample(NamedTuple):
-    """To induction: the step breaks a goal, from a state that satisfies all the clauses."""
+    """A step that breaks a goal, from a state that satisfies all the clauses."""
 
     state: Structures
     step: Transition
@@ -41,7 +42,7 @@ class Counterexample(NamedTuple):
 
 @dataclass
 class _Guess:
-    """`steps` may break it. `support` has those that were shown not to, each with the clauses that it took."""
+    """What is known of a clause: the `steps` that may break it, and for some the clauses that `support` it there."""
 
     key: Hashable
     steps: list[Transition]
@@ -50,7 +51,7 @@ class _Guess:
 
 
 class Strengthener:
-    """After a search that fails, `counterexample` is the last one for a goal, and `refuted` says if one is false.
+    """The search for clauses. After a failure, `counterexample` is the last for a goal, which may be `refuted`.
 
     One search builds on the samples and the guesses of those before.
     """
@@ -73,12 +74,14 @@ class Strengthener:
         for hint in hints:
             self._add(hint, hint)
 
-    def search(self, goals: Sequence[s.Formula], effort: int) -> Support | None:
-        """`effort` is about the number of guesses that it may make."""
-        samples, end = self._samples, self._spent() + effort
+    def search(self, goals: Sequence[s.Formula], guesses: int) -> Generator[int, None, Support | None]:
+        """Returns an inductive invariant with the goals, if about so many guesses find one. Yields its work."""
+        samples, end = self._samples, (spent := self._spent()) + guesses
         self.goals, self.refuted = [self._add(goal, goal) for goal in goals], False
         self._drop_refuted()
         while not self.refuted and self._spent() < end:
+            yield _WORK_PER_GUESS * (self._spent() - spent)
+            spent = self._spent()
             if not (obligation := next(self._obligations(), None)):
                 self._prune()
                 return {clause: self._guesses[clause].support for clause in self._needed()}
@@ -92,7 +95,7 @@ class Strengthener:
             if cti and clause in self.goals:
                 self.counterexample = Counterexample(cti.state, step)
             if not self._guessed % _GUESSES_BETWEEN:
-                samples.explore(_SAMPLING * (1 + (not self._guessed)) + _SAMPLING_FOR_A_MISS * self._misses)
+                samples.explore(_SAMPLING * (1 if self._guessed else 2) + _SAMPLING_FOR_A_MISS * self._misses)
                 self._misses = 0
                 self._drop_refuted()
             self._guessed += 1
@@ -103,7 +106,7 @@ class Strengthener:
         return None
 
     def trace(self) -> GuidingTrace:
-        """A run that refutes the first search."""
+        """Returns a run that refutes the first search."""
         samples = self._samples.structures
         kept = samples.truth(f.all_of(goal.formula for goal in self.goals))
         return self._samples.trace_to(samples.everyone ^ kept, len(self.goals))
@@ -129,7 +132,7 @@ class Strengthener:
         )
 
     def _known(self) -> Structures:
-        """The samples, with a table for each predicate."""
+        """Returns the samples, with a table for each predicate."""
         samples = self._samples.structures
         if not self._described or self._described[0] is not samples:
             tables = {predicate.relation: predicate.table(samples) for predicate in self._predicates}
@@ -201,7 +204,7 @@ class Strengthener:
             guess.support = {step: used for step, used in guess.support.items() if clause not in used}
 
     def _needed(self) -> list[Clause]:
-        """The goals, and what their support has rested on so far."""
+        """Returns the goals, and what their support has rested on so far."""
         needed = list(self.goals)
         for clause in needed:
             used = (each for clauses in self._guesses[clause].support.values() for each in clauses)

@@ -1,101 +1,95 @@
 """The engine that describes a system of constants by its facts, and leaves its states to NuSMV."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
+from contextlib import closing
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
+from itertools import pairwise
 
 from dcds2smv.backends.nusmv.backend import NuSMVBackend
 from dcds2smv.backends.nusmv.symbolic_checker import SymbolicChecker
 from dcds2smv.backends.nusmv.symbolic_writer import SymbolicSmv
-from dcds2smv.backends.process import CannotRun, CheckerFailure
-from dcds2smv.engines.protocol import Decided, Declined, Finding, Obstacle, Survey, reason_of
-from dcds2smv.engines.survey import minds_deadlocks, temporal_premises
-from dcds2smv.translator.deadlines import OutOfTime
+from dcds2smv.backends.process import CheckerFailure
+from dcds2smv.engines.checkers import failure
+from dcds2smv.engines.coverage import minds_deadlocks, temporal_premises
+from dcds2smv.engines.goals import GoalLog
+from dcds2smv.engines.jobs import Job, Request, Signal, until_decided
+from dcds2smv.engines.protocol import Coverage, Decided, Declined, Obstacle
 from dcds2smv.translator.language.source import Span
-from dcds2smv.translator.language.syntax import Property, Spec
-from dcds2smv.translator.limits import Clock
+from dcds2smv.translator.language.syntax import Property
 from dcds2smv.translator.planning.tracking import shape_of
 from dcds2smv.translator.propositional import formulas as p
 from dcds2smv.translator.propositional.formulas import Goal, Op
-from dcds2smv.translator.reduction.reduce import Reduced, Reduction, with_layers
+from dcds2smv.translator.reduction.reduce import Reduced, with_layers
+from dcds2smv.translator.reduction.sorts import has_only_constants
 from dcds2smv.translator.symbolic import conditions as c
-from dcds2smv.translator.symbolic.building import MOST_WORK, Symbolic, build_symbolic, unfit
+from dcds2smv.translator.symbolic.building import Symbolic, build_symbolic, unfit
 from dcds2smv.translator.symbolic.expansion import NotSymbolic
 from dcds2smv.translator.symbolic.runs import NoSuchStep, sketch_of, some_states, taken
 
 
-class _Overtaken(Exception):
-    pass
-
-
 @dataclass(frozen=True)
 class SymbolicEngine:
-    """NuSMV gets so many `seconds` in all. An `optional` engine says nothing of a spec that it cannot take.
+    """NuSMV with BDDs. Unless the user asked for this encoding, it says nothing of a spec that it cannot take."""
 
-    A `rival` does a little other work each time that it is called, and says whether that has made NuSMV's needless.
-    """
-
-    executable: str | None
-    clock: Clock
-    seconds: float
-    max_work: float = MOST_WORK
-    optional: bool = False
-    rival: Callable[[], bool] | None = None
+    request: Request
+    expansion: int
+    name = "the symbolic encoding"
 
     @cached_property
-    def backend(self) -> NuSMVBackend:
-        return NuSMVBackend(self.executable)
+    def _backend(self) -> NuSMVBackend:
+        return NuSMVBackend(self.request.nusmv)
 
-    def refusal(self, spec: Spec, statement: Property, reduction: Reduction) -> str | None:
-        shape = shape_of(spec, statement, expanded=False)
-        if obstacle := self.backend.obstacle(shape):
-            return f"{obstacle}; use --encoding explicit"
-        return unfit(spec, shape) or self.backend.absence()
+    @property
+    def _is_wanted(self) -> bool:
+        return self.request.encoding == "symbolic"
 
-    def decide(self, reduced: Reduced) -> Iterator[Finding]:
-        reduced, waiting = with_layers(reduced), {statement.name: None for statement in reduced.properties}
+    def refusal(self, statement: Property) -> str | None:
+        shape = shape_of(self.request.spec, statement, expanded=False)
+        obstacle = self._backend.obstacle(shape)
+        reason = f"{obstacle}; use --encoding explicit" if obstacle else unfit(self.request.spec, shape)
+        reason = reason or self._backend.absence()
+        return reason if self._is_wanted or not reason else ""
+
+    def start(self, goals: Sequence[GoalLog]) -> Job:
+        reduced, budgets, clock = with_layers(self.request.reduced(goals)), self.request.budgets, self.request.clock
+        if not (self._is_wanted or has_only_constants(reduced.core)):
+            return
+        is_limited = budgets.limits.max_states and not self._is_wanted
+        seconds = budgets.symbolic_seconds_with_max_states if is_limited else budgets.symbolic_seconds
+        end = clock.elapsed() + seconds
         try:
-            for finding in self._findings(reduced):
-                waiting.pop(finding.name if isinstance(finding, Decided) else "", None)
-                yield finding
+            with closing(self._findings(reduced, goals)) as findings:
+                for each in findings:
+                    yield each
+                    if each is None and clock.elapsed() > end:
+                        late = f"NuSMV did not finish within {seconds:g} s"
+                        yield from (Declined(goal.name, late, Obstacle.STALLED, self._backend.name) for goal in goals)
+                        return
         except NotSymbolic as error:
-            yield from (Declined(name, str(error)) for name in waiting if not self.optional)
-        except (CheckerFailure, NoSuchStep, OutOfTime) as error:
-            obstacle = Obstacle.STALLED if isinstance(error, OutOfTime) else Obstacle.FAILED
-            checker = "" if isinstance(error, CannotRun) else self.backend.name
-            yield from (Declined(name, reason_of(error), obstacle, checker) for name in waiting)
-        except _Overtaken:
-            pass
+            yield from (Declined(goal.name, str(error) if self._is_wanted else "", Obstacle.LARGE) for goal in goals)
+        except (CheckerFailure, NoSuchStep) as error:
+            yield from (failure(goal.name, self._backend.name, error) for goal in goals)
 
-    def _meanwhile(self, started: float) -> None:
-        """The turn ends here and not by `within`, which could break into the rival's work and spoil it."""
-        if self.clock.remaining() <= 0:
-            raise OutOfTime(f"the time limit of {self.clock.timeout:g} s ran out; raise --timeout")
-        if self.clock.elapsed() - started > self.seconds:
-            raise OutOfTime(f"NuSMV did not finish within {self.seconds:g} s")
-        if self.rival and self.rival():
-            raise _Overtaken
-
-    def _findings(self, reduced: Reduced) -> Iterator[Finding]:
-        self.clock.report("writing a symbolic model")
+    def _findings(self, reduced: Reduced, logs: Sequence[GoalLog]) -> Job:
         premises = [(goal.name, *each) for goal in reduced.plan.goals for each in temporal_premises(goal)]
-        symbolic = build_symbolic(reduced, self.max_work, [never for _, _, never in premises])
-        goals, unmet = symbolic.goals[: len(reduced.properties)], symbolic.goals[len(reduced.properties) :]
-        surveyor = _Surveyor(symbolic, [(name, span, x) for (name, span, _), x in zip(premises, unmet, strict=True)])
-        meanwhile = partial(self._meanwhile, self.clock.elapsed())
-        checker = SymbolicChecker(self.backend.nusmv(), SymbolicSmv(surveyor.model, (), 1), meanwhile)
-        self.clock.report(f"running NuSMV on {len(symbolic.model.layout):,} variables")
-        checker.prepare([*goals, *surveyor.questions])
-        # It comes first, since NuSMV may yet fail or be overtaken on a witness.
-        yield surveyor.survey(checker)
-        for goal in goals:
-            holds, states, path = checker.shown(goal)
-            run = sketch_of(symbolic, states, path) if path else None
-            yield Decided(goal.name, holds, self.backend.name, run)
+        self.request.clock.report("writing a symbolic model")
+        symbolic = build_symbolic(reduced, self.expansion, [never for _, _, never in premises])
+        goals, unmet = symbolic.goals[: len(logs)], symbolic.goals[len(logs) :]
+        cover = _CoverGoals(symbolic, [(name, span, x) for (name, span, _), x in zip(premises, unmet, strict=True)])
+        checker = SymbolicChecker(self._backend.nusmv(), SymbolicSmv(cover.model, (), 1))
+        self.request.clock.report(f"running NuSMV on {len(symbolic.model.layout):,} variables")
+        yield from until_decided(logs, checker.prepare(goals))
+        for goal, log in zip(goals, logs, strict=True):
+            if shown := (yield from until_decided([log], checker.shown(goal))):
+                run = sketch_of(symbolic, shown.states, shown.path) if shown.path else None
+                yield Decided(goal.name, shown.holds, self._backend.name, reduced, run)
+        yield Signal.DONE
+        yield from cover.coverage(checker) if any(each.holds for each in logs) else ()
 
 
-class _Surveyor:
-    """NuSMV is asked only about what a few random runs do not show."""
+class _CoverGoals:
+    """The questions behind the warnings. NuSMV is asked only about what a few random runs do not show."""
 
     def __init__(self, symbolic: Symbolic, unmet_premises: Sequence[tuple[str, Span, Goal]]) -> None:
         model, reduced, self._symbolic = symbolic.model, symbolic.reduced, symbolic
@@ -114,20 +108,25 @@ class _Surveyor:
         self._unmet_premises = unmet_premises
         minded = any(minds_deadlocks(reduced.core.spec, statement) for statement in reduced.properties)
         self._goes_on = _always(p.apply(Op.EX, p.TRUE)) if minded else None
-        self.questions = [*self._never.values(), *(x for _, _, x in unmet_premises), *filter(None, [self._goes_on])]
 
-    def survey(self, checker: SymbolicChecker) -> Survey:
-        never, spans = [key for key, goal in self._never.items() if checker.holds(goal)], dict[str, tuple[Span, ...]]()
-        for premise in (self._symbolic.reduced.premises[key] for key in never if isinstance(key, int)):
-            spans[premise.property] = (*spans.get(premise.property, ()), premise.written.span)
+    def coverage(self, checker: SymbolicChecker) -> Job:
+        questions = [*self._never.values(), *(x for _, _, x in self._unmet_premises), *filter(None, [self._goes_on])]
+        yield from checker.prepare(questions)
+        idle, spans, deadlock = set[str](), dict[str, tuple[Span, ...]](), None
+        for key, goal in self._never.items():
+            if not (yield from checker.holds(goal)):
+                continue
+            if isinstance(key, str):
+                idle.add(key)
+            else:
+                premise = self._symbolic.reduced.premises[key]
+                spans[premise.property] = (*spans.get(premise.property, ()), premise.written.span)
         for name, span, goal in self._unmet_premises:
-            if name not in spans and checker.holds(goal):
+            if name not in spans and (yield from checker.holds(goal)):
                 spans[name] = (span,)
-        deadlock = None
-        if self._goes_on and not (found := checker.shown(self._goes_on)).holds:
-            steps = zip(found.states, found.states[1:], strict=False)
-            deadlock = tuple(taken(self._symbolic, *step).action for step in steps)
-        return Survey(frozenset(key for key in never if isinstance(key, str)), spans, deadlock)
+        if self._goes_on and not (found := (yield from checker.shown(self._goes_on))).holds:
+            deadlock = tuple(taken(self._symbolic, *step).action for step in pairwise(found.states))
+        yield Coverage(frozenset(idle), spans, deadlock)
 
 
 def _always(formula: p.Formula) -> Goal:

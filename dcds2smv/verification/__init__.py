@@ -1,1 +1,1 @@
-"""From a spec to results: tries the engines in order, replays their runs, and doubts their passes."""
+"""From a spec to results: runs the portfolio of engines, replays their runs, and warns of vacuity."""

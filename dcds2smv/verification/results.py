@@ -20,7 +20,9 @@ Verdict: TypeAlias = Literal["holds", "fails", "unknown"]
 
 @dataclass(frozen=True)
 class Result:
-    """`backend` is the checker that ran, or empty if none did. Only `unknown` has a `reason` and an `obstacle`.
+    """The verdict on one property, with what shows it.
+
+    `backend` is the checker that ran, or empty if none did. Only `unknown` has a `reason` and an `obstacle`.
 
     An `outline` stands in for a witness that is too large to show. For a small system, `graph` is its state graph
     and `path` the state that each step of the witness is in.
@@ -50,7 +52,7 @@ class Result:
 
     @property
     def invariant(self) -> tuple[str, ...] | None:
-        """For a verdict by induction, the clauses that had to be added to the property."""
+        """The clauses that had to be added to the property, for a verdict by induction."""
         return self.proof.invariant if self.proof else None
 
 
@@ -67,7 +69,7 @@ class Results(Generic[_Result]):
 
     @property
     def verdict(self) -> Verdict:
-        """`fails` if any property does, else `unknown` if any is, else `holds`."""
+        """The verdict on the whole: `fails` if any property does, else `unknown` if any is, else `holds`."""
         verdicts = {result.verdict for result in self.properties}
         return "fails" if "fails" in verdicts else "unknown" if "unknown" in verdicts else "holds"
 
@@ -100,8 +102,8 @@ def unknown(statement: Property, why: Declined) -> Result:
 
 
 def _reason(why: Declined) -> str:
-    """How far the property is known comes first."""
+    """Returns the reason, after a sentence on how far the property is known."""
     if not why.scope:
         return why.reason
-    doubt = ", but perhaps only for want of room (--scope shows why)" * (why.scope.verdict == "fails")
-    return f"it {why.scope}{doubt}. Beyond that it is open" + f": {why.reason}" * bool(why.reason)
+    doubt = ", but perhaps only for want of room (--scope shows why)" if why.scope.verdict == "fails" else ""
+    return f"it {why.scope}{doubt}. Beyond that it is open" + (f": {why.reason}" if why.reason else "")

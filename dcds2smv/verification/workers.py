@@ -16,19 +16,18 @@ from contextlib import suppress
 from dataclasses import replace
 from queue import Empty, SimpleQueue
 
+from dcds2smv.engines.jobs import Request
 from dcds2smv.engines.protocol import Declined
 from dcds2smv.translator.language.syntax import Property
-from dcds2smv.translator.limits import Clock
-from dcds2smv.verification.docket import Event, Listener, Request
+from dcds2smv.verification.deciding import Event, Listener, decide
 from dcds2smv.verification.results import Result, unknown
-from dcds2smv.verification.strategy import decide
 
 _PROGRAM = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import work; work()"
 _POLL_SECONDS, _CLEAN_UP_SECONDS = 0.05, 0.3
 
 
 class _Worker:
-    """Puts each event on the queue, and last of all itself."""
+    """A worker process. It puts each event on the queue, and last of all itself."""
 
     def __init__(self, job: bytes, events: "SimpleQueue[Event | _Worker]") -> None:
         command = [sys.executable, "-P", "-c", _PROGRAM, *map(str, sys.path)]
@@ -51,18 +50,17 @@ class _Worker:
             self.process.stdin.close()
 
 
-def decide_in_parallel(
-    request: Request, groups: Sequence[Sequence[Property]], jobs: int, clock: Clock, listener: Listener
-) -> None:
+def decide_in_parallel(request: Request, groups: Sequence[Sequence[Property]], jobs: int, listener: Listener) -> None:
     events: SimpleQueue[Event | _Worker] = SimpleQueue()
     waiting, answered = list(reversed(groups)), set[str]()
     running: dict[_Worker, Sequence[Property]] = {}
+    quiet = replace(request, clock=replace(request.clock, progress=None))
     try:
         while waiting or running:
             while waiting and len(running) < jobs:
                 group = waiting.pop()
-                running[_Worker(pickle.dumps((request, group, replace(clock, progress=None))), events)] = group
-            clock.report(f"working on {len(running)} explorations, {len(waiting)} more to come")
+                running[_Worker(pickle.dumps((quiet, group)), events)] = group
+            request.clock.report(f"working on {len(running)} explorations, {len(waiting)} more to come")
             try:
                 event = events.get(timeout=_POLL_SECONDS)
             except Empty:
@@ -96,8 +94,8 @@ def work() -> None:
     signal.signal(signal.SIGINT, signal.default_int_handler)
     status = 1
     with suppress(KeyboardInterrupt, EOFError, OSError, MemoryError, pickle.UnpicklingError):
-        request, properties, clock = pickle.load(sys.stdin.buffer)
+        request, properties = pickle.load(sys.stdin.buffer)
         threading.Thread(target=stop_with_input, daemon=True).start()
-        decide(request, [properties], clock, send)
+        decide(request, [properties], send)
         status = 0
     os._exit(status)

@@ -14,7 +14,7 @@ import pytest
 import dcds2smv
 from dcds2smv.backends.builtin.backend import BuiltinBackend
 from dcds2smv.backends.protocol import Answer
-from dcds2smv.engines import panel
+from dcds2smv.engines import checkers
 from support.command import COMMAND, run, script
 from support.corpus import case, expected_verdicts
 
@@ -118,7 +118,7 @@ def test_auto_turns_to_nusmv_when_the_builtin_checker_stalls(monkeypatch):
         yield
 
     monkeypatch.setattr(BuiltinBackend, "check", stall)
-    monkeypatch.setattr(panel, "_SMALL_MODEL", 0)
+    monkeypatch.setattr(checkers, "_SMALL_MODEL", 0)
     result = dcds2smv.check(case("deadlock"), properties="safe")["safe"]
     assert (result.verdict, result.backend) == ("fails", "nusmv")
     assert result.notes[0].startswith("fell back from builtin")

@@ -3,7 +3,8 @@
 import pytest
 
 import dcds2smv
-from dcds2smv.engines import exploration
+from dcds2smv.engines import explicit
+from support.engines import with_budgets
 from support.replay import assert_shows_verdict
 
 
@@ -22,8 +23,8 @@ def locks(count):
 
 @pytest.fixture
 def at_once(monkeypatch):
-    monkeypatch.setattr(exploration, "_SMALL", 1)
-    monkeypatch.setattr(exploration, "_LEAST_GAIN", 2)
+    with_budgets(monkeypatch, small_system=1)
+    monkeypatch.setattr(explicit, "_LEAST_GAIN", 2)
 
 
 def checked(text, **options):
@@ -97,10 +98,10 @@ def test_a_shared_layer_keeps_the_warning_on_a_temporal_premise(at_once):
 
 @pytest.mark.parametrize("formula", ["EF (Holds('c0') & Free() -> Asks('c1'))", "EF (AX false -> Asks('c1'))"])
 def test_the_early_stop_waits_for_a_warning(formula, at_once, monkeypatch):
-    monkeypatch.setattr(exploration, "_FIRST_LOOK", 20)
+    with_budgets(monkeypatch, first_partial_check=20)
     spec = dcds2smv.loads(f"{locks(3)} property p: {formula};")
     report = dcds2smv.check(spec, properties="p", backend="builtin")
-    monkeypatch.setattr(exploration, "_FIRST_LOOK", 10**9)
+    with_budgets(monkeypatch, first_partial_check=10**9)
     assert report.warnings == dcds2smv.check(spec, properties="p", backend="builtin").warnings
 
 

@@ -8,11 +8,9 @@ import cvc5
 import pytest
 
 import dcds2smv
-from dcds2smv.engines.inductive import InductiveEngine
-from dcds2smv.translator.limits import Clock
 from support.command import run
 from support.corpus import case, expected_verdicts
-from support.engines import decided_by
+from support.engines import decided_by, prover
 
 GUESTS = """relation Guest(name), Seated(name), Gone(name), Lit();
 fresh service newcomer();
@@ -146,19 +144,19 @@ def test_the_clauses_paste_back_as_properties():
 
 def test_what_only_describes_the_initial_database_is_not_listed():
     spec = dcds2smv.loads(f"{GUESTS}property p: Guest(_) -> AX Lit();")
-    assert decided_by(InductiveEngine(Clock(None), 10), spec)["p"]["invariant"] == []
+    assert decided_by(prover(10), spec)["p"]["invariant"] == []
 
 
 def test_a_false_hint_proves_nothing():
     light = "action Light() when atleast 5 g. Guest(g) { keep *; add Lit(); }"
     spec = dcds2smv.loads(f"{GUESTS}{light} property p: AG !Lit(); property hint: AG atmost 4 g. Guest(g);")
-    assert decided_by(InductiveEngine(Clock(None), 5, hints=True), spec, ["p"])["p"]["verdict"] == "unknown"
+    assert decided_by(prover(5, hints=True), spec, ["p"])["p"]["verdict"] == "unknown"
 
 
 def test_a_true_hint_makes_the_proof():
     text = f"{GUESTS}property p: AG forall g. Gone(g) -> Guest(g);"
     hint = "property hint: AG forall g. Seated(g) -> Guest(g);"
-    engine = InductiveEngine(Clock(None), 1, hints=True)
+    engine = prover(1, hints=True)
     alone, helped = (decided_by(engine, dcds2smv.loads(each), ["p"])["p"] for each in (text, text + hint))
     assert (alone["verdict"], alone["unproved_step"][1]["action"]) == ("unknown", "Leave")
     assert (helped["verdict"], helped["invariant"]) == ("holds", ["forall g. Seated(g) -> Guest(g)"])
@@ -263,7 +261,7 @@ def test_an_unproved_step_shows_the_order_of_its_numbers():
         action Sell(x, y) when Bid(x) & Ask(y) & 20 < y & y < x & x < 21 { keep *; add Sold(x); }
         action Demand(y in number) when true { keep *; add Ask(y); }
         property p: AG !Sold(_);""")
-    database = decided_by(InductiveEngine(Clock(None), 1), spec)["p"]["unproved_step"][0]["database"]
+    database = decided_by(prover(1), spec)["p"]["unproved_step"][0]["database"]
     assert 20 < float(database["Ask"][0][0]) < float(database["Bid"][0][0]) < 21
 
 

@@ -11,10 +11,10 @@ import pytest
 
 import dcds2smv
 from dcds2smv.backends.nusmv.locate import find_nusmv
-from dcds2smv.engines import rival
 from dcds2smv.engines.explicit import ExplicitEngine
-from dcds2smv.verification import attempts, strategy
+from dcds2smv.verification import portfolio
 from support.command import COMMAND, run, script
+from support.engines import with_budgets
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="the stand-ins for NuSMV are shell scripts")
 
@@ -34,10 +34,22 @@ def verdicts(report):
     return [result.verdict for result in report]
 
 
+def hold_back_the_explorer(monkeypatch, until):
+    """It waits until the goals meet the condition."""
+    start = ExplicitEngine.start
+
+    def slow_start(self, goals):
+        while not until(goals):
+            yield None
+        yield from start(self, goals)
+
+    with_budgets(monkeypatch, first_round=20)
+    monkeypatch.setattr(ExplicitEngine, "start", slow_start)
+
+
 @pytest.fixture
 def early_race(monkeypatch):
-    monkeypatch.setattr(strategy, "_FIRST_LOOK", 20)
-    monkeypatch.setattr(attempts, "_MEANWHILE", 0)
+    hold_back_the_explorer(monkeypatch, lambda goals: "BDD" in goals[0].ended)
 
 
 @pytest.mark.nusmv
@@ -58,7 +70,7 @@ def test_nusmv_decides_what_is_too_large_to_explore():
     ],
 )
 def test_a_broken_nusmv_loses_no_verdict(body, said, early_race, monkeypatch, tmp_path):
-    monkeypatch.setattr(strategy, "_FIRST_TURN", 0.2 if "sleep" in body else 60)
+    with_budgets(monkeypatch, symbolic_seconds=0.2 if "sleep" in body else 60)
     report = dcds2smv.check(dcds2smv.loads(lamps(10) + "init Lit(0);"), nusmv=str(script(tmp_path, "NuSMV", body)))
     assert verdicts(report) == ["fails", "fails"]
     for result in report:
@@ -70,10 +82,9 @@ def test_a_broken_nusmv_loses_no_verdict(body, said, early_race, monkeypatch, tm
 def test_the_explorer_overtakes_a_nusmv_that_stalls_on_a_witness(monkeypatch, tmp_path):
     """The warning about the property that NuSMV did decide is not lost either."""
     real, mark = subprocess.list2cmdline(find_nusmv().command), tmp_path / "stalled"
-    once = f'[ -e {tmp_path}/ran ] && {{ touch {mark}; exec sleep 600; }}; touch {tmp_path}/ran; exec {real} "$@"'
-    go_on = ExplicitEngine.go_on
-    monkeypatch.setattr(strategy, "_FIRST_LOOK", 20)
-    monkeypatch.setattr(ExplicitEngine, "go_on", lambda self, work: mark.exists() and go_on(self, work))
+    once = f"""case $(cat {tmp_path}/ran) in 1) touch {mark}; echo 2 > {tmp_path}/ran; exec sleep 600;;
+        "") echo 1 > {tmp_path}/ran;; esac; exec {real} "$@\""""
+    hold_back_the_explorer(monkeypatch, lambda _: mark.exists())
     spec = dcds2smv.loads(lamps(11).replace("AG EF !Lit(_)", "AG (Lit(0) -> false)"))
     report = dcds2smv.check(spec, nusmv=str(script(tmp_path, "NuSMV", once)))
     assert [(result.verdict, result.backend) for result in report] == [("holds", "nusmv"), ("fails", "builtin")]
@@ -133,35 +144,21 @@ def test_ctrl_c_ends_the_race(saved, tmp_path):
     assert_gone(tmp_path)
 
 
-def test_a_proof_does_not_wait_for_a_nusmv_that_stalls(early_race, monkeypatch, tmp_path):
-    monkeypatch.setattr(strategy, "_SHORT_TURN", 0.2)
+def test_a_proof_does_not_wait_for_a_nusmv_that_stalls(tmp_path):
     text = lamps(30).split("property")[0] + "property few: AG !Lit(31);"
     (result,) = dcds2smv.check(dcds2smv.loads(text), nusmv=str(script(tmp_path, "NuSMV", "exec sleep 600")))
     assert (result.verdict, result.backend) == ("holds", "z3")
-    assert "within 0.2 s" in result.notes[0]
 
 
-@pytest.mark.parametrize(("cores", "fan_out", "turns"), [(2, 9, 20), (1, 1.5, 20), (1, 9, 4)])
-def test_the_explorer_rests_only_if_it_is_far_from_done_on_a_shared_core(cores, fan_out, turns, monkeypatch):
-    """A turn takes one tick of the clock, and so does a call that rests."""
-    ticks = []
-    engine = SimpleNamespace(
-        clock=SimpleNamespace(elapsed=lambda: len(ticks)),
-        go_on=lambda _: ticks.append("work"),
-        paused=[SimpleNamespace(explorer=SimpleNamespace(fan_out=fan_out))],
-    )
-    monkeypatch.setattr(rival, "_usable_cores", lambda: cores)
-    go_on = rival.Rival(engine, 1)
-    for tick in range(20):
-        assert not go_on()
-        ticks.extend(["rest"] * (len(ticks) == tick))
-    assert ticks.count("work") == turns
+@pytest.mark.parametrize(("cores", "fan_out", "waits"), [(2, 9, False), (1, 1.5, False), (1, 9, True)])
+def test_nusmv_is_waited_for_only_if_the_explorer_is_far_from_done_on_a_shared_core(cores, fan_out, waits, monkeypatch):
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: set(range(cores)), raising=False)
+    assert (portfolio._share_of_nusmv(SimpleNamespace(fan_out=fan_out)) > 1) == waits
 
 
 def test_on_one_core_the_explorer_still_overtakes_a_nusmv_that_stalls(monkeypatch, tmp_path):
-    monkeypatch.setattr(rival, "_usable_cores", lambda: 1)
-    monkeypatch.setattr(strategy, "_FIRST_LOOK", 20)
-    monkeypatch.setattr(attempts, "_MEANWHILE", 200)
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: {0}, raising=False)
+    with_budgets(monkeypatch, first_round=20)
     report = dcds2smv.check(dcds2smv.loads(lamps(11)), nusmv=str(stalling(tmp_path)))
     assert [(result.verdict, result.backend) for result in report] == [("holds", "builtin"), ("fails", "builtin")]
     assert not any("fell back" in note for result in report for note in result.notes)

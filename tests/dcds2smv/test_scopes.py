@@ -5,11 +5,9 @@ import json
 import pytest
 
 import dcds2smv
-from dcds2smv.engines.scoped import ScopedEngine
-from dcds2smv.translator.limits import Clock
 from support.checkers import run_nusmv, verdicts_by_name
 from support.command import run
-from support.engines import LIMITS, decided_by
+from support.engines import decided_by, scopes
 
 GUESTS = """relation Guest(name), Note(text), Lit();
 nondeterministic service typed();
@@ -36,8 +34,8 @@ property p: AG !Lit();
 """
 
 
-def searched(text):
-    return decided_by(ScopedEngine(LIMITS, Clock(None), 2000), dcds2smv.loads(text))["p"]
+def searched(text, **budgets):
+    return decided_by(scopes(2000), dcds2smv.loads(text), **budgets)["p"]
 
 
 @pytest.mark.parametrize("reduction", ["none", "symmetry", "full"])
@@ -120,11 +118,10 @@ def test_a_loop_that_needs_no_full_table_is_a_verdict():
     assert (result["verdict"], result["witness"]["steps"][-1]["action"]) == ("fails", "Wait")
 
 
-def test_a_short_cut_outside_the_scope_is_found_or_admitted(monkeypatch):
+def test_a_short_cut_outside_the_scope_is_found_or_admitted():
     witness = searched(SHORT_CUT)["witness"]
     assert ([step["action"] for step in witness["steps"][1:]], "shortest" in witness) == (["Crowd", "Light"], False)
-    monkeypatch.setattr("dcds2smv.engines.scoped._SHORTEST_BUDGET", 1)
-    witness = searched(SHORT_CUT)["witness"]
+    witness = searched(SHORT_CUT, shortening=1)["witness"]
     assert (len(witness["steps"]), witness["shortest"]) == (4, False)
 
 

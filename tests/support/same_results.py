@@ -9,6 +9,7 @@ from dcds2smv.translator.language.formulas import is_temporal
 from support.brute_force import brute_force
 from support.brute_order import brute_order
 from support.concrete import subformulas
+from support.engines import NO_SCOPES, with_budgets
 from support.replay import assert_shows_verdict
 
 LIMITS = dcds2smv.Limits(max_states=3000, max_values=10, max_commitments=2000)
@@ -24,10 +25,8 @@ def reference(spec, tally, **options):
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("dcds2smv.engines.explicit.abstraction_of", noting_stops)
-        patch.setattr("dcds2smv.engines.exploration.Exploration._start_again", lambda *_: None)
-        patch.setattr("dcds2smv.engines.exploration._FIRST_LOOK", float("inf"))
-        for budget in ("_FIRST_SCOPES", "_LATER_SCOPES", "_LAST_SCOPES"):
-            patch.setattr(f"dcds2smv.verification.strategy.{budget}", 1)
+        patch.setattr("dcds2smv.engines.explicit._Exploration._reduce_further", lambda *_: None)
+        with_budgets(patch, first_partial_check=float("inf"), **NO_SCOPES)
         report = dcds2smv.check(spec, backend="builtin", limits=LIMITS, **options)
     verdicts = {} if options.get("scope") else brute_order(spec, 600)[0] if spec.numeric else brute_force(spec, 600)
     for name, holds in verdicts.items():

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from dcds2smv.translator.abstraction.pipeline import build_abstraction
-from dcds2smv.translator.deadlines import OutOfTime
+from dcds2smv.translator.errors import LimitError
 from dcds2smv.translator.language.syntax import Property, Scope, Spec
 from dcds2smv.translator.limits import Clock, Limits
 from dcds2smv.translator.propositional.graphs import StateGraph, state_graph
@@ -16,7 +16,7 @@ DRAWABLE_STATES = 1000
 
 
 class Census:
-    """`reason` names the limit that stopped it, if one did. The numbers are then those counted so far.
+    """The size of a system. If a limit stopped the count, `reason` names it, and the numbers are those so far.
 
     `scope` is set if it left a step out. A state that is stuck only for that reason is no deadlock.
     """
@@ -30,7 +30,7 @@ class Census:
         self.graph: StateGraph | None = None
         try:
             clock.run(lambda: self._count(spec, properties, reduction, limits, clock), wrapping_up=True)
-        except OutOfTime as error:
+        except LimitError as error:
             self.reason = self.reason or str(error)
 
     def _count(
@@ -38,7 +38,7 @@ class Census:
     ) -> None:
         reduced = reduce_spec(spec, properties, reduction)
         core = reduced.core.without_bookkeeping()
-        # With other values beside them, one pair of twins ties together more than it saves.
+        # With other values beside them, one pair of symmetric constants ties together more than it saves.
         has_values = any(sort.gets_any_values or sort.gets_fresh_values for sort in reduced.sorts)
         system = with_scalarsets(replace(reduced, core=core, properties=()), 6 if has_values else 2)
         abstraction = build_abstraction(system, limits, clock, in_any_order=True)

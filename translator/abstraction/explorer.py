@@ -1,7 +1,7 @@
 """Breadth-first exploration of all layers of a system, within limits."""
 
 from array import array
-from collections.abc import Callable
+from collections.abc import Iterable, Iterator
 from itertools import repeat
 from math import inf
 
@@ -20,14 +20,15 @@ from dcds2smv.translator.limits import DEFAULT_MAX_STATES, Clock, Limits
 from dcds2smv.translator.propositional.model import Model
 
 _REFUSED, _OUT_OF_SCOPE = -1, -2
-_FIRST_CHECKPOINT = 8_000
-_TICK_EVERY = 128
+_FIRST_PROBE = 8_000
+# A search pauses after so much work, and within one state after so many changes.
+_PIECE, _CHANGES_IN_A_PIECE = 1_000, 128
 _PROBE_STARTS = 20
 _DEFAULT_BITS_IN_STATES = 2**32
 
 
 class Exceeded(LimitError):
-    """The `advice` helps only if the system is bounded."""
+    """A limit on the size of the system was reached. The `advice` helps only if the system is bounded."""
 
     def __init__(self, problem: str, advice: str = "") -> None:
         super().__init__(problem + advice)
@@ -38,21 +39,18 @@ class TooManyStates(Exceeded):
     pass
 
 
-class Paused(LimitError):
-    """The search has done the work that it was given, and can go on."""
-
-
 class Explorer:
-    """After `run`, `stopped` says what ended the search early, if anything did.
+    """A breadth-first search. `stopped` is the limit that ended it, if one did.
 
-    `cut` are the nodes at which the scope left a step out. Unless it `probes`, it does not look ahead for growth.
+    `cut` are the nodes at which the scope left a step out, and `labels_met` the labels of layer 0. Unless it
+    `probes`, it does not look ahead for growth.
     """
 
     def __init__(self, system: System, limits: Limits, clock: Clock, scope: Scope | None, probes: bool = True) -> None:
         self.system, self.scope = system, scope
         self._space, self._limits, self._clock = system.space, limits, clock
         self._is_in_scope, self._probes = system.scope_test(scope), probes and limits.max_states is None
-        self._checkpoint, self._probed_values, self._earlier_work = _FIRST_CHECKPOINT, 0, system.space.work
+        self._next_probe, self._probed_values, self._earlier_work = _FIRST_PROBE, 0, system.space.work
         affordable = _DEFAULT_BITS_IN_STATES // (1 + len(system.encoding.initial))
         self._max_states = limits.max_states or min(DEFAULT_MAX_STATES, affordable)
         # A dead tracked value or argument is no part of the state proper.
@@ -66,8 +64,9 @@ class Explorer:
         self._every_action = list(enumerate(system.actions))
         self._most_values = 0
         self._other_work = 0
+        self._has_news = False
         self._number: dict[State, int] = {}
-        self._offsets, self._targets, self._actions = array("Q", [0]), array("I"), array("I")
+        self._offsets, self._targets, self.actions = array("Q", [0]), array("I"), array("I")
         self._jumps: dict[int, list[int]] = {}
         self._expanded = 0
         self._parents = array("I")
@@ -77,10 +76,11 @@ class Explorer:
         self.uncovered = dict(enumerate(system.cover_goals))
         self.stopped: LimitError | None = None
         self.cut: set[int] = set()
+        self.labels_met: set[int] = set()
 
     @property
     def work(self) -> int:
-        """Moves, states, their values and their naming. Unlike time, it is the same on every machine."""
+        """The count of steps, states, values and renamings so far. Unlike time, it is the same on every machine."""
         return len(self._targets) + self._other_work + self._space.work - self._earlier_work
 
     @property
@@ -88,37 +88,38 @@ class Explorer:
         """The states found for each one expanded. It falls to 1 as the search nears its end."""
         return len(self.states) / max(1, self._expanded)
 
+    @property
+    def is_complete(self) -> bool:
+        return self._expanded == len(self.states) > 0
+
     def go_by_components(self) -> None:
-        """It is quicker, but numbers the states in another order than saved traces rely on."""
+        """Runs actions once for each distinct component from now on, which is quicker."""
         if type(self._space) is SymmetrySpace:
             self._local = Locality(self.system)
 
-    def run(
-        self, settled: Callable[[set[int]], bool] | None = None, budget: float = inf, depth: int | None = None
-    ) -> None:
-        """`settled` is asked now and then whether the labels met so far answer all questions.
+    def search(self, depth: float = inf) -> Iterator[int]:
+        """Explores, and yields the work of each piece. Between two pieces, `model` has what was found so far.
 
-        It pauses once its `work` reaches the budget. Given a `depth`, it expands no node further from the first.
-        Raises `LimitError` if there was no time even for the initial state.
+        It expands no node beyond `depth`. A piece ends as soon as there is a new label. Raises `LimitError` if even
+        the initial state is beyond a limit.
         """
-        self._clock.report("exploring")
-        self.stopped = None
+        self._add(self.system.initial, 0)
         try:
-            self._clock.run(lambda: self._search(settled, budget, depth))
-        except Paused as error:
-            self.stopped = error
-            return
+            done = 0
+            for _ in self._pieces(depth):
+                self._clock.report(f"exploring: {len(self.states):,} states, {len(self._targets):,} transitions")
+                self._has_news = False
+                yield self.work - done
+                done = self.work
+                self._clock.check()
         except LimitError as error:
-            if not self._labels:
-                raise
-            self.stopped = error
-            self._drop_unfinished()
             if isinstance(error, OutOfTime) and (growing := self.system.growing(self.states[-1])):
-                self.stopped = OutOfTime(f"{error} (after {len(self.states):,} states, with growth in {growing})")
+                error = OutOfTime(f"{error} (after {len(self.states):,} states, with growth in {growing})")
+            self.stopped = error.with_traceback(None)
         self._number.clear()
 
     def model(self) -> Model:
-        """What has been found, with the scope taken for a part of the system."""
+        """Returns what has been found, with the scope taken for a part of the system."""
         system, states, cut = self.system, self.states, frozenset(self.cut)
         plan, offsets = system.reduced.plan, self._offsets
         if missing := len(states) + 1 - len(offsets):
@@ -127,7 +128,7 @@ class Explorer:
             self._expanded,
             offsets,
             self._targets,
-            self._actions,
+            self.actions,
             self._jumps,
             self._parents,
             self._layer_of,
@@ -135,46 +136,31 @@ class Explorer:
             [action.name for action in self.system.actions],
             plan.propositions,
             [layer.description for layer in plan.layers],
-            lambda node: system.describe(states[node]) + "; the scope leaves steps out" * (node in cut),
+            lambda node: system.describe(states[node]) + ("; the scope leaves steps out" if node in cut else ""),
             fairness=ExploredFairness(system, states, offsets, self._targets) if plan.fair else None,
             cut=cut,
         )
 
-    def _drop_unfinished(self) -> None:
-        """The time may have run out half way through recording a node or an edge."""
-        nodes = len(self._labels)
-        del self.states[nodes:], self._parents[nodes:], self._layer_of[nodes:], self._targets[len(self._actions) :]
-        del self._offsets[self._expanded + 1 :]
-
-    def _search(self, settled: Callable[[set[int]], bool] | None, budget: float, depth: int | None) -> None:
-        states, level, level_end = self.states, 0, 1
-        if not states:
-            self._add(self.system.initial, 0)
+    def _pieces(self, depth: float) -> Iterator[None]:
+        states, level, level_end, piece_end = self.states, 0, 1, 0
         while (node := self._expanded) < len(states):
             if node == level_end:
                 level, level_end = level + 1, len(states)
-            if depth is not None and level > depth:
-                return
-            if (work := self.work) >= budget:
-                raise Paused(f"the search was given up after {len(states):,} states")
-            if work >= self._checkpoint:
-                self._checkpoint *= 4
-                if settled and settled(set(self._labels)):
-                    return
-                if self._probes and self._most_values > self._probed_values:
-                    self._probed_values = self._most_values
+            if level > depth:
+                break
+            if (work := self.work) >= piece_end or self._has_news:
+                piece_end = work + _PIECE
+                yield
+                if self._probes and work >= self._next_probe:
+                    self._next_probe *= 4
                     self._probe(work // 150)
-            self._expand(node, states[node])
-            if not node % _TICK_EVERY:
-                self._tick()
+            yield from self._expand(node, states[node])
+        yield
 
-    def _tick(self) -> None:
-        self._clock.report(f"exploring: {len(self.states):,} states, {len(self._targets):,} transitions")
-
-    def _expand(self, node: int, state: State) -> None:
-        """If a limit is met half way, the edges found so far are kept: a bug may lie at the end of one."""
+    def _expand(self, node: int, state: State) -> Iterable[None]:
+        """Finds the node's steps and jumps. If a limit is met half way, those found so far are kept."""
         space, layer, known = self._space, self._layer_of[node], self._number.get
-        add_target, add_action = self._targets.append, self._actions.append
+        add_target, add_action = self._targets.append, self.actions.append
         actions, jumps, crowded = self._every_action, bool(self.system.jumps[layer]), None
         if self._local and not isinstance(state, int) and len(state) > 2:
             actions = self._expand_components(node, state, self._local)
@@ -189,22 +175,24 @@ class Explorer:
             except TooManyCommitments:
                 crowded = action.name
                 continue
-            if not changes:
-                continue
-            if view.loose or action.makes_values:
-                successors = space.successors(state, view, action, changes)
-                self._other_work += len(changes) // 2
-            else:
-                base = view.ground & action.kept.mask
-                successors = [base & change.keep | change.add for change in changes]
-            for successor in successors:
-                if (target := known(successor)) is None:
-                    target = self._add(successor, layer)
-                if target >= 0:
-                    add_target(target)
-                    add_action(number)
-                elif target == _OUT_OF_SCOPE:
-                    self.cut.add(node)
+            for start in range(0, len(changes), _CHANGES_IN_A_PIECE) if changes else ():
+                some = changes[start : start + _CHANGES_IN_A_PIECE]
+                if view.loose or action.makes_values:
+                    successors = space.successors(state, view, action, some)
+                    self._other_work += len(some) // 2
+                else:
+                    base = view.ground & action.kept.mask
+                    successors = [base & change.keep | change.add for change in some]
+                for successor in successors:
+                    if (target := known(successor)) is None:
+                        target = self._add(successor, layer)
+                    if target >= 0:
+                        add_target(target)
+                        add_action(number)
+                    elif target == _OUT_OF_SCOPE:
+                        self.cut.add(node)
+                if start or self._has_news:
+                    yield
         if jumps:
             self._jump(node, state, view)
         if crowded:
@@ -219,7 +207,7 @@ class Explorer:
         """Returns the actions that are left to do on the whole state."""
         ground, *parts = state
         layer, known, wide, previous = self._layer_of[node], self._number.get, set(local.others), None
-        add_target, add_action = self._targets.append, self._actions.append
+        add_target, add_action = self._targets.append, self.actions.append
         for slot, part in enumerate(parts):
             if part == previous:
                 continue
@@ -254,8 +242,6 @@ class Explorer:
 
     def _add(self, state: State, layer: int) -> int:
         self._other_work += 1
-        if len(self._number) % _TICK_EVERY == _TICK_EVERY - 1:
-            self._tick()
         if self._local and (marks := self._local.marks) is not None and not isinstance(state, int):
             ground, seen = state[0], 0
             for part in state[1:]:
@@ -283,6 +269,9 @@ class Explorer:
         self._parents.append(self._expanded)
         self._layer_of.append(layer)
         self._labels.append(label)
+        if not layer and label not in self.labels_met:
+            self.labels_met.add(label)
+            self._has_news = True
         return number
 
     def _label(self, state: State, layer: int) -> int:
@@ -301,6 +290,9 @@ class Explorer:
         def is_allowed(state: State) -> bool:
             return self.system.is_legal(view := self._space.view(state)) and self._is_in_scope(view)
 
+        if self._most_values <= self._probed_values:
+            return
+        self._probed_values = self._most_values
         # The newest states are nearest to the limit, but may have left the part of the system that grows.
         nodes = [node for node in range(0, len(self.states), 1 + len(self.states) // 200) if not self._layer_of[node]]
         for chosen in ([0], nodes[-_PROBE_STARTS:], nodes[len(nodes) // 8 :][:_PROBE_STARTS]):

@@ -27,7 +27,7 @@ class LoopTooLong(LimitError):
 
 
 def sketch_of(abstraction: Abstraction, path: Path, goal: Goal | None = None, *, drawn: bool = False) -> Sketch:
-    """If the system is `drawn`, each step says where it leads in the `state_graph`."""
+    """Returns the run of a path. If the system is `drawn`, each step says where it leads in the `state_graph`."""
     follower, model = _Follower(abstraction, goal.name if goal else "", drawn), abstraction.model
     remarks: dict[int, list[Event]] = {}
     for remark in path.remarks:
@@ -43,30 +43,30 @@ def sketch_of(abstraction: Abstraction, path: Path, goal: Goal | None = None, *,
         events += move(position) if position else ()
         events += remarks.get(position, ())
         if position == path.loop:
-            loop = starts[follower.scalarsets()] = follower.steps
+            loop = starts[follower.symmetric_facts()] = follower.steps
     # A loop that only binds and drops variables is none.
     if path.loop is None or loop == follower.steps:
         stuck = model.is_deadlock(path.nodes[-1]) and path.nodes[-1] not in model.cut
         return Sketch(events, stuck, telling=path.telling)
     cycle = range(path.loop + 1, len(path.nodes))
     fair = cycle[-1] in path.via and not rests_on_scope(model, path)
-    # A round may swap constants that are twins, and then only some later one puts them back.
+    # A round may swap symmetric constants, and then only some later one puts them back.
     length = follower.steps - (loop or 0)
-    while (scalarsets := follower.scalarsets()) not in starts:
+    while (facts := follower.symmetric_facts()) not in starts:
         if len(starts) == _MOST_ROUNDS:
             raise LoopTooLong("a loop takes too many rounds to bring its constants back")
-        starts[scalarsets] = follower.steps
+        starts[facts] = follower.steps
         events += [event for position in cycle for event in move(position)]
-    rounds = (follower.steps - starts[scalarsets]) // length
+    rounds = (follower.steps - starts[facts]) // length
 
     def lap() -> list[Event]:
         return [event for _ in range(rounds) for position in cycle for event in move(position)]
 
-    return Sketch(events, loop=starts[scalarsets], lap=lap, fair=fair)
+    return Sketch(events, loop=starts[facts], lap=lap, fair=fair)
 
 
 def rests_on_scope(model: Model, path: Path) -> str | None:
-    """What a reader must know if the path ends, or is fair, only thanks to the steps that the scope left out."""
+    """Says what a reader must know if the path ends, or is fair, only thanks to the steps that the scope left out."""
     if path.loop is None:
         if path.nodes[-1] in model.cut and model.is_deadlock(path.nodes[-1]):
             return "no step can follow this run within the scope, but that is no deadlock: the spec itself goes on"
@@ -76,7 +76,7 @@ def rests_on_scope(model: Model, path: Path) -> str | None:
 
 
 class _Follower:
-    """Each abstract state has its own names for the values, and `_values` says what they are called in the run."""
+    """A position on a path. Each abstract state has its own names for values, and `_values` has those of the run."""
 
     def __init__(self, abstraction: Abstraction, goal: str, drawn: bool) -> None:
         self._abstraction, self._system, self._unused = abstraction, abstraction.system, count(1)
@@ -90,8 +90,8 @@ class _Follower:
         self._supply = NumberSupply(core.spec.constants)
         self._node = self.steps = 0
 
-    def scalarsets(self) -> Hashable:
-        """The facts of the current state that hold one, with their names."""
+    def symmetric_facts(self) -> Hashable:
+        """Returns the facts of the current state, with the symmetric constants by name."""
         encoding = self._system.encoding
         names = {name: text for name, text in self._values.items() if text in encoding.scalarsets}
         facts = self._system.space.facts(self._abstraction.states[self._node]) if names else ()
@@ -145,7 +145,7 @@ class _Follower:
                     yield number, outcome, names
 
     def _new_numbers(self, outcome: Outcome) -> dict[int, Value]:
-        """Each lies where its key says, and differs from all that the run has had."""
+        """Chooses numbers that lie where their keys say, and differ from all that the run has had."""
         system, state = self._system, self._abstraction.states[self._node]
         if not (order := system.order):
             return {}
@@ -170,12 +170,12 @@ class _Follower:
         return {value: names[value] if value in names else next(spare) for value in new}
 
     def _data(self) -> set[Fact]:
-        """The sliced database, without the relations that never change."""
+        """Returns the sliced database, without the relations that never change."""
         facts = (fact for fact in self._system.data(self._abstraction.states[self._node]) if fact[0] in self._changing)
         return {Fact(name, tuple([v if isinstance(v, str) else self._values[v] for v in row])) for name, row in facts}
 
     def _untracked_state(self) -> State:
-        """The state of layer 0 that the current node is a copy of."""
+        """Returns the state of layer 0 that the current node is a copy of."""
         system, state = self._system, self._abstraction.states[self._node]
         marker = system.encoding.relation.get(layer_relation(self._abstraction.model.layer_of[self._node]))
         return system.space.without(state, marker)

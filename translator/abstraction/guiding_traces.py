@@ -1,4 +1,4 @@
-"""A trail has the actions of a run with their arguments by name, so it can be followed in any slice of a spec."""
+"""Guiding traces: the actions of a run with their arguments by name, which any slice of a spec can follow."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -13,13 +13,13 @@ from dcds2smv.translator.abstraction.system import System
 from dcds2smv.translator.limits import Clock, Limits
 from dcds2smv.translator.semantics.database import Value
 
-# A trail leaves the answers of services open, so several places are followed side by side.
+# A trace leaves the answers of services open, so several places are followed side by side.
 _WIDTH, _WIDTH_OF_A_TRY = 300, 20
 _DROPPED_TOGETHER = (1, 2, 3, 1)
 
 
 class TraceStep(NamedTuple):
-    """An argument is a constant, or a number that stands for one value all along the trail."""
+    """An action with arguments. Each is a constant, or a number that stands for one value all along the trace."""
 
     action: str
     arguments: Mapping[str, Value]
@@ -29,14 +29,14 @@ GuidingTrace: TypeAlias = tuple[TraceStep, ...]
 
 
 class _Place(NamedTuple):
-    """A state, and the values in it that some numbers of the trail stand for."""
+    """A state, and the values in it that some numbers of the trace stand for."""
 
     state: State
     values: tuple[tuple[int, int], ...] = ()
 
 
 def guiding_trace_of(system: System, path: Sequence[tuple[str, State]]) -> GuidingTrace:
-    """The path has each action from the initial state on, with the state after it."""
+    """Returns the trace of a path, which has each action from the initial state on with the state after it."""
     state, numbers, unused, moves = system.initial, dict[int, int](), count(), []
     for name, target in path:
         action, parameters = _action(system, name)
@@ -51,7 +51,7 @@ def guiding_trace_of(system: System, path: Sequence[tuple[str, State]]) -> Guidi
 
 
 def shortened(system: System, trace: GuidingTrace, is_end: Callable[[State], bool]) -> GuidingTrace:
-    """Drops moves, each with those that it alone made possible, as long as the trail still reaches an end."""
+    """Drops moves, each with those that it alone made possible, as long as the trace still reaches an end."""
 
     def ending(places: list[_Place], moves: GuidingTrace) -> GuidingTrace | None:
         taken: GuidingTrace = ()
@@ -81,7 +81,7 @@ def _action(system: System, name: str) -> tuple[CompiledAction, tuple[str, ...]]
 def _steps(
     system: System, state: State, action: CompiledAction, fits: Callable[[Outcome], bool] | None = None
 ) -> Iterator[tuple[Outcome, State, dict[int, int]]]:
-    """Each with the state after it, and the names that the values have there."""
+    """Yields each outcome with the state after it, and the names that the values have there."""
     space = system.space
     view = space.view(state)
     with suppress(TooManyCommitments):
@@ -95,7 +95,7 @@ def _after(system: System, places: Iterable[_Place], move: TraceStep, most: int)
     action, parameters = _action(system, move.action)
 
     def bound(place: _Place, outcome: Outcome) -> dict[int, int] | None:
-        """A number that has no value yet may take any that no other has."""
+        """Matches the arguments. A number that has no value yet may take any that no other has."""
         values = dict(place.values)
         for argument, code in zip(map(move.arguments.get, parameters), outcome.arguments, strict=True):
             if isinstance(argument, int):
@@ -119,7 +119,7 @@ def _renamed(values: Iterable[tuple[int, int]], names: Mapping[int, int]) -> tup
 
 
 class GuidedExplorer(Explorer):
-    """Every node is `cut`, and has only its jumps and the steps that the trail takes there."""
+    """An explorer that takes only jumps and the steps of a guiding trace, and so leaves every node `cut`."""
 
     def __init__(self, system: System, limits: Limits, clock: Clock, trace: GuidingTrace) -> None:
         super().__init__(system, limits, clock, None, probes=False)
@@ -137,11 +137,12 @@ class GuidedExplorer(Explorer):
                         self._taken.setdefault(place.state, {})[numbers[move.action], further.state] = None
                         layers[layer][further] = None
 
-    def _expand(self, node: int, state: State) -> None:
+    def _expand(self, node: int, state: State) -> Iterable[None]:
         self.cut.add(node)
         for action, successor in self._taken.get(state, ()):
             target = self._number.get(successor)
             self._targets.append(self._add(successor, self._layer_of[node]) if target is None else target)
-            self._actions.append(action)
+            self.actions.append(action)
         self._jump(node, state, self._space.view(state))
         self._finish(node)
+        return ()

@@ -1,8 +1,6 @@
 """The passes from a reduced spec to a propositional model with its goals, in order."""
 
-import gc
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from dcds2smv.translator.abstraction.explorer import Explorer
@@ -11,7 +9,7 @@ from dcds2smv.translator.abstraction.grounding import Grounder
 from dcds2smv.translator.abstraction.spaces import State
 from dcds2smv.translator.abstraction.system import System
 from dcds2smv.translator.errors import LimitError
-from dcds2smv.translator.limits import Clock, Limits
+from dcds2smv.translator.limits import OVERRUN_SECONDS, Clock, Limits, collector_paused
 from dcds2smv.translator.planning.premises import Premise
 from dcds2smv.translator.planning.tracking import goal_of
 from dcds2smv.translator.propositional.formulas import Goal, Op
@@ -25,7 +23,7 @@ _FEW_FACTS = 60
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Abstraction:
-    """`states[n]` is the abstract state of node n. `stopped` says why the model is not complete, if it is not.
+    """An explored model with its goals. `states[n]` is the state of node n, and `stopped` the limit that was met.
 
     `untranslated` gives the reason for each property that has no goal.
     """
@@ -39,24 +37,12 @@ class Abstraction:
     false_premises: tuple[Premise, ...]
 
 
-@contextmanager
-def collector_paused() -> Iterator[None]:
-    """Millions of long-lived tuples would make the cycle collector scan them over and over, for nothing."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()
-
-
 def build_abstraction(reduced: Reduced, limits: Limits, clock: Clock, *, in_any_order: bool = False) -> Abstraction:
     explorer = Explorer(clock.run(lambda: System(reduced, limits)), limits, clock, reduced.core.spec.scope)
     if in_any_order:
         explorer.go_by_components()
     with collector_paused():
-        explorer.run()
+        clock.guard(lambda: sum(explorer.search()), clock.remaining() + OVERRUN_SECONDS)
         return abstraction_of(explorer)
 
 
@@ -77,7 +63,7 @@ def abstraction_of(explorer: Explorer) -> Abstraction:
 
 
 def beyond_scope(abstraction: Abstraction) -> Abstraction:
-    """The same as a part of the system without its scope."""
+    """Returns the same model as a part of the system without its scope."""
     model, system = abstraction.model, abstraction.system
     labels, deadlock = list(model.labels), system.reduced.plan.deadlock
     if deadlock is not None:
@@ -87,20 +73,14 @@ def beyond_scope(abstraction: Abstraction) -> Abstraction:
     return replace(abstraction, model=replace(model, labels=labels, unsure=model.unsure | model.cut, fairness=fairness))
 
 
-def settling(goals: Sequence[Goal]) -> Callable[[set[int]], bool] | None:
-    """A test on the labels met so far, if every goal is `AG q` or `EF q` for a proposition or its negation."""
-    wanted = []
-    for goal in goals:
-        if goal.formula.op not in (Op.AG, Op.EF):
-            return None
-        body = goal.formula.parts[0]
-        literal = body.parts[0] if body.op is Op.NOT else body
-        if literal.op is not Op.PROPOSITION:
-            return None
-        wanted.append((literal.index, (goal.formula.op is Op.EF) == (literal is body)))
-    if not wanted:
-        return None
-    return lambda labels: all(any(label >> index & 1 == truth for label in labels) for index, truth in wanted)
+def is_settled(goal: Goal, labels: Iterable[int]) -> bool:
+    """Tells whether the goal is `AG q` or `EF q` for a literal, and a state with one of the labels decides it."""
+    if goal.formula.op not in (Op.AG, Op.EF):
+        return False
+    body = goal.formula.parts[0]
+    literal = body.parts[0] if body.op is Op.NOT else body
+    truth = (goal.formula.op is Op.EF) == (literal is body)
+    return literal.op is Op.PROPOSITION and any(label >> literal.index & 1 == truth for label in labels)
 
 
 def _ground(abstraction: Abstraction) -> Abstraction:

@@ -15,7 +15,7 @@ _WAYS = 8
 def find_large_state(
     system: System, starts: Sequence[State], is_allowed: Callable[[State], bool], max_values: int, patience: int
 ) -> State | None:
-    """A state with more than `max_values` values that the starts lead to. It gives up after so many idle steps."""
+    """Returns a reachable state with over `max_values` values, or gives up after so many idle steps."""
     space, order = system.space, count()
     actions = sorted(system.actions, key=lambda action: not action.makes_values)
 

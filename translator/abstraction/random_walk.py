@@ -1,6 +1,7 @@
 """A search that goes deep instead of wide: many random runs side by side."""
 
 import random
+from collections.abc import Iterable
 
 from dcds2smv.translator.abstraction.calls import TooManyCommitments
 from dcds2smv.translator.abstraction.explorer import Explorer
@@ -13,7 +14,7 @@ _RUNS = 25
 
 
 class RandomWalker(Explorer):
-    """Every node is `cut`, and has the steps of a few random moves. The same system always gives the same model."""
+    """An explorer that takes a few seeded random steps from each node, and so leaves every node `cut`."""
 
     def __init__(self, system: System, limits: Limits, clock: Clock, scope: Scope) -> None:
         super().__init__(system, limits, clock, scope, probes=False)
@@ -23,7 +24,7 @@ class RandomWalker(Explorer):
     def _delay(self, action: int) -> float:
         return self._random.random() * self._turns[action]
 
-    def _expand(self, node: int, state: State) -> None:
+    def _expand(self, node: int, state: State) -> Iterable[None]:
         space, layer, size = self._space, self._layer_of[node], len(self.states)
         view, wanted = space.view(state), size + (size - node < _RUNS) + (size - node < 4 * _RUNS)
         self.cut.add(node)
@@ -40,6 +41,7 @@ class RandomWalker(Explorer):
                         target = self._add(successor, layer)
                     if target >= 0:
                         self._targets.append(target)
-                        self._actions.append(number)
+                        self.actions.append(number)
         self._jump(node, state, view)
         self._finish(node)
+        return ()

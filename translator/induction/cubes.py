@@ -21,7 +21,7 @@ _PATIENCE, _MATCH_WORK = 20_000, 30
 
 
 def cube_key(cube: Cube) -> Hashable:
-    """Mostly the same for two cubes that differ only in their variables."""
+    """Returns a key that is mostly the same for two cubes that differ only in their variables."""
 
     def shape(literal: Literal, name: dict[f.Variable, int]) -> Hashable:
         terms = [t.text if isinstance(t, f.Constant) else name.get(t, 0) for t in literal.terms]
@@ -32,7 +32,7 @@ def cube_key(cube: Cube) -> Hashable:
 
 
 def showing(known: Structures, literals: Sequence[Literal]) -> int:
-    """Some of the samples in which the literals are true together."""
+    """Returns some of the samples in which the literals are true together."""
     found = 0
     for _, mask in islice(_matches(known, _bound(literals)), 5):
         found |= mask
@@ -40,7 +40,7 @@ def showing(known: Structures, literals: Sequence[Literal]) -> int:
 
 
 def widened(known: Structures, cube: Cube) -> Cube:
-    """With one constant, such as a status, replaced by "none of those that the samples have in its place"."""
+    """Replaces one constant, such as a status, by "none of those that the samples have in its place"."""
     options = [(0, cube)]
     for literal in (each for each in cube if each.binds):
         for position, term in enumerate(literal.terms):
@@ -58,7 +58,7 @@ def widened(known: Structures, cube: Cube) -> Cube:
 
 
 class CubeSearch:
-    """Sets of literals are masks. The literals come cheapest first, and no sample may show them all."""
+    """The search for a cheap cube that no sample shows. Literals come cheapest first, and their sets are masks."""
 
     def __init__(self, known: Structures, literals: Sequence[Literal], banned: Container[Hashable]) -> None:
         self._known, self._banned = known, banned
@@ -86,7 +86,7 @@ class CubeSearch:
     def _extend(
         self, chosen: int, cost: int, variables: dict[f.Variable, None], allowed: int, gaps: list[int], known: int
     ) -> None:
-        """Branch and bound. `gaps` are those that the choice has missed so far, among the first `known` ones."""
+        """Searches by branch and bound. `gaps` are those that the choice has missed, among the first `known` ones."""
         if cost > self._bound or self.work > _PATIENCE:
             return
         gaps = [gap for gap in gaps + self._gaps[known:] if not gap & chosen]
@@ -112,15 +112,15 @@ class CubeSearch:
             )
 
     def _needs(self, variable: f.Variable, chosen: int) -> list[int]:
-        """A variable must occur in a row, and in a second place, or a `_` would do."""
+        """Returns what a variable still needs: a row that it occurs in, and a second place, or a `_` would do."""
         if not self._binders[variable] & chosen:
             return [self._binders[variable]]
         uses = self._users[variable] & chosen
         is_alone = uses.bit_count() == 1 and self._literals[uses.bit_length() - 1].terms.count(variable) == 1
-        return [self._users[variable] & ~chosen] * is_alone
+        return [self._users[variable] & ~chosen] if is_alone else []
 
     def _gap(self, chosen: int) -> int | None:
-        """None if no sample shows the chosen literals. Else the match is made to satisfy as many others as it can."""
+        """Matches the chosen literals in a sample, with as many others as it can. None if no sample shows them."""
         known = self._known
         self.work += _MATCH_WORK
         if not (match := next(_matches(known, self._cube(chosen)), None)):
@@ -143,7 +143,7 @@ class CubeSearch:
         return gap
 
     def _whittled(self) -> Cube:
-        """Where no small cube will do, fills one gap after another, and then drops whatever can go."""
+        """Fills one gap after another and then drops whatever can go, for when no small cube will do."""
         chosen = 0
         while gap := self._gap(chosen):
             missed = [each for each in self._gaps[-100:] if not each & chosen]
@@ -170,7 +170,7 @@ def _variables(literals: Sequence[Literal]) -> list[f.Variable]:
 
 
 def _bound(literals: Sequence[Literal]) -> list[Literal]:
-    """Those whose variables all occur in some row."""
+    """Returns the literals whose variables all occur in some row."""
     bound = set(_variables([each for each in literals if each.binds]))
     return [each for each in literals if bound.issuperset(each.variables)]
 

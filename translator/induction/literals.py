@@ -24,7 +24,7 @@ _MOST_DENIALS = 200
 
 @dataclass(frozen=True, eq=False)
 class Literal:
-    """Without a predicate, it is about the equality of its two terms. Unless it `matters`, the step can do without."""
+    """A literal of a predicate, or else of equality. Unless it `matters`, the step breaks the clause without it."""
 
     predicate: Predicate | None
     terms: tuple[Term, ...]
@@ -59,7 +59,7 @@ class Literal:
 
 
 def literals_of(cti: CounterexampleToInduction, predicates: list[Predicate], known: Structures) -> list[Literal]:
-    """The cheapest first. `known` has the tables of the predicates in the samples."""
+    """Returns the literals, the cheapest first. `known` has the tables of the predicates in the samples."""
     essence = cti.essence()
     variables = {pair: f.Variable("", pair[0]) for pair in _values(cti)}
     needed = {variables[pair] for pair in _values(essence)}
@@ -99,7 +99,7 @@ def _values(cti: CounterexampleToInduction) -> list[tuple[f.Sort, Value]]:
 def _instances(
     predicate: Predicate, rows: Mapping[Row, int], known: Structures, value_of: Mapping[f.Variable, Value]
 ) -> Iterator[tuple[tuple[Term, ...], Row]]:
-    """The terms of which it may be asserted, and then those of which it is worth denying, each with their values."""
+    """Yields the terms of which it may be asserted, and then those worth denying, each with their values."""
     options: list[dict[Term, Value]] = []
     seen = known.tables[predicate.relation]
     for position, sort in enumerate(predicate.relation.sorts):

@@ -16,7 +16,7 @@ _LOWER_COUNTS = (1 << _COUNTED - 1) - 1
 
 
 class News(IntEnum):
-    """The greatest first."""
+    """How new a state is, the newest kind first."""
 
     PAIR_IN_A_VALUE = 0
     PAIR_IN_A_ROW = 1
@@ -26,7 +26,7 @@ class News(IntEnum):
 
 
 class Novelty:
-    """`work` counts the facts and traits that were looked at."""
+    """A memory of what the samples have shown. `work` counts the facts and traits that were looked at."""
 
     def __init__(self) -> None:
         self._bits: dict[Hashable, int] = {}
@@ -36,7 +36,7 @@ class Novelty:
         self.work = 0
 
     def of(self, facts: Iterable[Code]) -> News:
-        """What is new in a state. From now on it is not."""
+        """Returns what is new in a state, and remembers it."""
         rows, traits, flags, kinds = list(map(self._parts.__getitem__, facts)), dict[int, int](), 0, 0
         for kind, values, bits in rows:
             flags |= 0 if values else kind
@@ -72,7 +72,7 @@ class Novelty:
         return found
 
     def _parts_of(self, fact: Code) -> tuple[int, list[int], list[int]]:
-        """The kind of a row is its relation with its constants. Then come its other values, and their traits."""
+        """Splits a row into its kind, which is its relation with its constants, its other values, and their traits."""
         kind = (fact[0], *(min(value, 0) for value in fact[1:]))
         places = [i for i in range(1, len(fact)) if fact[i] >= 0]
         return self._bit(kind), [fact[i] for i in places], [self._bit((kind, i)) for i in places]

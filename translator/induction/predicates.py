@@ -100,7 +100,7 @@ def predicates_of(core: Core, encoder: Encoder) -> list[Predicate]:
 
 
 def joins_of(core: Core, encoder: Encoder) -> list[Predicate]:
-    """Such as `exists y. R(x, y) & !S(y)`. There are many, so they are for when nothing else tells two states apart."""
+    """Returns joins such as `exists y. R(x, y) & !S(y)`, for when nothing else tells two states apart."""
 
     def atom(name: str, variables: dict[int, str]) -> s.Atom:
         places = range(len(core.columns[name]))
@@ -121,7 +121,7 @@ def joins_of(core: Core, encoder: Encoder) -> list[Predicate]:
 
 
 def _reasons(core: Core) -> Iterator[s.Formula]:
-    """What a guard asks of one variable. If the step does not record that value, a clause may have to say it exists."""
+    """Yields what a guard asks of a variable that the step does not record, since a clause may need it to exist."""
     for action in core.actions:
         recorded = {v.name for e in action.effects if not e.deletes for x in e.facts for v in variables_in(x.terms)}
         for rule in action.rules:
@@ -142,7 +142,7 @@ def _comparisons(constants: Sequence[str]) -> Iterator[s.Formula]:
 
 
 def _conditions(core: Core) -> Iterator[s.Formula]:
-    """The quantified parts of guards, effects and claims that say more than a projection."""
+    """Yields the quantified parts of guards, effects and claims that say more than a projection."""
     guards = (rule.guard for action in core.actions for rule in action.rules)
     queries = (effect.query for action in core.actions for effect in action.effects)
     inner = (part for claim in core.cover_goals for part in _below_quantifiers(claim))

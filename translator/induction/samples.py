@@ -33,7 +33,7 @@ _LIMITS = Limits(max_commitments=2000)
 
 
 class Samples:
-    """`structures` has one bit for each state, the initial one lowest. The same calls always give the same states."""
+    """A reproducible sample of states. `structures` has one bit for each, the initial one lowest."""
 
     def __init__(self, core: Core, encoder: Encoder) -> None:
         # A renamed state is no news, so canonical forms are worth their cost only for the order of numbers.
@@ -57,7 +57,7 @@ class Samples:
 
     @property
     def work(self) -> int:
-        """In units of about one fact that is looked at."""
+        """The work so far, in units of about one fact that is looked at."""
         return self._novelty.work + 3 * (self._tried + self._system.space.work)
 
     def explore(self, work: int) -> None:
@@ -83,7 +83,7 @@ class Samples:
             self.structures = self._structures()
 
     def trace_to(self, chosen: int, claims: int) -> GuidingTrace:
-        """A short way to break one of the core's first so many sightings, as the chosen states do."""
+        """Returns a short way to break one of the core's first so many cover goals, as the chosen states do."""
         system = self._system
 
         def is_end(state: State) -> bool:
@@ -92,7 +92,7 @@ class Samples:
         return shortened(system, guiding_trace_of(system, self._paths[self._chosen(chosen)[0]]), is_end)
 
     def _chosen(self, mask: int) -> list[State]:
-        """The nearest first."""
+        """Returns the states of the mask, the nearest first."""
         states = (state for state, digit in zip(self._states, bin(mask)[:1:-1], strict=False) if digit == "1")
         return sorted(states, key=lambda state: len(self._paths[state]))
 
@@ -114,7 +114,7 @@ class Samples:
         return max(self._random.choices(self._states, k=_RIVALS), key=lambda state: _progress(self._paths[state]))
 
     def _step(self, state: State, actions: Sequence[CompiledAction], size: int) -> State:
-        """A random one, of the first action that changes anything."""
+        """Takes a random step of the first action that changes anything."""
         space = self._system.space
         view = space.view(state)
         for action in actions:
@@ -128,7 +128,7 @@ class Samples:
         return state
 
     def _size(self, state: State) -> int:
-        """The most values that one sort has."""
+        """Returns the most values that one sort has."""
         facts = ((self._relations[fact[0]].sorts, fact[1:]) for fact in self._system.space.facts(state))
         values = {(sort.root, x) for sorts, row in facts for sort, x in zip(sorts, row, strict=True) if x >= 0}
         return max(Counter(sort for sort, _ in values).values(), default=0)

@@ -19,7 +19,7 @@ _MOST_AT_ONCE = 60
 
 @dataclass(frozen=True)
 class CounterexampleToInduction:
-    """The step breaks the clause, from a state of the system."""
+    """A state from which the step breaks the clause."""
 
     system: TransitionSystem
     state: Structures
@@ -27,17 +27,17 @@ class CounterexampleToInduction:
     broken: Clause
 
     def shrunk(self, assumed: Sequence[Clause]) -> "CounterexampleToInduction | None":
-        """With a small state that satisfies the assumed clauses and the constraints. None if this one does not."""
+        """Shrinks the state within the assumed clauses and the constraints. None if it does not satisfy them."""
         whole = replace(self, state=self.state.updated(self.system.fixed))
         before = [*self.system.constraints, *(clause.formula for clause in assumed)]
         return whole._least(before, self.system.constraints) if whole._survives([()], before, ()) else None
 
     def essence(self) -> "CounterexampleToInduction":
-        """With just the rows that it takes to break the clause."""
+        """Shrinks the state to just the rows that it takes to break the clause."""
         return self._least((), ())
 
     def spoilt_by(self, additions: Sequence[Fact]) -> list[bool]:
-        """For each row, whether the step would not break the clause if the state had that too."""
+        """Tells for each row whether the step would not break the clause if the state had that too."""
         state = self.state
         domains = {sort: [STRANGER, *values] for sort, values in state.domains.items()}
         functions = {each: defaultdict(lambda: STRANGER, answers) for each, answers in state.functions.items()}
@@ -48,7 +48,7 @@ class CounterexampleToInduction:
     def _survives(
         self, changes: Sequence[Sequence[Fact]], before: Sequence[f.Formula], after: Sequence[f.Formula]
     ) -> int:
-        """One bit for each change, which takes away those of its rows that the state has, and adds the others."""
+        """Returns a bit for each change after which the clause still breaks. A change toggles its rows."""
         everyone = (1 << len(changes)) - 1
         tables = {relation: dict.fromkeys(rows, everyone) for relation, rows in self.state.tables.items()}
         for number, change in enumerate(changes):

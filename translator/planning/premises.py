@@ -11,9 +11,9 @@ from dcds2smv.translator.planning.steps import mentions_steps, with_ranges
 
 
 class Premise(NamedTuple):
-    """`possible` is closed and first-order. If no reachable state satisfies it, none does the premise.
+    """The premise of an implication, or the range of a `forall`.
 
-    The range of a `forall` is a premise too.
+    `possible` is closed and first-order. If no reachable state satisfies it, none does the premise.
     """
 
     property: str
@@ -36,7 +36,7 @@ def premises_of(spec: s.Spec, statement: s.Property) -> Iterator[Premise]:
 
 
 def opening_premises(statement: s.Property) -> Iterator[Premise]:
-    """Those that are read in the initial state only, outer ones first. Their `possible` speaks of that state."""
+    """Yields those that are read in the initial state only, outer ones first. `possible` speaks of that state."""
 
     def visit(formula: s.Formula, known: list[s.Formula]) -> Iterator[Premise]:
         def premise(written: s.Formula, conditions: list[s.Formula]) -> Premise:
@@ -44,23 +44,22 @@ def opening_premises(statement: s.Property) -> Iterator[Premise]:
             closed = exists(free_variables(body), body, any_value=True)
             return Premise(statement.name, written, closed, is_range=written is formula)
 
-        match formula:
-            case s.And(parts):
-                for part in parts:
-                    yield from visit(part, known)
-            case s.Implies(left, right):
-                yield premise(left, known := [*known, necessary(left)])
-                yield from visit(right, known)
-            case s.Quantifier(True, variables, body, any_value):
-                if not any_value:
-                    yield premise(formula, known := [*known, s.Live(tuple(map(s.Variable, variables)))])
-                yield from visit(body, known)
+        # Any other kind of formula has no premise that is read here alone.
+        if isinstance(formula, s.And):
+            yield from (each for part in formula.parts for each in visit(part, known))
+        elif isinstance(formula, s.Implies):
+            yield premise(formula.left, known := [*known, necessary(formula.left)])
+            yield from visit(formula.right, known)
+        elif isinstance(formula, s.Quantifier) and formula.universal:
+            if not formula.any_value:
+                yield premise(formula, known := [*known, s.Live(tuple(map(s.Variable, formula.variables)))])
+            yield from visit(formula.body, known)
 
     return visit(rename_apart(statement.formula), [])
 
 
 def _sometime(formula: s.Formula) -> s.Formula:
-    """A first-order formula that is true now or later wherever this one is true."""
+    """Returns a first-order formula that is true now or later wherever this one is true."""
     if (now := necessary(formula)) != TRUE:
         return now
     for part in conjuncts(formula):

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import count
 from math import inf
-from typing import NamedTuple
+from typing import NamedTuple, assert_never
 
 from dcds2smv.translator.deadlines import OutOfTime, within
 from dcds2smv.translator.errors import InternalError
@@ -39,7 +39,7 @@ _ADVICE_SECONDS = 1.0
 
 
 class Replayed(NamedTuple):
-    """If the whole run is too large to show, there is no `witness`, but an `outline` with the slice's data alone.
+    """A replayed run: a `witness`, or if that is too large to show, an `outline` with the slice's data alone.
 
     `places` has the state of the engine's picture that each step is in.
     """
@@ -51,7 +51,7 @@ class Replayed(NamedTuple):
 
 
 def replay(reduced: Reduced, sketch: Sketch, *, advise: bool = False) -> Replayed:
-    """Raises `InternalError` unless the spec has this run, and what is stated on the way is true.
+    """Replays a run. Raises `InternalError` unless the spec has it, and what is stated on the way is true.
 
     With `advise`, the notes say which fairness would rule its loop out.
     """
@@ -138,6 +138,8 @@ class _Replayer:
                     self._moments[-1].bindings += event.binding
                 case Stated():
                     self._note(event)
+                case _:
+                    assert_never(event)
 
     def _step(self, taken: Taken) -> None:
         spec, state = self._spec, self._moments[-1].state
@@ -218,7 +220,7 @@ class _Replayer:
         self._moments[-1].notes.append(f"{text} is {str(truth).lower()}")
 
     def _record(self, bindings: Iterable[Binding]) -> None:
-        """An `any` variable may have taken a made-up value, whose number the run must not use for another."""
+        """Notes the values that variables took. A made-up one gets a number that the run uses for no other."""
         moment = self._moments[-1]
         names: dict[Value, Value] = {
             value: value for value in (*self._scope.values(), *(moment.move.arguments if moment.move else ()))
@@ -230,7 +232,7 @@ class _Replayer:
                 moment.bindings.append((variable, names.get(value, value)))
 
     def _until_fair(self, start: int, sketch: Sketch) -> Sketch:
-        """Goes round until every duty is done. All those rounds then count as one."""
+        """Goes round until every fairness constraint is met. All those rounds then count as one."""
         rounds = 1
         while pattern := broken_pattern(self._spec, self._moments[start:]):
             if rounds == _MOST_ROUNDS:
@@ -264,7 +266,7 @@ class _Replayer:
         return start, tuple(name for name in differing if name in dropped) or differing
 
     def _until_in_order(self, start: int, sketch: Sketch, fixed: set[Value]) -> tuple[int, Sketch]:
-        """An engine may ignore an order that nothing reads, so its loop can bring the numbers back shuffled."""
+        """Goes round until the numbers are back in order, since an engine may ignore an order that nothing reads."""
         moments, marks = self._moments, [start]
         while len(marks) <= _MOST_ROUNDS:
             for rounds, mark in enumerate(reversed(marks), 1):

@@ -2,9 +2,9 @@ import tempfile
 
 import pytest
 
+from dcds2smv.backends.nusmv import session
 from dcds2smv.backends.nusmv.locate import NuSMV, from_library, library_path
-from dcds2smv.backends.nusmv.session import check_properties
-from dcds2smv.backends.process import CheckerFailure
+from dcds2smv.backends.process import CheckerFailure, wait
 from dcds2smv.translator.deadlines import OutOfTime, within
 from support.checkers import require_nusmv
 
@@ -18,6 +18,10 @@ CTLSPEC NAME never := AG !p
 CTLSPEC NAME again := AG AF p
 CTLSPEC NAME twin := AG AF p
 INVARSPEC NAME safe := state != s2"""
+
+
+def check_properties(*arguments):
+    return wait(session.check_properties(*arguments))
 
 
 @pytest.fixture(autouse=True)

@@ -12,16 +12,14 @@ import dcds2smv
 from dcds2smv.backends.process import CheckerFailure
 from dcds2smv.backends.z3.backend import Prover
 from dcds2smv.backends.z3.session import Session, find_library
-from dcds2smv.engines.inductive import InductiveEngine
 from dcds2smv.engines.strengthening import Strengthener
 from dcds2smv.translator.firstorder.system import Clause
 from dcds2smv.translator.induction.encoding import Encoder
 from dcds2smv.translator.language.syntax import Truth
-from dcds2smv.translator.limits import Clock
 from dcds2smv.translator.planning.tracking import Plan
 from dcds2smv.translator.reduction.core import build_core
 from support.command import script
-from support.engines import decided_by
+from support.engines import decided_by, prover
 
 SYSTEM = """relation Order(id), Paid(id), Shipped(id); fresh service newId();
 action Place() when true { keep *; add Order(newId()); }
@@ -72,7 +70,7 @@ def assert_all_gone(tmp_path):
 
 
 def proving(text):
-    return decided_by(InductiveEngine(Clock(None), 10), dcds2smv.loads(text))["p"]
+    return decided_by(prover(10), dcds2smv.loads(text))["p"]
 
 
 @posix
@@ -161,7 +159,7 @@ def test_the_search_is_not_trusted(lie, monkeypatch):
 
     def search(self, goals, effort):
         if lie == "another goal":
-            return honest(self, [Truth(True)], effort)
+            return (yield from honest(self, [Truth(True)], effort))
         return {Clause(self._encoder.query(goal).body, "the goal"): {} for goal in goals}
 
     monkeypatch.setattr(Strengthener, "search", search)

@@ -59,7 +59,9 @@ def graph(system, *, by_components):
     explorer = Explorer(system, Limits(), Clock(), scope_of(system.reduced, 2))
     if by_components:
         explorer.go_by_components()
-    explorer.run(budget=30_000)
+    for _ in explorer.search():
+        if explorer.work >= 30_000:
+            break
     model, states = explorer.model(), explorer.states
     return {
         states[node]: (

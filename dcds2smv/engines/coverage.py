@@ -1,7 +1,6 @@
-"""Reads off a complete model what may make a property hold for the wrong reason."""
+"""Reads off a complete model what may make a property hold vacuously."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from itertools import compress, count, pairwise
 from operator import eq
@@ -9,9 +8,9 @@ from operator import eq
 from dcds2smv.backends.builtin.backend import check_partial
 from dcds2smv.backends.builtin.equations import Equation, Equations
 from dcds2smv.backends.builtin.ltl import holds_linear
-from dcds2smv.engines.protocol import Survey
+from dcds2smv.engines.jobs import Job
+from dcds2smv.engines.protocol import Coverage
 from dcds2smv.translator.abstraction.pipeline import Abstraction
-from dcds2smv.translator.deadlines import OutOfTime, within
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.formulas import is_temporal
 from dcds2smv.translator.language.source import NOWHERE, Span
@@ -19,44 +18,33 @@ from dcds2smv.translator.planning.tracking import shape_of
 from dcds2smv.translator.propositional.formulas import Formula, Goal, Op, all_of, implies, negate, subformulas
 from dcds2smv.translator.propositional.model import Model
 
-# A warning is not worth a long wait.
-_SECONDS, _EDGES_PER_SECOND = 2.0, 100_000
 
-
-def survey(abstraction: Abstraction, holding: Sequence[Goal]) -> Survey:
-    model = abstraction.model
+def coverage_of(abstraction: Abstraction, holding: Sequence[Goal]) -> Job:
+    model, premises = abstraction.model, abstraction.false_premises
     if model.cut:
         # What never happens within a scope may happen beyond it.
-        return Survey(frozenset(), {}, _nearest_deadlock(model))
-    fired = {model.action_names[number] for number in set(model.actions)}
-    false_premises = {}
-    for goal in holding:
-        spans = [premise.written.span for premise in abstraction.false_premises if premise.property == goal.name]
-        false_premises[goal.name] = tuple(spans or _unmet_premise(model, goal))
-    return Survey(frozenset(model.action_names) - fired, false_premises, _nearest_deadlock(model))
-
-
-def _unmet_premise(model: Model, goal: Goal) -> list[Span]:
-    """The first temporal premise that is false wherever the property asks about it."""
-
-    def search() -> list[Span]:
-        return next(([span] for span, never in premises if _holds(model, never)), [])
-
-    if premises := list(temporal_premises(goal)):
-        with suppress(OutOfTime):
-            return within(_SECONDS + len(model.targets) / _EDGES_PER_SECOND, search, "")
-    return []
+        yield Coverage(frozenset(), {}, _nearest_deadlock(model))
+        return
+    idle = frozenset(model.action_names).difference(model.action_names[number] for number in set(model.actions))
+    spans = {goal.name: tuple(x.written.span for x in premises if x.property == goal.name) for goal in holding}
+    yield Coverage(idle, spans, _nearest_deadlock(model))
+    for goal in (each for each in holding if not spans[each.name]):
+        for span, never in temporal_premises(goal):
+            yield model.size
+            if _holds(model, never):
+                yield Coverage(frozenset(), {goal.name: (span,)}, None)
+                break
 
 
 def temporal_premises(goal: Goal) -> Iterator[tuple[Span, Goal]]:
-    """Where each is written, with a goal that says that it is never met."""
+    """Yields where each is written, with a goal that says that it is never met."""
     for premise, never in _premises(goal.formula, lambda formula: formula):
         if spans := _temporal_spans(premise):
             yield Span(min(span.start for span in spans), max(span.end for span in spans)), replace(goal, formula=never)
 
 
 def minds_deadlocks(spec: s.Spec, statement: s.Property) -> bool:
-    """Whether it can be true for want of a next step."""
+    """Tells whether the property can be true for want of a next step."""
     if statement.linear:
         return is_temporal(statement.formula)
     seen, stack = set[Equation](), [Equations().of(shape_of(spec, statement, expanded=False).formula, True)]
@@ -81,7 +69,7 @@ def _temporal_spans(formula: Formula) -> list[Span]:
 
 
 def _premises(formula: Formula, context: Callable[[Formula], Formula]) -> Iterator[tuple[Formula, Formula]]:
-    """Each temporal premise, with a goal that says that it is never met."""
+    """Yields each temporal premise, with a goal that says that it is never met."""
     op, parts = formula.op, formula.parts
     if op is Op.IMPLIES:
         if _temporal_spans(parts[0]):
