@@ -53,12 +53,12 @@ class _Model:
 
     def _value(self, sort: f.Sort, element: Any) -> Value:
         """What the model leaves open is as good as anything."""
-        values = self._values[sort.root]
+        values = self._values[sort]
         return values[element] if element else next(iter(values.values()))
 
     def _graph(self, symbol: f.Relation | f.Function | f.Variable, sorts: Sequence[f.Sort]) -> dict[Any, Any]:
         graph = {}
-        for pairs in product(*(self._values[sort.root].items() for sort in sorts)):
+        for pairs in product(*(self._values[sort].items() for sort in sorts)):
             graph[tuple(value for _, value in pairs)] = self._apply(self._writer.names[symbol], [x for x, _ in pairs])
             if len(graph) > _MOST_ROWS:
                 raise ValueError

@@ -52,9 +52,9 @@ class SmtWriter:
 
     def step(self, step: Transition) -> Iterator[str]:
         """That the step is taken from the state, and what the next state is."""
-        yield from (f"(declare-const {self.names[p]} {self.sorts[p.sort.root]})" for p in step.parameters)
+        yield from (f"(declare-const {self.names[p]} {self.sorts[p.sort]})" for p in step.parameters)
         for each in step.answers:
-            yield f"(declare-fun {self.names[each]} ({self._sorts(each.arguments)}) {self.sorts[each.result.root]})"
+            yield f"(declare-fun {self.names[each]} ({self._sorts(each.arguments)}) {self.sorts[each.result]})"
         yield from (f"(assert {self.text(part)})" for part in f.conjuncts(step.condition))
         yield from (self._definition(f"next_{self.names[relation]}", rows) for relation, rows in step.updates.items())
         for constraint in self._system.constraints if step is not self._system.initial else ():
@@ -98,7 +98,7 @@ class SmtWriter:
 
         def term(node: f.Term, bound: Mapping[f.Variable, str]) -> str:
             if isinstance(node, f.Constant):
-                return self.constants[node.sort.root, node.text]
+                return self.constants[node.sort, node.text]
             if isinstance(node, f.Answer):
                 return _applied(self.names[node.function], [term(each, bound) for each in node.terms])
             return bound.get(node) or self.names[node]
@@ -128,14 +128,14 @@ class SmtWriter:
         """The depth in each name keeps it from capturing another."""
         names = {variable: f"x{depth}" for depth, variable in enumerate(variables, len(bound) + 1)}
         assert bound.keys().isdisjoint(names)
-        return " ".join(f"({name} {self.sorts[v.sort.root]})" for v, name in names.items()), {**bound, **names}
+        return " ".join(f"({name} {self.sorts[v.sort]})" for v, name in names.items()), {**bound, **names}
 
     def _definition(self, name: str, rows: Definition) -> str:
         declarations, bound = self._binding(rows.variables, {})
         return f"(define-fun {name} ({declarations}) Bool {self.text(rows.body, None, bound)})"
 
     def _sorts(self, sorts: Sequence[f.Sort]) -> str:
-        return " ".join(self.sorts[sort.root] for sort in sorts)
+        return " ".join(self.sorts[sort] for sort in sorts)
 
 
 def _applied(name: str, arguments: Sequence[str]) -> str:

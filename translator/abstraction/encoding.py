@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 from dcds2smv.translator.canonical import Code
 from dcds2smv.translator.language import syntax as s
-from dcds2smv.translator.reduction.core import Core
+from dcds2smv.translator.reduction.core import Core, ground_row
 from dcds2smv.translator.reduction.slicing import changing_relations
 from dcds2smv.translator.semantics.database import Fact, Value
 
@@ -71,7 +71,7 @@ class Encoding:
         self._selections: dict[int, Selection] = {}
 
     def _atom(self, atom: s.Atom) -> Code:
-        texts = (term.text for term in atom.terms if isinstance(term, s.Constant))
+        texts = ground_row(atom)
         if self.scalarsets:
             renamed = (self._renamed.get((atom.relation, i), {}).get(x, self.constant[x]) for i, x in enumerate(texts))
             return (self.relation[atom.relation], *renamed)

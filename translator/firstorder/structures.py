@@ -110,7 +110,7 @@ class Structures:
         if not binds:
             yield among
         elif source is None:
-            for value in self.domains[binds[0].sort.root]:
+            for value in self.domains[binds[0].sort]:
                 values[binds[0]] = value
                 yield among
         elif not isinstance(source, f.Atom):

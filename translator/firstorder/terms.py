@@ -8,34 +8,21 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from math import inf
 from typing import TypeAlias
 
 
+@dataclass(frozen=True, eq=False)
 class Sort:
-    """Sorts are merged as formulas are built. The one with the lower rank lives on, and one with no name has none."""
-
-    def __init__(self, name: str = "", rank: float = inf) -> None:
-        self.name, self._rank, self._merged_into = name, rank, self
+    name: str
 
     @property
     def root(self) -> Sort:
-        sort = self
-        while sort._merged_into is not sort:
-            sort._merged_into = sort = sort._merged_into._merged_into
-        return sort
+        return self
 
     @cached_property
     def order(self) -> Relation:
-        """That one number is at most another."""
+        """The relation that says that one number is at most another."""
         return Relation(f"at most {self.name}", (self, self))
-
-    def merge(self, other: Sort) -> None:
-        mine, theirs = self.root, other.root
-        if mine._rank <= theirs._rank:
-            theirs._merged_into = mine
-        else:
-            mine._merged_into = theirs
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,14 +87,8 @@ class _Node:
 
 @dataclass(frozen=True, eq=False)
 class Atom(_Node):
-    """Without a `symbol`, it speaks of the order of whichever sort its terms turn out to have."""
-
-    symbol: Relation | None
+    relation: Relation
     terms: tuple[Term, ...]
-
-    @cached_property
-    def relation(self) -> Relation:
-        return self.symbol or self.terms[0].sort.root.order
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,23 +121,14 @@ TRUE = And(())
 FALSE = Not(TRUE)
 
 
-def atom(relation: Relation, terms: Iterable[Term]) -> Atom:
-    result = Atom(relation, tuple(terms))
-    for sort, term in zip(relation.sorts, result.terms, strict=True):
-        sort.merge(term.sort)
-    return result
-
-
 def equal(left: Term, right: Term) -> Formula:
     if isinstance(left, Constant) and isinstance(right, Constant):
         return TRUE if left.text == right.text else FALSE
-    left.sort.merge(right.sort)
     return TRUE if left is right else Equal((left, right))
 
 
 def at_most(low: Term, high: Term) -> Atom:
-    low.sort.merge(high.sort)
-    return Atom(None, (low, high))
+    return Atom(low.sort.order, (low, high))
 
 
 def all_equal(left: Iterable[Term], right: Iterable[Term]) -> Formula:

@@ -60,7 +60,7 @@ def finite_part(core: Core) -> Core:
 
 def never_enabled(action: s.Action) -> s.Formula:
     guards = (exists(free_variables(rule.guard), rule.guard, any_value=True) for rule in action.rules)
-    return conjunction(map(negation, guards))
+    return rename_apart(conjunction(map(negation, guards)))
 
 
 def may_break(core: Core, action: s.Action, formula: s.Formula) -> bool:

@@ -7,7 +7,7 @@ implies it.
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, NoReturn, TypeAlias
 
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.formulas import (
@@ -24,6 +24,7 @@ from dcds2smv.translator.language.formulas import (
 from dcds2smv.translator.language.renaming import rename_apart
 from dcds2smv.translator.language.restriction import known_live
 from dcds2smv.translator.planning.tracking import Observation, Plan
+from dcds2smv.translator.semantics.queries import value_of
 
 Column: TypeAlias = tuple[str, int]
 
@@ -94,6 +95,16 @@ class Core:
     def closed_formulas(self) -> Iterator[s.Formula]:
         yield from (*self.constraints, *self.cover_goals)
         yield from (observation.formula for observation in self.observations)
+
+
+def assert_never_in_core(formula: s.Temporal | s.Fixpoint | s.FixpointVariable) -> NoReturn:
+    """Ends a `match` on a first-order formula. As with `assert_never`, mypy fails if a kind is left unhandled."""
+    raise AssertionError(f"not in core form: {formula}")
+
+
+def ground_row(fact: s.Atom) -> tuple[str, ...]:
+    """Returns the constants of an initial fact."""
+    return tuple([str(value_of(term, {})) for term in fact.terms])
 
 
 def history_relation(service: str) -> str:

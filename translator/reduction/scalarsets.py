@@ -5,16 +5,16 @@ to fresh values, duties and scopes.
 """
 
 from collections import Counter
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable
 from dataclasses import replace
 from math import factorial, prod
 
 from dcds2smv.translator.canonical import Code, canonical_form, components, equitable_colours
 from dcds2smv.translator.language import syntax as s
-from dcds2smv.translator.language.formulas import calls, walk
 from dcds2smv.translator.language.numerals import is_number
-from dcds2smv.translator.reduction.core import Core, Scalarset
+from dcds2smv.translator.reduction.core import Scalarset, ground_row
 from dcds2smv.translator.reduction.reduce import Reduced
+from dcds2smv.translator.reduction.sorts import unify
 
 # Every state would have to carry each of them, which a large table that never changes is not worth.
 _MOST_FACTS = 2000
@@ -33,11 +33,8 @@ def with_scalarsets(reduced: Reduced, least_gain: int) -> Reduced:
     for number, sort in enumerate(reduced.sorts):
         if texts := tuple(text for text in sort.constants if (number, text) in chosen):
             scalarsets.append(Scalarset(f"the names of sort {number}", sort.columns, texts))
-            columns, constants = (
-                (*sort.columns, (scalarsets[-1].relation, 0)),
-                [x for x in sort.constants if x not in texts],
-            )
-            sorts[number] = replace(sort, columns=columns, constants=tuple(constants))
+            constants = tuple(text for text in sort.constants if (number, text) not in chosen)
+            sorts[number] = replace(sort, columns=(*sort.columns, (scalarsets[-1].relation, 0)), constants=constants)
 
     def keeping(action: s.Action) -> s.Action:
         return replace(action, keeps=(*action.keeps, *(s.Keep(each.relation) for each in scalarsets)))
@@ -55,7 +52,8 @@ def with_scalarsets(reduced: Reduced, least_gain: int) -> Reduced:
 
 def _alike(reduced: Reduced) -> list[list[set[tuple[int, str]]]]:
     """Groups of isomorphic pieces of the initial database, each as its constants with their sorts."""
-    core, mentioned = reduced.core, set(_mentioned(reduced.core))
+    core = reduced.core
+    mentioned = {text for _, text in unify(replace(core, initial=())).meetings}
     sort_of = {column: number for number, sort in enumerate(reduced.sorts) for column in sort.columns}
     values: dict[tuple[int, str], int] = {}
     fixed: dict[Hashable, int] = {}
@@ -67,7 +65,7 @@ def _alike(reduced: Reduced) -> list[list[set[tuple[int, str]]]]:
 
     relations = {name: number for number, name in enumerate(core.columns)}
     facts: set[Code] = {
-        (relations[atom.relation], *(code(sort_of[atom.relation, i], x) for i, x in enumerate(_texts(atom.terms))))
+        (relations[atom.relation], *(code(sort_of[atom.relation, i], x) for i, x in enumerate(ground_row(atom))))
         for atom in core.initial
     }
     colours, names = equitable_colours(facts), list(values)
@@ -79,22 +77,3 @@ def _alike(reduced: Reduced) -> list[list[set[tuple[int, str]]]]:
         members = {names[value] for fact in piece for value in fact[1:] if value >= 0}
         by_form.setdefault(canonical_form(piece), []).append(members)
     return [group for group in by_form.values() if len(group) > 1]
-
-
-def _mentioned(core: Core) -> Iterator[str]:
-    effects = [effect for action in core.all_actions() for effect in action.effects]
-    guards = (rule.guard for action in core.all_actions() for rule in action.rules)
-    for formula in (
-        *core.closed_formulas(),
-        *guards,
-        *(x for effect in effects for x in (effect.query, *effect.facts)),
-    ):
-        for node in walk(formula):
-            yield from _texts(node.terms) if isinstance(node, s.Atom | s.Equal | s.Compare | s.Live) else ()
-    for call in (call for effect in effects for call in calls(effect.facts)):
-        yield from (*_texts(call.arguments), *(core.spec.services[call.service].range or ()))
-    yield from (text for pattern in core.fairness for text in _texts(pattern.terms))
-
-
-def _texts(terms: Sequence[s.Term]) -> Iterator[str]:
-    return (term.text for term in terms if isinstance(term, s.Constant))

@@ -1,12 +1,16 @@
 """Finds which columns can ever be compared with, or copied into, each other."""
 
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from enum import IntEnum
+from itertools import count, repeat
+from typing import TypeVar, assert_never
 
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.formulas import calls, variables_in, walk
-from dcds2smv.translator.reduction.core import Column, Core
+from dcds2smv.translator.reduction.core import Column, Core, assert_never_in_core
+
+_Label = TypeVar("_Label")
 
 
 class Numbers(IntEnum):
@@ -49,7 +53,7 @@ class Sort:
 
 def one_sort(core: Core, *, whole_order: bool = False) -> tuple[Sort, ...]:
     inputs = tuple((action.name, each) for action in core.actions for each in action.inputs)
-    sort = Sort(tuple(_columns(core)), tuple(_called_services(core)), core.spec.constants, inputs)
+    sort = Sort(tuple(_columns(core)), tuple(called_services(core)), core.spec.constants, inputs)
     if whole_order and core.spec.numeric:
         return (replace(sort, numbers=Numbers.ORDER),)
     return (sort.comparing(node for node in _nodes(core) if isinstance(node, s.Compare)),)
@@ -58,7 +62,7 @@ def one_sort(core: Core, *, whole_order: bool = False) -> tuple[Sort, ...]:
 def has_only_constants(core: Core) -> bool:
     """Unless an `any` input is stored."""
     is_fresh = (each.fresh for action in core.actions for each in action.inputs)
-    return all(service.range is not None for service in _called_services(core)) and not any(is_fresh)
+    return all(service.range is not None for service in called_services(core)) and not any(is_fresh)
 
 
 def sees_liveness(core: Core) -> bool:
@@ -71,42 +75,53 @@ def _nodes(core: Core) -> Iterator[s.Formula]:
     return (node for each in (*core.closed_formulas(), *guards, *queries) for node in walk(each))
 
 
+def unify(core: Core) -> "Unifier":
+    """Joins the places that the core compares or copies into each other. Each resulting class is a sort."""
+    unifier = Unifier(core)
+    for scope, formula in enumerate((*core.closed_formulas(), s.And(core.initial))):
+        unifier.formula(formula, scope)
+    for number, action in enumerate(core.all_actions()):
+        parameters = [(action.name, name) for name in action.parameters]
+        for position, rule in enumerate(action.rules):
+            unifier.share(parameters, map(s.Variable, rule.arguments), ("rule", number, position))
+            unifier.formula(rule.guard, ("rule", number, position))
+        for position, effect in enumerate(action.effects):
+            unifier.share(parameters, map(s.Variable, action.parameters), ("effect", number, position))
+            unifier.formula(s.And((effect.query, *effect.facts)), ("effect", number, position))
+        for pattern in (each for each in core.fairness if each.action == action.name):
+            unifier.share(parameters, pattern.terms, object())
+    for service in called_services(core):
+        unifier.meetings += [(service.name, text) for text in service.range or ()]
+    return unifier
+
+
+def variable_sorts(core: Core, formula: s.Formula, known: Mapping[Hashable, _Label]) -> dict[str, set[_Label]]:
+    """Returns, for each variable of the formula, the `known` sorts of the places that it is tied to.
+
+    A variable whose sort is known beforehand has the place `(None, name)`.
+    """
+    unifier, found = Unifier(core), dict[Hashable, set[_Label]]()
+    unifier.formula(formula, None)
+    for place, sort in known.items():
+        found.setdefault(unifier.find(place), set()).add(sort)
+    return {name: found.get(unifier.find((None, name)), set()) for name in unifier.variables}
+
+
 def infer_sorts(core: Core) -> tuple[Sort, ...]:
     if sees_liveness(core):
         return one_sort(core)
-    unifier = _Unifier()
-    for scope, formula in enumerate(core.closed_formulas()):
-        unifier.formula(formula, scope)
-    for fact in core.initial:
-        texts = (term.text for term in fact.terms if isinstance(term, s.Constant))
-        unifier.meetings += [((fact.relation, position), text) for position, text in enumerate(texts)]
-    for number, action in enumerate(core.all_actions()):
-        for position, rule in enumerate(action.rules):
-            unifier.share(action.parameters, ("action", number), rule.arguments, ("rule", number, position))
-            unifier.formula(rule.guard, ("rule", number, position))
-        for position, effect in enumerate(action.effects):
-            unifier.share(action.parameters, ("action", number), action.parameters, ("effect", number, position))
-            for formula in (effect.query, *effect.facts):
-                unifier.formula(formula, ("effect", number, position))
-
-        for terms in (pattern.terms for pattern in core.fairness if pattern.action == action.name):
-            named = zip(action.parameters, terms, strict=True)
-            unifier.meetings += [((("action", number), name), t.text) for name, t in named if isinstance(t, s.Constant)]
-
+    unifier, services = unify(core), called_services(core)
     for sort in core.capped_sorts:
         for column in sort.columns:
             unifier.union(core.sliced(column), sort)
         unifier.meetings += [(sort, text) for text in sort.constants]
-    services = _called_services(core)
-    for service in services:
-        unifier.meetings += [(("answer", service.name), text) for text in service.range or ()]
     columns: dict[Hashable, list[Column]] = {}
     for column in _columns(core):
         columns.setdefault(unifier.find(column), []).append(column)
     inputs: dict[Hashable, list[tuple[str, s.Input]]] = {}
-    for number, action in enumerate(core.actions):
+    for action in core.actions:
         for each in action.inputs:
-            inputs.setdefault(root := unifier.find((("action", number), each.name)), []).append((action.name, each))
+            inputs.setdefault(root := unifier.find((action.name, each.name)), []).append((action.name, each))
             columns.setdefault(root, [])
     constants: dict[Hashable, set[str]] = {root: set() for root in columns}
     for place, text in unifier.meetings:
@@ -115,7 +130,7 @@ def infer_sorts(core: Core) -> tuple[Sort, ...]:
     return tuple(
         Sort(
             tuple(members),
-            tuple(service for service in services if unifier.find(("answer", service.name)) == root),
+            tuple(service for service in services if unifier.find(service.name) == root),
             tuple(sorted(constants[root], key=order.__getitem__)),
             tuple(inputs.get(root, ())),
         ).comparing(comparison for place, comparison in unifier.comparisons if unifier.find(place) == root)
@@ -127,18 +142,23 @@ def _columns(core: Core) -> Iterator[Column]:
     return ((name, i) for name, positions in core.columns.items() for i in range(len(positions)))
 
 
-def _called_services(core: Core) -> list[s.Service]:
+def called_services(core: Core) -> list[s.Service]:
     called = {call.service for action in core.actions for effect in action.effects for call in calls(effect.facts)}
     return [service for service in core.spec.services.values() if service.name in called]
 
 
-class _Unifier:
-    """Union-find over the places that hold a value: columns, variables in a scope, arguments and answers."""
+class Unifier:
+    """Union-find over the places that hold a value.
 
-    def __init__(self) -> None:
-        self._parent: dict[Hashable, Hashable] = {}
+    A place is a column, `(action name, parameter)`, `(scope, variable name)`, a service's name for its answer, or
+    `("argument", service name, position)`. `meetings` has each constant with the place in which it is written.
+    """
+
+    def __init__(self, core: Core) -> None:
+        self._core, self._parent = core, dict[Hashable, Hashable]()
         self.meetings: list[tuple[Hashable, str]] = []
         self.comparisons: list[tuple[Hashable, s.Compare]] = []
+        self.variables: set[str] = set()
 
     def find(self, place: Hashable) -> Hashable:
         while (parent := self._parent.get(place, place)) != place:
@@ -149,28 +169,39 @@ class _Unifier:
     def union(self, first: Hashable, second: Hashable) -> None:
         self._parent[self.find(first)] = self.find(second)
 
-    def share(self, names: Iterable[str], scope: Hashable, other_names: Iterable[str], other_scope: Hashable) -> None:
-        for name, other in zip(names, other_names, strict=True):
-            self.union((scope, name), (other_scope, other))
+    def share(self, places: Iterable[Hashable], terms: Iterable[s.Term], scope: Hashable) -> None:
+        """Puts each term into the place at the same position."""
+        for place, term in zip(places, terms, strict=False):
+            match term:
+                case s.Constant(text):
+                    self.meetings.append((place, text))
+                case s.Variable(name):
+                    self.variables.add(name)
+                    self.union((scope, name), place)
+                case s.Call(service, arguments):
+                    self.union(service, place)
+                    self.share(zip(repeat("argument"), repeat(service), count()), arguments, scope)
+                case s.Wildcard():
+                    pass
+                case _:
+                    assert_never(term)
 
     def formula(self, formula: s.Formula, scope: Hashable) -> None:
         for node in walk(formula):
-            if isinstance(node, s.Atom):
-                for position, term in enumerate(node.terms):
-                    self._term(term, (node.relation, position), scope)
-            elif isinstance(node, s.Equal | s.Compare):
-                comparison = object()
-                self.comparisons += [(comparison, node)] if isinstance(node, s.Compare) else []
-                for term in node.terms:
-                    self._term(term, comparison, scope)
-
-    def _term(self, term: s.Term, place: Hashable, scope: Hashable) -> None:
-        match term:
-            case s.Constant(text):
-                self.meetings.append((place, text))
-            case s.Variable(name):
-                self.union((scope, name), place)
-            case s.Call(service, arguments):
-                self.union(("answer", service), place)
-                for position, argument in enumerate(arguments):
-                    self._term(argument, ("argument", service, position), scope)
+            match node:
+                case s.Atom(relation, terms):
+                    self.share(zip(repeat(relation), count()), terms, scope)
+                case s.Equal(terms):
+                    self.share(repeat(object()), terms, scope)
+                case s.Compare(terms):
+                    self.comparisons.append((place := object(), node))
+                    self.share(repeat(place), terms, scope)
+                case s.Live(terms):
+                    for column in (each for each in _columns(self._core) if each[0] in self._core.spec.relations):
+                        self.share(repeat(column), terms, scope)
+                case s.Quantifier(_, names) | s.AtLeast(_, names):
+                    self.variables.update(names)
+                case s.Truth() | s.Not() | s.And() | s.Or() | s.Implies() | s.Iff():
+                    pass
+                case _:
+                    assert_never_in_core(node)

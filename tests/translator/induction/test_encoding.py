@@ -60,7 +60,7 @@ class Formulas:
             lines.append(f"(assert (distinct {' '.join(names.values())}))")
             lines.append(f"(assert (forall ((x {name})) (or {' '.join(f'(= x {y})' for y in names.values())})))")
         for order in self.system.orders:
-            numbers = list(filter(is_number, self._names[order.sorts[0].root]))
+            numbers = list(filter(is_number, self._names[order.sorts[0]]))
             rows = [(low, high) for low in numbers for high in numbers if Fraction(low) <= Fraction(high)]
             lines.append(f"(assert {self._has_rows(self.writer.names[order], order.sorts, rows)})")
         lines += [f"(assert {self.is_state(state)})", *self.writer.constraints(), *self.writer.step(step)]
@@ -79,7 +79,7 @@ class Formulas:
     def _has_rows(self, name, sorts, rows):
         variables = [f"y{i}" for i in range(len(sorts))]
         table = f"(= {_applied(name, variables)} (or false {' '.join(self._are(variables, sorts, x) for x in rows)}))"
-        bound = "".join(f"({y} {self.writer.sorts[sort.root]})" for y, sort in zip(variables, sorts, strict=True))
+        bound = "".join(f"({y} {self.writer.sorts[sort]})" for y, sort in zip(variables, sorts, strict=True))
         return f"(forall ({bound}) {table})" if variables else table
 
     def is_choice(self, move, answers):
@@ -106,7 +106,7 @@ class Formulas:
     def _answers(self, action, calls):
         for call in calls:
             function = next(each for each in self.steps[action].answers if each.name == call.service)
-            names = [self._names[x.root][value] for x, value in zip(function.arguments, call.arguments, strict=True)]
+            names = [self._names[x][value] for x, value in zip(function.arguments, call.arguments, strict=True)]
             yield _applied(self.writer.names[function], names), function.result
 
     def _values(self, places):
@@ -114,11 +114,11 @@ class Formulas:
             reply = self._z3.ask("".join(f"(eval (= {term} {x}) :completion true)" for x in self._names[sort].values()))
             return list(self._names[sort])[reply.split().index("true")]
 
-        return tuple(value(term, sort.root) for term, sort in places)
+        return tuple(value(term, sort) for term, sort in places)
 
     def _are(self, terms, sorts, values):
         pairs = zip(terms, sorts, values, strict=True)
-        return f"(and true {' '.join(f'(= {term} {self._names[sort.root][value]})' for term, sort, value in pairs)})"
+        return f"(and true {' '.join(f'(= {term} {self._names[sort][value]})' for term, sort, value in pairs)})"
 
 
 def _applied(name, arguments):
@@ -141,7 +141,7 @@ def count_real_proposals(formulas, state, step, random):
     domains = {sort: list(texts) for sort, texts in formulas.system.constants.items()}
     for relation, rows in formulas.rows(state).items():
         for sort, value in (pair for row in rows for pair in zip(relation.sorts, row, strict=True)):
-            domains[sort.root].append(value)
+            domains[sort].append(value)
     for number, values in enumerate(domains.values(), 1):
         values += [100 * number, 100 * number + 1, *[f"0.0{number}5", f"{number}001"] * formulas.spec.numeric]
         random.shuffle(values)
