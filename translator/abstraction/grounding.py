@@ -1,7 +1,6 @@
-"""prop() as the paper has it: facts are the propositions, and quantifiers expand over a finite domain."""
+"""The paper's prop(): facts are the propositions, and quantifiers expand over a finite domain."""
 
 from collections.abc import Iterable
-from itertools import product
 
 from dcds2smv.translator.errors import LimitError
 from dcds2smv.translator.language import syntax as s
@@ -14,13 +13,12 @@ from dcds2smv.translator.planning.tracking import connective, minds_fairness
 from dcds2smv.translator.propositional import formulas as p
 from dcds2smv.translator.propositional.formulas import Op
 from dcds2smv.translator.semantics.database import Database, Fact, Value, show_applied, show_in_model
-from dcds2smv.translator.semantics.queries import Binding, Queries, value_of
+from dcds2smv.translator.semantics.queries import Binding, value_of
+from dcds2smv.translator.symbolic.expansion import Instantiator
 
 MAX_EXPANSION = 1_000_000
 
 _LIVE = "live"  # A reserved word, so no formula can speak of a relation by this name.
-
-
 NO_ORDER = "--reduce none tells values apart by equality alone, not by order; use --reduce symmetry or --reduce full"
 
 
@@ -30,7 +28,7 @@ def brings_in_numbers(spec: s.Spec) -> bool:
 
 
 def why_not_preserved(spec: s.Spec, statement: s.Property) -> str | None:
-    """Why the paper's finite system may disagree with the spec on this property, if it may."""
+    """Says why the paper's finite system may disagree with the spec on this property, if it may."""
     advice = "; --reduce symmetry or --reduce full can decide it"
     if brings_in_numbers(spec):
         return NO_ORDER
@@ -57,13 +55,13 @@ class Grounder:
 
     def __init__(self, universe: Database) -> None:
         self._universe, self._domain = universe, universe.live
-        self._queries = Queries(universe, ())
+        self._queries = Instantiator(universe, ())
         self._propositions: dict[Fact, p.Formula] = {}
         self._budget = 0
 
     def ground(self, formula: s.Formula) -> p.Formula:
         self._budget = MAX_EXPANSION
-        self._queries = Queries(self._universe, (), max_work=4 * MAX_EXPANSION)
+        self._queries = Instantiator(self._universe, (), max_work=6 * MAX_EXPANSION)
         try:
             return self._ground(rename_apart(formula), {})
         except LimitError as error:
@@ -105,17 +103,12 @@ class Grounder:
     def _expand(self, quantifier: s.Quantifier, binding: Binding) -> p.Formula:
         variables, universal = quantifier.variables, quantifier.universal
         deciding = negation(quantifier.body) if universal else quantifier.body
-        guarded = known_live(deciding)
-        instances: dict[tuple[Value, ...], p.Formula] = {}
-        for partial in self._queries.candidates(deciding, binding):
-            for values in product(*([partial[name]] if name in partial else self._domain for name in variables)):
-                if values in instances:
-                    continue
-                chosen = dict(zip(variables, values, strict=True))
-                live = p.all_of(self._live(chosen[name]) for name in variables if name not in guarded)
-                body = self._ground(quantifier.body, {**binding, **chosen})
-                body = p.implies(live, body) if universal else p.all_of([live, body])
-                if body is not (p.TRUE if universal else p.FALSE):
-                    body = p.Formula(Op.INSTANCE, (body,), binding=tuple(chosen.items()))
-                instances[values] = body
-        return (p.all_of if universal else p.any_of)(instances.values())
+        guarded, instances = known_live(deciding), list[p.Formula]()
+        for full in self._queries.assignments(deciding, variables, binding, live_only=True):
+            live = p.all_of(self._live(full[name]) for name in variables if name not in guarded)
+            body = self._ground(quantifier.body, full)
+            body = p.implies(live, body) if universal else p.all_of([live, body])
+            if body is not (p.TRUE if universal else p.FALSE):
+                body = p.Formula(Op.INSTANCE, (body,), binding=tuple((name, full[name]) for name in variables))
+            instances.append(body)
+        return (p.all_of if universal else p.any_of)(instances)

@@ -5,21 +5,37 @@ from collections.abc import Container, Iterator, Sequence
 from dcds2smv.translator.errors import LimitError
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.formulas import negation
+from dcds2smv.translator.reduction.core import assert_never_in_core
 from dcds2smv.translator.semantics.database import Database, Fact, Row, Value
-from dcds2smv.translator.semantics.queries import Binding, Queries, value_of
+from dcds2smv.translator.semantics.queries import Binding, Queries, value_of, without
 from dcds2smv.translator.symbolic import conditions as c
 from dcds2smv.translator.symbolic.conditions import Condition
 
 
 class NotSymbolic(LimitError):
-    """The message says why the symbolic encoding cannot take the spec."""
+    """A refusal, whose message says why the symbolic encoding cannot take the spec."""
 
     def __init__(self, reason: str) -> None:
         super().__init__(f"{reason}; use --encoding explicit")
 
 
-class Expander(Queries):
-    """For formulas in core form. The facts of the `changing` relations may or may not hold, and the others do."""
+class Instantiator(Queries):
+    """Lists the instances of quantifiers over a universe, the database of all facts that can ever hold."""
+
+    def assignments(
+        self, formula: s.Formula, variables: Sequence[str], binding: Binding, *, live_only: bool
+    ) -> Iterator[Binding]:
+        """Extends the binding by each choice of values that may satisfy the formula. Exports rely on the order."""
+        seen = set[Row]()
+        for partial in self.candidates(formula, without(binding, variables)):
+            for full in self._completed(partial, variables, live_only):
+                if (row := tuple(full[name] for name in variables)) not in seen:
+                    seen.add(row)
+                    yield full
+
+
+class Expander(Instantiator):
+    """Turns formulas in core form into conditions on the facts of the `changing` relations. The other facts hold."""
 
     def __init__(self, spec: s.Spec, universe: Database, changing: Container[str], max_work: float) -> None:
         super().__init__(universe, spec.constants, max_work)
@@ -44,25 +60,22 @@ class Expander(Queries):
                 self.spend(sum(1 for each in (first, second) for _ in c.leaves(each)))
                 return c.any_of([c.all_of([first, second]), c.all_of([c.negate(first), c.negate(second)])])
             case s.Quantifier(universal, variables, body):
-                found = c.any_of(
-                    x for _, x in self.instances(negation(body) if universal else body, variables, binding)
-                )
+                deciding = negation(body) if universal else body
+                found = c.any_of(each for _, each in self.instances(deciding, variables, binding))
                 return c.negate(found) if universal else found
             case s.AtLeast(count, variables, body):
                 return c.at_least(count, [each for _, each in self.instances(body, variables, binding)])
-        return self.holds(formula, binding)
+            case s.Truth() | s.Equal() | s.Compare():
+                return self.holds(formula, binding)
+        return assert_never_in_core(formula)
 
     def instances(
         self, formula: s.Formula, variables: Sequence[str], binding: Binding
     ) -> Iterator[tuple[Binding, Condition]]:
-        """Each choice of values for the variables that can satisfy the formula, and when it does."""
-        outer, seen = {name: value for name, value in binding.items() if name not in variables}, set[Row]()
-        for partial in self.candidates(formula, outer):
-            for full in self._completed(partial, variables, live_only=False):
-                if (row := tuple(full[name] for name in variables)) not in seen:
-                    seen.add(row)
-                    if (condition := self.condition(formula, full)) is not False:
-                        yield full, condition
+        """Yields each choice of values for the variables that can satisfy the formula, and when it does."""
+        for full in self.assignments(formula, variables, binding, live_only=False):
+            if (condition := self.condition(formula, full)) is not False:
+                yield full, condition
 
     def replace_universe(self, universe: Database) -> None:
         self._database = self._steps = universe
