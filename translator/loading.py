@@ -45,7 +45,7 @@ def _load(source: Source, warnings: Sequence[Diagnostic]) -> Spec:
 
 
 def _is_intact_key(spec: Spec, constraint: Constraint) -> bool:
-    """Counting is much faster than the join that a key stands for."""
+    """Tells whether the constraint is a key that holds initially, by counting, which is faster than its join."""
     if not constraint.key_of:
         return False
     first, second = atoms(constraint.formula)
@@ -55,12 +55,12 @@ def _is_intact_key(spec: Spec, constraint: Constraint) -> bool:
 
 
 def _broken_constraints(spec: Spec) -> Iterator[Diagnostic]:
-    doubtful = [constraint for constraint in spec.constraints if not _is_intact_key(spec, constraint)]
-    if not doubtful:
+    unchecked = [constraint for constraint in spec.constraints if not _is_intact_key(spec, constraint)]
+    if not unchecked:
         return
     allowance = _BASE_WORK + _WORK_PER_CHARACTER * len(spec.source.text)
     queries = Queries(initial_state(spec).database, spec.constants, allowance)
-    for constraint in doubtful:
+    for constraint in unchecked:
         what = f"the key of {constraint.key_of}" if constraint.key_of else "this constraint"
         try:
             culprits = violation(spec, constraint, queries)

@@ -14,7 +14,7 @@ from dcds2smv.translator.limits import Limits
 
 @dataclass(frozen=True, repr=False)
 class Analysis:
-    """`criterion` names the test that certifies the spec as bounded. `logics` pairs each property with its logic."""
+    """The result of `analyze`: the `criterion` that certifies the spec as bounded, and each property's logic."""
 
     certified: bool
     criterion: str | None
@@ -23,14 +23,15 @@ class Analysis:
     boundedness: Boundedness = field(compare=False)
 
     def to_json(self) -> dict[str, object]:
-        """What `analyze --json` prints."""
+        """Returns what `analyze --json` prints."""
         properties = [{"name": name, "logic": logic} for name, logic in self.logics]
         return boundedness_json(self.boundedness) | {"properties": properties}
 
     def __repr__(self) -> str:
         width = max((len(name) for name, _ in self.logics), default=0)
         logics = [f"  {name:{width}}  {logic}" for name, logic in self.logics]
-        return "\n".join([boundedness_text(self.spec, self.boundedness), *["", "Properties:"] * bool(logics), *logics])
+        text = boundedness_text(self.spec, self.boundedness)
+        return "\n".join([text, "", "Properties:", *logics]) if logics else text
 
     def _repr_html_(self) -> str:
         from dcds2smv.templates import render

@@ -47,7 +47,7 @@ class _Cancelled(Exception):
 
 
 class Dialogue:
-    """`to_stderr` leaves standard output free for JSON."""
+    """An interactive simulation. `to_stderr` leaves standard output free for JSON."""
 
     def __init__(self, simulation: Simulation, *, to_stderr: bool) -> None:
         self._simulation = simulation
@@ -70,11 +70,11 @@ class Dialogue:
                     self._complain(error)
 
     def _timed(self, work: Callable[[], _Result]) -> _Result:
-        """The time that someone takes to think is not the tool's, so each piece of work has the whole timeout."""
+        """Runs the work under the whole timeout, since the time that the user takes to think does not count."""
         return Clock(self._simulation.limits.timeout).run(work)
 
     def _obey(self, reply: str, offers: Sequence[Offer]) -> bool:
-        """Returns whether to show the state again."""
+        """Carries out a reply, and returns whether to show the state again."""
         simulation = self._simulation
         # An action may be named like a command, and then has its brackets or its number.
         if reply in _QUIT:
@@ -157,10 +157,10 @@ class Dialogue:
         return answers
 
     def _kinds(self, source: Source, listed: Sequence[Value], *, numeric: bool) -> str:
-        """What the prompt says may be typed."""
+        """Returns what the prompt says may be typed."""
         if listed or numeric:
             return ", ".join(_first(list(map(show_value, listed)))) or "a number"
-        return "a number, " * (source in self._simulation.ordered) + "a constant, #n or new"
+        return ("a number, " if source in self._simulation.ordered else "") + "a constant, #n or new"
 
     def _quickly(self, suggest: Callable[[], _Result | None]) -> _Result | None:
         try:
@@ -171,7 +171,7 @@ class Dialogue:
     def _ask_value(
         self, name: str, kinds: str, listed: Sequence[Value], default: Value, new: int, check: Callable[[Value], None]
     ) -> Value:
-        """`check` raises `Refused` for a value that will not do."""
+        """Asks for a value until `check`, which raises `Refused`, accepts one."""
         while reply := self._ask(f"{name} = ({kinds}) [{'new' if default == new else show_value(default)}] "):
             if reply in listed:
                 return reply

@@ -26,13 +26,10 @@ def not_drawn(path: Path, why: object) -> None:
 
 def draw(pictures: Sequence[Path], dot: str, spec: Spec, force: bool, limits: Limits) -> None:
     for path in pictures:
+        is_svg = path.suffix.lower() == ".svg"
         try:
-            text, comment = (
-                (to_svg(dot, limits.clock().remaining() + WRAP_UP_SECONDS), "<!-- {} -->")
-                if path.suffix.lower() == ".svg"
-                else (dot, "// {}")
-            )
+            text = to_svg(dot, limits.clock().remaining() + WRAP_UP_SECONDS) if is_svg else dot
         except Error as error:
             not_drawn(path, error)
         else:
-            write_generated(path, [text], comment, force=force, spec_file=spec.source.name)
+            write_generated(path, [text], "<!-- {} -->" if is_svg else "// {}", force=force, spec_file=spec.source.name)

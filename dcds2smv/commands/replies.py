@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 
+from dcds2smv.reports.listing import CONSTANT
 from dcds2smv.translator.errors import Error
 from dcds2smv.translator.language.numerals import is_number, shortest
 from dcds2smv.translator.language.printer import quote, show_formula
@@ -12,23 +13,22 @@ from dcds2smv.translator.semantics.database import Value
 from dcds2smv.translator.semantics.interpreter import Refused
 from dcds2smv.translator.simulation.offers import OPEN, Menu, Offer
 
-_QUOTED = r"""'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+\""""
-_ARGUMENT = re.compile(rf"{_QUOTED}|[^,\s]+")
+_ARGUMENT = re.compile(rf"{CONSTANT}|[^,\s]+")
 _SIGN_OR_POINT = re.compile(r"-[0-9]+|-?[0-9]+\.[0-9]+")
 _MOVE = re.compile(r"([^\W\d]\w*+)\s*+(?:\((.*)\))?")
 
 
 class NotUnderstood(Error):
-    """The message says what to type instead."""
+    """A reply that cannot be read. The message says what to type instead."""
 
 
 def read_value(text: str, spec: Spec, new_value: int) -> Value:
-    """A constant, with or without its quotes, a number if the spec has any, or one of #1 to #`new_value`."""
+    """Reads a constant, with or without its quotes, a number if the spec has any, or one of #1 to #`new_value`."""
     if numbered := re.fullmatch("#([0-9]{1,9})", text):
         if not 1 <= int(numbered[1]) <= new_value:
             raise NotUnderstood(f"there is no value {text} yet; the next new one is #{new_value}")
         return int(numbered[1])
-    constant = re.sub(r"\\(.)", r"\1", text[1:-1]) if re.fullmatch(_QUOTED, text) else text
+    constant = re.sub(r"\\(.)", r"\1", text[1:-1]) if re.fullmatch(CONSTANT, text) else text
     if _SIGN_OR_POINT.fullmatch(text) and (spec.numeric or text not in spec.constants):
         constant = shortest(text)
     if spec.numeric and is_number(constant):
@@ -52,7 +52,7 @@ def _read_arguments(text: str, spec: Spec, new_value: int) -> Iterator[Value | N
 
 
 def read_move(text: str, spec: Spec, menu: Menu, offers: Sequence[Offer]) -> Offer:
-    """A number from the list of offers, or an action, whose arguments may be left out if there is no choice."""
+    """Reads a number from the list of offers, or an action, whose arguments may be left out if there is no choice."""
     if re.fullmatch("[0-9]{1,9}", text):
         if not 1 <= int(text) <= len(offers):
             raise NotUnderstood(f"the list has no number {text}")

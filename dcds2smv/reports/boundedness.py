@@ -8,7 +8,7 @@ from dcds2smv.templates import render
 from dcds2smv.translator.boundedness import analysis
 from dcds2smv.translator.boundedness.advice import Advice
 from dcds2smv.translator.boundedness.analysis import Boundedness
-from dcds2smv.translator.boundedness.graphs import STEP, Edge, Graph, Place
+from dcds2smv.translator.boundedness.graphs import STEP, Edge, Graph
 from dcds2smv.translator.boundedness.obstacles import Obstacle
 from dcds2smv.translator.language.printer import show_formula, show_service
 from dcds2smv.translator.language.source import printable
@@ -26,11 +26,12 @@ _NAMES_IN_LABEL = 3
 
 
 def boundedness_text(spec: Spec, result: Boundedness) -> str:
-    """The report, without a final newline."""
+    """Returns the report, without a final newline."""
     if result.obstacle is None:
         return f"Certified bounded by {result.criterion}.\n{_MEANINGS[str(result.criterion)]}"
     obstacle = result.obstacle
-    lines = [f"Not certified: {_subject(obstacle.grows)} may grow without bound."]
+    subject = f"the {obstacle.grows}" if obstacle.grows.kind == "history" else obstacle.grows.name
+    lines = [f"Not certified: {subject} may grow without bound."]
     for title, edges in (
         ("This cycle generates new values:", obstacle.generates),
         ("They travel along:", obstacle.carries),
@@ -61,12 +62,8 @@ def _added_lines(advice: Advice) -> list[str]:
     return [f"constraint {show_formula(formula)};" for formula in advice.constraints]
 
 
-def _subject(place: Place) -> str:
-    return f"the {place}" if place.kind == "history" else place.name
-
-
 def _makers(edge: Edge) -> list[str]:
-    return [f"input {edge.input}"] * bool(edge.input) + [f"{edge.service}()"] * bool(edge.service)
+    return ([f"input {edge.input}"] if edge.input else []) + ([f"{edge.service}()"] if edge.service else [])
 
 
 def _edge_lines(spec: Spec, edge: Edge) -> Iterator[str]:
@@ -132,7 +129,7 @@ class _Arrow(NamedTuple):
 
 
 def boundedness_dot(spec: Spec, result: Boundedness) -> str:
-    """Both graphs in one picture."""
+    """Draws the dependency graph and the dataflow graph in one picture."""
     roles: dict[Edge, str] = {}
     for role, edges in _roles(result.obstacle).items() if result.obstacle else ():
         for edge in edges:
@@ -152,16 +149,13 @@ def boundedness_dot(spec: Spec, result: Boundedness) -> str:
 
 
 def _arrows(graph: Graph, roles: Mapping[Edge, str]) -> Iterator[_Arrow]:
-    """One arrow for all parallel edges that look alike, or `keep *` would bury the picture."""
+    """Yields one arrow for all parallel edges that look alike, since `keep *` makes very many."""
     number = {place: i for i, place in enumerate(graph.nodes)}
     parallel: dict[tuple[int, int, bool, str], dict[str, None]] = {}
     for edge in graph.edges:
         role = roles.get(edge, "")
-        name = (
-            edge.action
-            + (f": {', '.join(_makers(edge))}" if edge.special else "")
-            + (f", line {edge.line}" if role else "")
-        )
+        makers = f": {', '.join(_makers(edge))}" if edge.special else ""
+        name = edge.action + makers + (f", line {edge.line}" if role else "")
         names = parallel.setdefault((number[edge.source], number[edge.target], edge.special, role), {})
         names["remembered" if edge.source.kind == "history" else name] = None
     for key, names in parallel.items():

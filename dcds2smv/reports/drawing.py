@@ -27,11 +27,11 @@ except Exception as error:
 
 
 class GraphvizMissing(Error):
-    """There is nothing to lay a picture out with."""
+    """The error raised when neither pygraphviz nor `dot` is installed."""
 
 
 def dot_string(text: str) -> str:
-    """A quoted DOT string that, as a label, shows the text as it is. Control characters are spelled out."""
+    """Quotes the text so that a DOT label shows it as it is. Control characters are spelled out."""
     pieces = (text[start : start + _PIECE] for start in range(0, len(text) or 1, _PIECE))
     escaped = ("\\n".join(printable(line).translate(_ESCAPES) for line in piece.split("\n")) for piece in pieces)
     return " + ".join(f'"{piece}"' for piece in escaped)

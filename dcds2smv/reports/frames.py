@@ -20,7 +20,7 @@ Change = Literal["removed", "added", "unchanged"]
 
 
 class Table(NamedTuple):
-    """`size` counts the rows after the step, and `left_out` those of each kind that are not shown."""
+    """A relation at one step. `size` counts its rows, and `left_out` those of each kind that are not shown."""
 
     relation: Relation
     size: int
@@ -29,7 +29,7 @@ class Table(NamedTuple):
 
 
 class Frame(NamedTuple):
-    """`variables` has the latest value of each quantified variable, and the step that chose it."""
+    """One step, ready to show. `variables` has each quantified variable's latest value and the step that chose it."""
 
     step: Step
     heading: str
@@ -58,7 +58,7 @@ def frames(spec: Spec, witness: Witness) -> Iterator[Frame]:
 
 
 def _table(relation: Relation, step: Step, in_play: set[Value]) -> Table:
-    """Where there are too many unchanged rows, those that mention a value in play go first."""
+    """Picks the rows to show. Of the unchanged ones, those that mention a value in play go first."""
     present = step.facts.rows(relation.name)
     added, removed = _facts_of(relation.name, step.added), _facts_of(relation.name, step.removed)
     new = {row for _, row in added}
@@ -76,6 +76,6 @@ def _table(relation: Relation, step: Step, in_play: set[Value]) -> Table:
 
 
 def _facts_of(relation: str, facts: Sequence[Fact]) -> Sequence[Fact]:
-    """The facts come sorted by relation."""
+    """Returns the relation's facts from a sequence that is sorted by relation."""
     key = attrgetter("relation")
     return facts[bisect_left(facts, relation, key=key) : bisect_right(facts, relation, key=key)]

@@ -18,7 +18,7 @@ from dcds2smv.verification.results import Result, Results
 
 
 def report_html(report: Results[Result], clock: Clock | None = None) -> str:
-    """The page has everything in its markup. Its script only hides all but one property and one step."""
+    """Renders the page. Its markup has everything, and its script only hides all but one property and one step."""
     spec, clock = report.spec, clock or Clock()
     return templates.render(
         "report.html.j2",

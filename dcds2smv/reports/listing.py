@@ -34,7 +34,7 @@ _PROPERTY_KEYWORD = re.compile(r"\b(?:property|ltl)\s+\Z")
 
 
 class Piece(NamedTuple):
-    """`kind` says how to colour the text, and `action` names the action whose body or rule it is part of."""
+    """A stretch of text. `kind` says how to colour it, and `action` names the action that it is part of."""
 
     text: str
     kind: str | None
@@ -69,7 +69,7 @@ def formula_pieces(formula: str) -> list[Piece]:
 
 
 def _statement(source: Source, statement: Property) -> Span:
-    """The tree has the spans of the name and the formula, but not of the keyword or the closing brackets."""
+    """Returns the span of the whole statement, since the tree has only those of its name and formula."""
     keyword = _PROPERTY_KEYWORD.search(source.text, max(0, statement.span.start - 80), statement.span.start)
     rest = _REST_OF_STATEMENT.match(source.text, max(statement.span.end, statement.formula.span.end))
     assert rest

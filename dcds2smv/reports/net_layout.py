@@ -20,7 +20,7 @@ _Spot: TypeAlias = str | tuple[int, int]
 
 
 class Route(NamedTuple):
-    """The points run from `source` to `target`, without those two."""
+    """The course of an arc. `bends` run from `source` to `target`, without those two."""
 
     arc: Arc
     transition: str
@@ -44,7 +44,7 @@ def lay_out_net(net: Net) -> NetLayout:
 
 
 def _as_saved(net: Net, routes: Sequence[Route]) -> NetLayout | None:
-    """Scaled, so that there is room for labels."""
+    """Returns the file's own layout, scaled to leave room for labels, or None if it is unusable."""
     given = {id_: node.position for nodes in (net.places, net.transitions) for id_, node in nodes.items()}
     centres = {id_: point for id_, point in given.items() if point}
     if len(centres) < len(given) or not routes:
@@ -93,7 +93,7 @@ def _in_columns(net: Net, routes: Sequence[Route]) -> NetLayout:
 
 
 def _columns(net: Net, routes: Sequence[Route]) -> Iterator[tuple[str, int]]:
-    """Each node stands right of all that lead to it, but for the arcs that close a cycle."""
+    """Yields a column for each node, right of all that lead to it by arcs that close no cycle."""
     following: dict[str, list[str]] = defaultdict(list)
     for route in routes:
         following[route.source].append(route.target)
@@ -116,7 +116,7 @@ def _columns(net: Net, routes: Sequence[Route]) -> Iterator[tuple[str, int]]:
 
 
 def _stacked(wanted: Mapping[_Spot, float]) -> dict[_Spot, float]:
-    """As near to the wanted heights as the room between neighbours allows. Those that crowd move as one block."""
+    """Returns heights as near to the wanted ones as the room allows. Spots that crowd move as one block."""
     spots = sorted(wanted, key=wanted.__getitem__)
     offsets = [0.0]
     for pair in pairwise(spots):

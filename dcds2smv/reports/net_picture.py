@@ -21,7 +21,7 @@ _MARGIN = 52
 
 
 class Line(NamedTuple):
-    """`path` is in SVG's notation, and the arc's weight goes at `middle`."""
+    """A drawn arc. `path` is in SVG's notation, and the arc's weight goes at `middle`."""
 
     route: Route
     path: str
@@ -29,7 +29,7 @@ class Line(NamedTuple):
 
 
 class NetPicture(NamedTuple):
-    """`box` has the left, the top, the width and the height."""
+    """The shapes of a net. `box` has the left, the top, the width and the height."""
 
     box: tuple[int, int, int, int]
     centres: dict[str, Point]
@@ -46,7 +46,7 @@ class Moments(NamedTuple):
 
 
 def net_picture(net: Net) -> NetPicture | None:
-    """None if the net is too large."""
+    """Lays the net out, or returns None if it is too large."""
     names = {id_: node.name for nodes in (net.places, net.transitions) for id_, node in nodes.items()}
     if not 0 < len(names) <= MOST_DRAWN or sum(len(each.arcs) for each in net.transitions.values()) > 4 * MOST_DRAWN:
         return None
@@ -70,7 +70,7 @@ def net_picture(net: Net) -> NetPicture | None:
 
 
 def moments(net: Net, result: Result) -> Moments:
-    """With no run, there is just the initial marking."""
+    """Collects the markings and firings of the result's run, or the initial marking if it has none."""
     steps = [step for step in (result.witness.steps if result.witness else ()) if isinstance(step, NetStep)]
     markings = [step.marking for step in steps] or [{each.id: each.initial for each in net.places.values()}]
     found = Moments(defaultdict(dict), defaultdict(list), len(markings) - 1)
@@ -99,7 +99,7 @@ def _rim(centre: Point, towards: Point, *, square: bool) -> Point:
 
 
 def _line(route: Route, points: Sequence[Point]) -> Line:
-    """From rim to rim, with each bend rounded off."""
+    """Draws an arc from rim to rim, with each bend rounded off."""
     start = _rim(points[0], points[1], square=route.source == route.transition)
     end = _rim(points[-1], points[-2], square=route.target == route.transition)
     middles = [_midpoint(*pair) for pair in pairwise([start, *points[1:-1], end])]

@@ -12,11 +12,11 @@ def firing_heading(step: NetStep) -> str:
 
 def marked_places(step: NetStep) -> list[str]:
     labels = step.legend.labels
-    return [printable(labels[place]) + f" ({tokens} tokens)" * (tokens > 1) for place, tokens in step.marking.items()]
+    return [printable(labels[place]) + (f" ({n} tokens)" if n > 1 else "") for place, n in step.marking.items()]
 
 
 def shown_variable(step: NetStep, name: str) -> str:
-    """As a guard spells it. A string that no guard names is #1, #2 and so on."""
+    """Spells a variable's value as a guard does. A string that no guard names is #1, #2 and so on."""
     value, kind = step.variables[name], step.legend.net.variables[name].type
     if isinstance(value, int):
         return show_value(value)
@@ -24,7 +24,7 @@ def shown_variable(step: NetStep, name: str) -> str:
 
 
 def assignments(step: NetStep, *, everything: bool = False) -> list[str]:
-    """The variables that the step writes, or at the start all of them."""
+    """Returns the variables that the step writes, or at the start all of them."""
     names = step.transition.writes if step.transition and not everything else step.variables
     return [f"{printable(name)} = {shown_variable(step, name)}" for name in names if name in step.variables]
 

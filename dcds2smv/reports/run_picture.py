@@ -42,7 +42,7 @@ def lay_out(graph: StateGraph, seconds: float = inf) -> Layout:
 
 
 def run_svg(layout: Element, path: Sequence[int]) -> str:
-    """A state or transition of the run has the class `run`, and lists in `data-steps` the steps that reach it."""
+    """Draws the run. Its states and transitions have the class `run`, and list their steps in `data-steps`."""
     steps: dict[str, list[int]] = {}
     for number, state in enumerate(path):
         steps.setdefault(f"s{state}", []).append(number)
@@ -66,7 +66,7 @@ def run_svg(layout: Element, path: Sequence[int]) -> str:
 
 
 def _with_letters(graph: StateGraph) -> StateGraph:
-    """Each state numbers its values afresh. Beside a run, its #1 would be taken for the run's #1."""
+    """Names values by letters, since each state numbers them afresh and its #1 is not the run's #1."""
 
     def letter(match: re.Match[str]) -> str:
         if not match[1]:
@@ -84,10 +84,10 @@ def _bare(shape: Element) -> Element:
 
 
 def _badge(outline: Element, numbers: list[int]) -> Element:
-    """The numbers of the steps, on the top left corner of a state."""
+    """Returns the numbers of the steps, on the top left corner of a state."""
     coordinates = [float(each) for each in re.findall(r"-?[\d.]+", outline.attrib["d"])]
     left, top = round(min(coordinates[::2])) - 7, round(min(coordinates[1::2])) - 10
-    text = ", ".join([*map(str, numbers[:_MOST_STEP_NUMBERS]), *["…"] * (len(numbers) > _MOST_STEP_NUMBERS)])
+    text = ", ".join(map(str, numbers[:_MOST_STEP_NUMBERS])) + (", …" if len(numbers) > _MOST_STEP_NUMBERS else "")
     width = 10 + 6 * len(text)
     badge = Element("g", {"class": "badge", "transform": f"translate({left} {top})"})
     ElementTree.SubElement(badge, "rect", width=str(width), height="16", rx="8")

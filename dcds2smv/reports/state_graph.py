@@ -16,7 +16,7 @@ _ITEM = re.compile(rf"(?:{CONSTANT}|\((?:{CONSTANT}|[^)])*+\)|[^,;])++[,;]?")
 
 
 def state_graph_dot(graph: StateGraph) -> str:
-    """In an SVG made of this, state k has the id `s<k>`, and a transition from j to k has `t<j>_<k>`."""
+    """Renders the graph. In an SVG of it, state k has the id `s<k>`, and a transition from j to k has `t<j>_<k>`."""
     moving = {source for source, _, _ in graph.transitions}
     return templates.render(
         "states.dot.j2",

@@ -8,6 +8,7 @@ from typing import TypeAlias
 from dcds2smv.engines.protocol import ScopeVerdict
 from dcds2smv.reports.net_text import assignments, firing_heading, marked_places
 from dcds2smv.translator.language.source import printable
+from dcds2smv.translator.language.words import counted
 from dcds2smv.translator.nets.legend import NetStep
 from dcds2smv.translator.semantics.database import Fact, show_applied, show_value
 from dcds2smv.translator.witness.runs import Step, Witness
@@ -38,14 +39,14 @@ def result_text(result: Result, style: Style = plain) -> str:
 
 
 def reason_lines(result: Result) -> list[str]:
-    """The sentence on how far an `unknown` is known has a line of its own."""
+    """Splits the reason for an `unknown`, so that the sentence on its scope has a line of its own."""
     reason = printable(result.reason or "")
     known, stop, rest = reason.partition(". ")
-    return [f"{known}.", rest] if result.scope and stop else [reason] * bool(reason)
+    return [f"{known}.", rest] if result.scope and stop else [reason] if reason else []
 
 
 def grounds_lines(result: Result) -> Iterator[str]:
-    """The scope or the proof that a verdict rests on, or where the search for a proof got stuck."""
+    """Yields the scope or the proof that a verdict rests on, or where the search for a proof got stuck."""
     if result.scope and result.verdict != "unknown":
         yield scope_note(result.scope)
     if result.proof:
@@ -76,8 +77,8 @@ def summary_text(results: Sequence[Result]) -> str:
 
 
 def witness_lines(witness: Witness, title: str, style: Style = plain) -> Iterator[str]:
-    last = len(witness.steps) - 1
-    yield f"  {title}, {last} step{'s' * (last != 1)}{'' if witness.shortest else ' (there may be a shorter one)'}:"
+    caveat = "" if witness.shortest else " (there may be a shorter one)"
+    yield f"  {title}, {counted(len(witness.steps) - 1, 'step')}{caveat}:"
     for number, step in enumerate(witness.steps):
         yield from step_lines(number, step, style)
         if number == witness.loop:
@@ -98,7 +99,7 @@ def ending_text(witness: Witness) -> str | None:
     else:
         how = "" if witness.steps[last].facts == witness.steps[witness.loop].facts else ", with values renamed"
     if witness.up_to_order:
-        how = " up to order only: other numbers stand as the earlier ones did" + how * bool(witness.drifting)
+        how = " up to order only: other numbers stand as the earlier ones did" + (how if witness.drifting else "")
     return f"Step {last} is back at step {witness.loop}{how}, so the run can go round for ever."
 
 
@@ -136,7 +137,7 @@ def shortened(note: str) -> str:
 
 
 def fact_lines(facts: Iterable[Fact], prefix: str = "") -> Iterator[str]:
-    """Each relation starts a line. The facts must come sorted."""
+    """Wraps sorted facts into lines, and starts a new line for each relation."""
     for relation, group in groupby(facts, key=lambda fact: fact.relation):
         rows = list(group)
         yield from _wrapped(prefix, map(str, rows[:_ROWS_SHOWN]))

@@ -22,7 +22,7 @@ class Advice:
 
 
 def advise(spec: s.Spec, growing: Sequence[Place], growing_in: Callable[[s.Spec], Sequence[Place]]) -> Advice | None:
-    """`growing` lists what is not known to be bounded, the cause first. None if no formula can name a culprit."""
+    """Finds changes that bound the `growing` places, listed cause first. Gives None if no formula can name one."""
     constraints: list[s.Formula] = []
     services: dict[str, s.Service] = {}
     while growing:

@@ -9,7 +9,7 @@ from dcds2smv.translator.boundedness.exhaustion import lasting_writes
 from dcds2smv.translator.boundedness.flows import Flow, Flows, Write, arcs
 from dcds2smv.translator.boundedness.graphs import Graph, Place
 from dcds2smv.translator.boundedness.obstacles import Explainer, Obstacle
-from dcds2smv.translator.boundedness.recall import bounded_columns, open_flows
+from dcds2smv.translator.boundedness.recall import BoundSearch, open_flows
 from dcds2smv.translator.boundedness.settling import settled_columns
 from dcds2smv.translator.language.syntax import Spec
 
@@ -40,7 +40,7 @@ class Boundedness:
 
 @dataclass(frozen=True)
 class _Refusal:
-    """How far the last criterion came. The columns are not looked at while some `calls` may fill the history."""
+    """The state in which the last criterion failed. `bounded` is not computed while `calls` may fill the history."""
 
     flows: Flows
     writes: set[Write]
@@ -53,7 +53,7 @@ class _Refusal:
         return explainer.history(self.calls[0]) if self.calls else explainer.database(self.bounded)
 
     def growing(self) -> list[Place]:
-        """Each comes before those that it feeds."""
+        """Returns the places that may grow, each before those that it feeds."""
         if self.calls:
             return [call.target for call in self.calls]
         into = open_flows(self.flows, self.writes, self.bounded, over_run=True)
@@ -93,10 +93,7 @@ def _certify(flows: Flows, criteria: tuple[str, ...]) -> str | _Refusal:
         settled = settled_columns(flows, writes, flows.columns)
         calls = [f for f in flows.remembered if f.write in writes and not f.is_confined(settled, over_run=True)]
         if not calls:
-            flushing = criterion != GR_ACYCLICITY
-            bounded = bounded_columns(
-                flows, writes, settled, flushing=flushing, counting=counting, capacities=capacities
-            )
+            bounded = BoundSearch(flows, writes, set(settled), criterion != GR_ACYCLICITY, counting, capacities).run()
             if len(bounded) == len(flows.columns):
                 return criterion
     return _Refusal(flows, writes, settled, calls, bounded)

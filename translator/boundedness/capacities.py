@@ -13,7 +13,7 @@ from dcds2smv.translator.language.renaming import rename_apart
 
 
 class Capacities:
-    """For runs with only these writes."""
+    """The bounds that counts put on columns, in runs with only these writes."""
 
     def __init__(self, flows: Flows, writes: Container[Write]) -> None:
         self._flows, self._writes = flows, writes
@@ -30,14 +30,14 @@ class Capacities:
         return any(self._by_formula)
 
     def small_with(self, small: Iterable[Place]) -> set[Place]:
-        """These columns, and those that are small in any state in which these are."""
+        """Returns these columns, and those that are small in any state in which these are."""
         found = set(small)
         while more := [then for given, then in self._implications if given <= found and not then <= found]:
             found.update(*more)
         return found
 
     def small_before(self, action: str, small: Set[Place]) -> Set[Place]:
-        """Likewise, for a state in which the action is enabled."""
+        """Extends the small columns by those that are small in any state in which the action is enabled."""
         cases = [{c for count in counts if not count.fixed for c in count.counted} for counts in self._guarded[action]]
         if not cases or not all(cases):
             return small

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 from dcds2smv.translator.boundedness.graphs import Place
 from dcds2smv.translator.language import syntax as s
-from dcds2smv.translator.language.formulas import conjuncts, disjuncts
+from dcds2smv.translator.language.formulas import conjuncts, disjuncts, subterms, variables_in
 
 _Columns = Mapping[str, tuple[Place, ...]]
 
 
 @dataclass(frozen=True)
 class Count:
-    """The rows of one relation that have the `fixed` terms hold few values in the `counted` columns.
+    """A bound on the values in the `counted` columns, among the rows of one relation that have the `fixed` terms.
 
     Each of those comes with its variable. The relation's other columns may hold anything.
     """
@@ -22,7 +22,7 @@ class Count:
 
 
 def demanded_counts(constraint: s.Formula, columns: _Columns) -> Iterator[Count]:
-    """Of a closed formula, renamed apart. Each holds for all values of its fixed variables."""
+    """Yields the counts of a closed formula, renamed apart. Each holds for all values of its fixed variables."""
     for part in conjuncts(constraint):
         match part:
             case s.Quantifier(True, _, body):
@@ -34,7 +34,7 @@ def demanded_counts(constraint: s.Formula, columns: _Columns) -> Iterator[Count]
 
 
 def counts_of(formula: s.Formula, columns: _Columns) -> Iterator[Count]:
-    """Those that hold wherever the formula, renamed apart, does."""
+    """Yields the counts that hold wherever the formula, renamed apart, does."""
     for part in conjuncts(formula):
         if isinstance(part, s.Not) and isinstance(part.body, s.AtLeast):
             yield from _sufficient(part.body.body, part.body.variables, (), columns)
@@ -43,17 +43,17 @@ def counts_of(formula: s.Formula, columns: _Columns) -> Iterator[Count]:
 def _sufficient(
     body: s.Formula, counted: tuple[str, ...], hidden: tuple[str, ...], columns: _Columns
 ) -> Iterator[Count]:
-    """A row must be enough to satisfy the body: any further condition would leave some rows uncounted."""
+    """Yields a count for each atom that alone satisfies the body, since a further condition leaves rows uncounted."""
     for part in disjuncts(body):
         match part:
             case s.Quantifier(False, variables, inner):
                 yield from _sufficient(inner, counted, hidden + variables, columns)
             case s.Live([s.Variable(name)]) if name in counted:
                 yield from (Count(dict.fromkeys(row, name), {}) for row in columns.values())
-            case s.Atom(relation, terms):
+            case s.Atom(relation, terms) if not any(map(subterms, terms)):
                 named = {c: t for c, t in zip(columns[relation], terms, strict=True) if not isinstance(t, s.Wildcard)}
                 if len(set(named.values())) == len(named):
-                    bound = {c: t.name for c, t in named.items() if isinstance(t, s.Variable)}
+                    bound = {c: variable.name for c, t in named.items() for variable in variables_in([t])}
                     bound = {column: name for column, name in bound.items() if name in counted + hidden}
                     yield Count(
                         {column: name for column, name in bound.items() if name in counted},

@@ -1,15 +1,13 @@
-"""Components and paths of directed graphs, without recursion."""
+"""Finds the strongly connected components of a directed graph, without recursion."""
 
-from collections import deque
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Hashable, Iterable
 from typing import TypeVar
 
 N = TypeVar("N", bound=Hashable)
-E = TypeVar("E")
 
 
 def components(nodes: Iterable[N], arcs: Iterable[tuple[N, N]]) -> list[list[N]]:
-    """The strongly connected components, each before those it leads to. Arcs that leave `nodes` are ignored."""
+    """Returns the strongly connected components, each before those it leads to. Arcs that leave `nodes` are ignored."""
     forward: dict[N, list[N]] = {node: [] for node in nodes}
     backward: dict[N, list[N]] = {node: [] for node in forward}
     for source, target in arcs:
@@ -37,24 +35,3 @@ def _postorder(root: N, neighbours: dict[N, list[N]], visited: set[N]) -> list[N
         else:
             order.append(stack.pop()[0])
     return order
-
-
-def path_back(
-    ends: Iterable[N], into: Callable[[N], Iterable[tuple[N, E]]], is_first: Callable[[E], bool]
-) -> list[E] | None:
-    """A shortest path that starts with an edge that `is_first` accepts and stops at one of the `ends`."""
-    onward: dict[N, tuple[E, N] | None] = dict.fromkeys(ends)
-    queue = deque(onward)
-    while queue:
-        node = queue.popleft()
-        for source, edge in into(node):
-            if is_first(edge):
-                path = [edge]
-                while hop := onward[node]:
-                    path.append(hop[0])
-                    node = hop[1]
-                return path
-            if source not in onward:
-                onward[source] = (edge, node)
-                queue.append(source)
-    return None

@@ -9,7 +9,7 @@ from dcds2smv.translator.language import syntax as s
 
 
 def lasting_writes(flows: Flows, writes: Collection[Write], *, row_by_row: bool = False) -> set[Write]:
-    """Those of the writes that may happen again and again in a run that has no others.
+    """Returns those of the writes that may happen again and again in a run that has no others.
 
     A write is exhaustible if it needs a fact of some shape, its step drops all facts of that shape (with
     `row_by_row`, at least one), and only exhaustible writes produce them.

@@ -3,6 +3,7 @@
 from collections.abc import Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import assert_never
 
 from dcds2smv.translator.boundedness.graphs import STEP, Edge, Graph, Place
 from dcds2smv.translator.boundedness.origins import Origins
@@ -26,7 +27,7 @@ class Write:
     keeps: bool = False
 
     def confined(self, columns: Container[Place], *, over_run: bool) -> Names:
-        """The variables that have few values if the columns do. In one step a parameter has just one."""
+        """Returns the variables that have few values if the columns do. In one step a parameter has just one."""
         parameters = self.action.parameters
         known = set(parameters)
         if over_run and not self.keeps:
@@ -36,7 +37,7 @@ class Write:
         return self.origins.confined(columns, frozenset(known))
 
     def input_among(self, variables: Iterable[str], columns: Container[Place]) -> str | None:
-        """An input that may give one of the variables a value which is in none of the columns, and no constant."""
+        """Returns an input that may give one of the variables a value that is no constant and in no such column."""
         if self.keeps or not self.action.inputs:
             return None
         confined = self.confined(columns, over_run=True)
@@ -86,14 +87,8 @@ class Flow:
 
     def edge(self, source: Place) -> Edge:
         service = self.service.name if self.service else None
-        return Edge(
-            source,
-            self.target,
-            self.write.action.name,
-            self.write.line,
-            service,
-            self.input if source == STEP else None,
-        )
+        new = self.input if source == STEP else None
+        return Edge(source, self.target, self.write.action.name, self.write.line, service, new)
 
 
 class Flows:
@@ -137,8 +132,14 @@ class Flows:
         return fact, Origins(fact, self.columns_of)
 
     def _add(self, write: Write, term: s.Term, column: Place) -> None:
+        match term:
+            case s.Call():
+                service: s.Service | None = self.spec.services[term.service]
+            case s.Variable() | s.Constant() | s.Wildcard():
+                service = None  # Every certificate rests on this: a term without a service makes no new value.
+            case _:
+                assert_never(term)
         variables = tuple(dict.fromkeys(variable.name for variable in variables_in([term])))
-        service = self.spec.services[term.service] if isinstance(term, s.Call) else None
         new = write.input_among(variables, self._every_column)
         if service is None or service.range is None:
             self.into[column].append(Flow(write, column, variables, service, new))
@@ -146,13 +147,13 @@ class Flows:
             self.remembered.append(Flow(write, Place("history", service.name), variables, input=new))
 
     def rows_with(self, column: Place, term: s.Term) -> s.Atom:
-        """The pattern of the rows that have the term in the column."""
+        """Returns the pattern of the rows that have the term in the column."""
         return s.Atom(
             column.name, tuple(term if each == column else s.Wildcard() for each in self.columns_of[column.name])
         )
 
     def loop(self, flow: Flow, place: Place) -> Edge:
-        """The edge that says that the flow's action can run again, or that a call history is never cleared."""
+        """Returns the edge that says that the flow's action can run again, or that a call history is never cleared."""
         action = flow.write.action
         span = action.span if place == STEP else self.spec.services[place.name].span
         return Edge(place, place, action.name, self.spec.source.line_of(span.start))

@@ -46,7 +46,7 @@ class Edge:
         return self.service is not None or self.input is not None
 
     def widened(self) -> "Edge":
-        """The edge of the dataflow graph that this edge of the dependency graph belongs to."""
+        """Returns the edge of the dataflow graph that this edge of the dependency graph belongs to."""
         return replace(self, source=self.source.widened(), target=self.target.widened())
 
 

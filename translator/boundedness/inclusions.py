@@ -18,7 +18,7 @@ class _Turnover(NamedTuple):
 
 
 def included_columns(flows: Flows, writes: Container[Write], hosts: Set[Place]) -> set[Place]:
-    """The most columns in which these writes never add to the values that are neither constants nor in a host."""
+    """Returns the most columns in which these writes never add to the non-constant values that no host has."""
     found = set(flows.columns).union(hosts)
 
     @cache
@@ -37,8 +37,8 @@ def included_columns(flows: Flows, writes: Container[Write], hosts: Set[Place]) 
             return all(flows.footprints[write.action.name].drops(flows.rows_with(column, each)) for each in leaving)
         return not leaving and flow.is_confined(found, over_run=True)
 
-    while strays := [c for c in found - hosts if not all(is_hosted(f) for f in flows.into[c] if f.write in writes)]:
-        found.difference_update(strays)
+    while violating := [c for c in found - hosts if not all(is_hosted(f) for f in flows.into[c] if f.write in writes)]:
+        found.difference_update(violating)
     return found - hosts
 
 

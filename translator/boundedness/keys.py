@@ -1,6 +1,7 @@
 """Finds the columns in which a value stands in few rows: by a `key`, or by the way that the rows are written."""
 
 from collections.abc import Container, Iterator
+from typing import assert_never
 
 from dcds2smv.translator.boundedness.counts import counts_of
 from dcds2smv.translator.boundedness.flows import Flows, Write
@@ -19,7 +20,7 @@ def declared_keys(flows: Flows) -> Iterator[tuple[str, set[Place]]]:
 
 
 def acts_as_key(flows: Flows, writes: Container[Write], column: Place) -> bool:
-    """Whether these writes never pile up rows that agree in the column."""
+    """Tells whether these writes never pile up rows that agree in the column."""
     position = flows.columns_of[column.name].index(column)
     replacing: set[str] = set()
     for write in flows.writes_to[column.name]:
@@ -43,19 +44,21 @@ def acts_as_key(flows: Flows, writes: Container[Write], column: Place) -> bool:
 
 
 def _joins_few(flows: Flows, action: s.Action, column: Place, term: s.Term) -> bool:
-    """Whether the action keeps only few rows with the term's value in the column."""
+    """Tells whether the action keeps only few rows with the term's value in the column."""
     footprint = flows.footprints[action.name]
     if footprint.drops(flows.rows_with(column, term)):
         return True
-    if isinstance(term, s.Call):
-        return flows.spec.services[term.service].kind is s.ServiceKind.FRESH
-    if any(each.fresh and term == s.Variable(each.name) for each in action.inputs):
-        return True
-    return all(_finds_few(flows, case, column, _in_rule(term, action, rule)) for rule, case in footprint.guards)
-
-
-def _in_rule(term: s.Term, action: s.Action, rule: s.Rule) -> s.Term:
-    return s.Variable(rule.arguments[action.parameters.index(term.name)]) if isinstance(term, s.Variable) else term
+    match term:
+        case s.Call(service):
+            return flows.spec.services[service].kind is s.ServiceKind.FRESH
+        case s.Variable(name):
+            position = action.parameters.index(name)
+            return any(each.fresh and each.name == name for each in action.inputs) or all(
+                _finds_few(flows, case, column, s.Variable(rule.arguments[position])) for rule, case in footprint.guards
+            )
+        case s.Constant() | s.Wildcard():
+            return all(_finds_few(flows, case, column, term) for _, case in footprint.guards)
+    assert_never(term)
 
 
 def _finds_few(flows: Flows, guard: s.Formula, column: Place, term: s.Term) -> bool:

@@ -1,10 +1,11 @@
 """Picks the cycles that explain why a spec has no certificate."""
 
+from collections import deque
 from collections.abc import Callable, Container, Iterable, Iterator
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from dcds2smv.translator.boundedness.digraph import components, path_back
+from dcds2smv.translator.boundedness.digraph import components
 from dcds2smv.translator.boundedness.flows import Flow, Flows, Write, arcs
 from dcds2smv.translator.boundedness.graphs import STEP, Edge, Place
 from dcds2smv.translator.boundedness.recall import open_flows
@@ -41,7 +42,7 @@ class Explainer:
         }
 
     def history(self, call: Flow) -> Obstacle:
-        """Why the arguments of a deterministic call may be ever new."""
+        """Explains why the arguments of a deterministic call may be ever new."""
         keeps = (self._flows.loop(call, call.target),)
         if call.invents:
             return Obstacle((self._flows.loop(call, STEP),), (call.edge(STEP),), keeps)
@@ -50,7 +51,7 @@ class Explainer:
         return Obstacle(generates, (*carries, call.edge(end)), keeps)
 
     def database(self, bounded: set[Place]) -> Obstacle:
-        """Why the first columns beyond the `bounded` ones may fill up."""
+        """Explains why the first columns beyond the `bounded` ones may fill up."""
         into = open_flows(self._flows, self._writes, bounded, over_run=False)
         columns = components(into, arcs(into))[0]
         recalling = {flow.write.action.name for column in columns for flow in into[column]}
@@ -77,7 +78,7 @@ class Explainer:
         return source == STEP or (flow.service is not None and self._component[source] == self._component[flow.target])
 
     def _supply(self, ends: list[Place], preferred: Container[str]) -> tuple[tuple[Edge, ...], tuple[Edge, ...], Place]:
-        """The nearest generating cycle, the path from it, and the one of the `ends` that it reaches."""
+        """Returns the nearest generating cycle, the path from it, and the one of the `ends` that it reaches."""
         path = _path(
             ends, lambda c: (k for k in self._links(c) if k[1].write.action.name in preferred), self._generates
         )
@@ -95,7 +96,17 @@ class Explainer:
 def _path(
     ends: list[Place], links: Callable[[Place], Iterable[_Link]], is_first: Callable[[_Link], bool]
 ) -> list[_Link] | None:
-    return path_back(ends, lambda column: ((link[0], link) for link in links(column)), is_first)
+    """Returns a shortest path that starts with a link that `is_first` accepts and stops at one of the `ends`."""
+    onward: dict[Place, list[_Link]] = {end: [] for end in ends}
+    queue = deque(onward)
+    while queue:
+        for link in links(column := queue.popleft()):
+            if is_first(link):
+                return [link, *onward[column]]
+            if link[0] not in onward:
+                onward[link[0]] = [link, *onward[column]]
+                queue.append(link[0])
+    return None
 
 
 def _edge(link: _Link) -> Edge:

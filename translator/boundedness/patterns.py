@@ -6,14 +6,14 @@ A pattern is an atom over constants, the action's parameters and `_`.
 from collections.abc import Iterator, Mapping
 
 from dcds2smv.translator.language import syntax as s
-from dcds2smv.translator.language.formulas import TRUE, conjuncts, disjuncts
+from dcds2smv.translator.language.formulas import TRUE, conjuncts, disjuncts, map_variables
 from dcds2smv.translator.language.renaming import rename_apart
 
 _ANY = s.Wildcard()
 
 
 def required_atoms(formula: s.Formula) -> Iterator[s.Atom]:
-    """Atoms that match a fact wherever the formula, with its variables renamed apart, is true."""
+    """Yields atoms that match a fact wherever the formula, with its variables renamed apart, is true."""
     for part in conjuncts(formula):
         if isinstance(part, s.Atom):
             yield part
@@ -22,18 +22,16 @@ def required_atoms(formula: s.Formula) -> Iterator[s.Atom]:
 
 
 def pattern_of(atom: s.Atom, parameters: Mapping[str, str]) -> s.Atom:
-    """The atom with these variables renamed, and `_` for the others."""
+    """Returns the atom with these variables renamed, and `_` for the others."""
 
-    def term_of(term: s.Term) -> s.Term:
-        if not isinstance(term, s.Variable):
-            return term
-        return s.Variable(parameters[term.name]) if term.name in parameters else _ANY
+    def renamed(variable: s.Variable) -> s.Term:
+        return s.Variable(parameters[variable.name]) if variable.name in parameters else _ANY
 
-    return s.Atom(atom.relation, tuple(map(term_of, atom.terms)))
+    return s.Atom(atom.relation, tuple(map_variables(term, renamed) for term in atom.terms))
 
 
 def disjoint(first: s.Atom, second: s.Atom) -> bool:
-    """Whether it is certain that no fact matches both."""
+    """Tells whether it is certain that no fact matches both."""
     return first.relation != second.relation or any(
         isinstance(a, s.Constant) and isinstance(b, s.Constant) and a != b
         for a, b in zip(first.terms, second.terms, strict=True)
@@ -41,14 +39,14 @@ def disjoint(first: s.Atom, second: s.Atom) -> bool:
 
 
 def covers(pattern: s.Atom, atom: s.Atom) -> bool:
-    """Whether every fact that matches the atom matches the pattern."""
+    """Tells whether every fact that matches the atom matches the pattern."""
     return pattern.relation == atom.relation and all(
         term in (_ANY, other) for term, other in zip(pattern.terms, atom.terms, strict=True)
     )
 
 
 class Footprint:
-    """`guards` are the ways to enable the action. `cases` has for each a list of patterns that then match a fact."""
+    """What an action needs and keeps. `cases` has, for each of its `guards`, patterns that then match a fact."""
 
     def __init__(self, action: s.Action) -> None:
         self.guards = guards = [(rule, case) for rule in action.rules for case in disjuncts(rename_apart(rule.guard))]
@@ -62,12 +60,12 @@ class Footprint:
         self.kept = action.kept - cleared - (set.intersection(*empty) if empty else set())
 
     def drops(self, pattern: s.Atom) -> bool:
-        """Whether the kept copy lacks every fact that matches the pattern."""
+        """Tells whether the kept copy lacks every fact that matches the pattern."""
         return pattern.relation not in self.kept or any(covers(fact, pattern) for fact in self._deleted)
 
 
 def _empty_relations(formula: s.Formula) -> Iterator[str]:
-    """Relations that the formula wants empty, as in `!R(_)` or `!exists x. R(x)`."""
+    """Yields relations that the formula wants empty, as in `!R(_)` or `!exists x. R(x)`."""
     for part in conjuncts(formula):
         if isinstance(part, s.Not):
             body, quantified = part.body, set[str]()

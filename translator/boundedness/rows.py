@@ -18,7 +18,7 @@ def is_single_row(write: Write) -> bool:
 
 
 def carriers(write: Write) -> Iterator[s.Atom]:
-    """The atoms of the query whose row fixes the produced row, so that no join multiplies it."""
+    """Yields the atoms of the query whose row fixes the produced row, so that no join multiplies it."""
     needed = _row_variables(write)
     return (atom for atom in write.required if needed <= {variable.name for variable in variables_in(atom.terms)})
 
@@ -26,7 +26,7 @@ def carriers(write: Write) -> Iterator[s.Atom]:
 def conserved(
     flows: Flows, writes: Container[Write], relations: Iterable[str], bounded: set[Place], *, trading: bool
 ) -> bool:
-    """Whether these writes give each row of the relations an old row of its own to take the place of.
+    """Tells whether these writes give each row of the relations an old row of its own to take the place of.
 
     With `trading`, a single new row may replace one that the guard finds and the action drops. Such facts of
     `bounded` relations, say a free slot or an idle status, are then counted together with the group.

@@ -8,7 +8,7 @@ from dcds2smv.translator.boundedness.graphs import Place
 
 
 def settled_columns(flows: Flows, writes: Container[Write], columns: Iterable[Place]) -> set[Place]:
-    """Those of the columns that settle in runs with only these writes, whatever the other columns hold."""
+    """Returns those of the columns that settle in runs with only these writes, whatever the other columns hold."""
     into = {column: [flow for flow in flows.into[column] if flow.write in writes] for column in columns}
     settled: set[Place] = set()
     for component in components(into, arcs(into)):
@@ -19,7 +19,7 @@ def settled_columns(flows: Flows, writes: Container[Write], columns: Iterable[Pl
 
 
 def _next_layer(columns: list[Place], into: dict[Place, list[Flow]], settled: set[Place]) -> list[Place]:
-    """The most columns that only copy from each other, and call deterministic services on settled values."""
+    """Returns the most columns that only copy from each other, and call deterministic services on settled values."""
     layer = [
         column
         for column in columns

@@ -3,16 +3,13 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from typing import assert_never
 
 from dcds2smv.translator.language import syntax as s
-from dcds2smv.translator.language.builder import (
-    KEEP_ALL,
-    ActionStatement,
-    RuleStatement,
-)
+from dcds2smv.translator.language.builder import KEEP_ALL, ActionStatement, RuleStatement
 from dcds2smv.translator.language.definitions import Expander
 from dcds2smv.translator.language.formula_checks import FormulaChecker
-from dcds2smv.translator.language.formulas import conjunction, free_variables, walk
+from dcds2smv.translator.language.formulas import atoms, conjunction, free_variables
 from dcds2smv.translator.language.printer import show_term
 from dcds2smv.translator.language.ranges import membership
 from dcds2smv.translator.language.restriction import restricted_at_least
@@ -28,7 +25,7 @@ class ActionChecker:
         self._declared = {each.action.name: each.parameters for each in reversed(statements)}
 
     def actions(self, statements: Iterable[RuleStatement]) -> dict[str, s.Action]:
-        """Each with all its rules, and with no definition left in it."""
+        """Returns the checked actions, each with all its rules and with its definitions expanded."""
         rules = {name: list(action.rules) for name, action in self._checker.actions.items()}
         for statement in statements:
             if rule := self._checked_head(statement):
@@ -88,12 +85,12 @@ class ActionChecker:
         return Span(*head.span(1)) if head else action.span
 
     def _rule(self, rule: s.Rule) -> s.Rule:
-        """With the ranges of its inputs in its guard."""
+        """Checks a rule, and returns it with the ranges of its inputs in its guard."""
         declared = dict(zip(rule.arguments, self._declared[rule.action], strict=False))
         inputs = {name for name, parameter in declared.items() if parameter.kind or parameter.range}
         hints = {
             name: f"say where its value comes from, with an atom such as R({name}), or make it an input: "
-            f"action {rule.action}({'..., ' * (len(declared) > 1)}any {parameter.name})"
+            f"action {rule.action}({'..., ' if len(declared) > 1 else ''}any {parameter.name})"
             for name, parameter in declared.items()
         }
         if self._checker.query(rule.guard, "a guard"):
@@ -128,25 +125,26 @@ class ActionChecker:
                     self._plain_term(term, action, known, "a deleted fact" if effect.deletes else "a produced fact")
 
     def _plain_term(self, term: s.Term, action: s.Action, known: set[str], place: str) -> None:
-        if isinstance(term, s.Call):
-            hint = "store the answer in a relation first, and use it in a later step"
-            self._checker.error(term.span, f"the call of {term.service} cannot stand inside {place}", hint)
-        elif isinstance(term, s.Wildcard):
-            self._checker.error(
-                term.span, f"_ has no value, so it cannot stand in {place}", "for any value, call a service"
-            )
-        elif isinstance(term, s.Variable) and term.name not in known:
-            where = f"a parameter of {action.name} or a variable of this effect's query"
-            guard_variables = (node for rule in action.rules for node in walk(rule.guard))
-            if any(isinstance(node, s.Atom) and term in node.terms for node in guard_variables):
-                hint = f"effects do not see the guard's variables; make {term.name} a parameter"
-                self._checker.error(term.span, f"{term.name} is not {where}", hint)
-            elif term.name in self._checker.services:
-                self._checker.error(
-                    term.span, f"{term.name} is not {where}", f"to call the service, write {term.name}(...)"
-                )
-            else:
-                self._checker.unbound(term, where, sorted(known))
+        match term:
+            case s.Call(service):
+                hint = "store the answer in a relation first, and use it in a later step"
+                self._checker.error(term.span, f"the call of {service} cannot stand inside {place}", hint)
+            case s.Wildcard():
+                message = f"_ has no value, so it cannot stand in {place}"
+                self._checker.error(term.span, message, "for any value, call a service")
+            case s.Variable(name) if name not in known:
+                where = f"a parameter of {action.name} or a variable of this effect's query"
+                if any(term in atom.terms for rule in action.rules for atom in atoms(rule.guard)):
+                    hint = f"effects do not see the guard's variables; make {name} a parameter"
+                    self._checker.error(term.span, f"{name} is not {where}", hint)
+                elif name in self._checker.services:
+                    self._checker.error(term.span, f"{name} is not {where}", f"to call the service, write {name}(...)")
+                else:
+                    self._checker.unbound(term, where, sorted(known))
+            case s.Variable() | s.Constant():
+                pass
+            case _:
+                assert_never(term)
 
     def _call(self, call: s.Call) -> None:
         if not (service := self._checker.services.get(call.service)):
@@ -165,9 +163,8 @@ class ActionChecker:
             pattern.span, (t.name for t in pattern.terms if isinstance(t, s.Variable)), "the variable"
         )
         for term, parameter in zip(pattern.terms, declared, strict=True):
-            if isinstance(term, s.Call):
-                self._checker.misplaced_call(term)
-            elif not isinstance(term, s.Wildcard) and parameter.name not in action.own_parameters:
+            self._checker.readable_term(term)
+            if not isinstance(term, s.Wildcard | s.Call) and parameter.name not in action.own_parameters:
                 how = "is" if parameter.kind or parameter.range else "gets its value from"
                 message = f"{parameter.name} {how} an input of {action.name}, so a duty cannot be about its value"
                 self._checker.error(term.span, message, "write _ here")

@@ -40,7 +40,7 @@ class ServiceStatement(s.Node):
 
 @dataclass(frozen=True)
 class Parameter(s.Node):
-    """`kind` is `any`, `fresh` or nothing. `range` is a finite one, and an input `in number` has a kind instead."""
+    """A parameter as written. `kind` is `any`, `fresh` or None, and an input `in number` has no `range`."""
 
     name: str
     kind: str | None
@@ -100,8 +100,10 @@ class Builder(Transformer[Token, list[Statement]]):
 
     init = relations
 
-    def names(self, *tokens: Token) -> tuple[Token, ...]:
-        return tokens
+    def names(self, *items: Token | Parameter) -> tuple[Token | Parameter, ...]:
+        return items
+
+    parameters = names
 
     def relation(self, name: Token, _: Token, columns: tuple[Token, ...], close: Token) -> s.Relation:
         return s.Relation(str(name), _names(columns), span=_span(name, close))
@@ -114,9 +116,6 @@ class Builder(Transformer[Token, list[Statement]]):
 
     def numbers(self, keyword: Token, word: Token) -> Range:
         return Range((), span=_span(keyword, word))
-
-    def parameters(self, *parameters: Parameter) -> tuple[Parameter, ...]:
-        return parameters
 
     def parameter(self, first: Token, second: Token | None, within: Range | None) -> Parameter:
         span = _span(first, within or second or first)

@@ -102,11 +102,8 @@ class _SpecChecker(FormulaChecker):
         for declaration in declarations:
             if (first := named.setdefault(declaration.name, declaration)) is not declaration:
                 hint = f"the first is on line {self.source.line_of(first.span.start)}; rename or remove one"
-                self.error(
-                    declaration.span,
-                    f"there is already {'an' if what == 'action' else 'a'} {what} named {declaration.name}",
-                    hint,
-                )
+                article = "an" if what == "action" else "a"
+                self.error(declaration.span, f"there is already {article} {what} named {declaration.name}", hint)
         return named
 
     def _constants_only(self, terms: Iterable[s.Term], place: str) -> None:

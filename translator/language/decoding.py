@@ -37,7 +37,7 @@ def read_file(path: Path, limit: int) -> bytes:
 
 
 def marked_encoding(data: bytes) -> str | None:
-    """The encoding that a byte-order mark, or the zero bytes of UTF-16, give away."""
+    """Returns the encoding that a byte-order mark, or the zero bytes of UTF-16, give away."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
@@ -58,7 +58,7 @@ def normalize(text: str) -> str:
 
 
 def decode(data: bytes, name: str) -> tuple[Source, list[Diagnostic]]:
-    """The source, and a warning if its encoding had to be guessed."""
+    """Returns the source, and a warning if its encoding had to be guessed."""
     marked = marked_encoding(data)
     encoding = marked or "UTF-8"
     try:

@@ -2,10 +2,20 @@
 
 import re
 from collections.abc import Collection, Iterable, Iterator, Mapping
+from typing import assert_never
 
 from dcds2smv.translator.errors import LimitError
 from dcds2smv.translator.language import syntax as s
-from dcds2smv.translator.language.formulas import atoms, children, free_occurrences, is_temporal, walk
+from dcds2smv.translator.language.formulas import (
+    atoms,
+    bound_by,
+    children,
+    free_occurrences,
+    is_temporal,
+    polarities,
+    terms_of,
+    walk,
+)
 from dcds2smv.translator.language.hints import NEGATION
 from dcds2smv.translator.language.misplaced import foreign_operator, is_foreign
 from dcds2smv.translator.language.restriction import range_restricted
@@ -17,20 +27,14 @@ _PRESENT_ONLY = "a query speaks of the current database alone"
 
 
 def _names_at(node: s.Formula) -> list[tuple[str, Span]]:
-    """The names that the node itself mentions, apart from those in its subformulas."""
-    match node:
-        case s.Quantifier(_, variables) | s.AtLeast(_, variables):
-            return [(name, node.span) for name in variables]
-        case s.Fixpoint(_, name):
-            return [(name, node.span)]
-        case s.Atom(_, terms) | s.Equal(terms) | s.Compare(terms) | s.Live(terms):
-            variables_used = [(term.name, term.span) for term in terms if isinstance(term, s.Variable)]
-            return [(node.relation, node.span), *variables_used] if isinstance(node, s.Atom) else variables_used
-    return []
+    """Returns the names that the node itself mentions, apart from those in its subformulas."""
+    own = (node.name,) if isinstance(node, s.Fixpoint) else (node.relation,) if isinstance(node, s.Atom) else ()
+    used = [(term.name, term.span) for term in terms_of(node) if isinstance(term, s.Variable)]
+    return [*((name, node.span) for name in (*own, *bound_by(node))), *used]
 
 
 def _with_uses(formula: s.Formula) -> Iterator[tuple[s.Formula, Span, str]]:
-    """Each subformula, the place to blame for it, and words that name the definition which brought it there."""
+    """Yields each subformula, the place to blame for it, and words that name the definition which brought it there."""
     stack = [formula]
     while stack:
         if isinstance(node := stack.pop(), s.Use):
@@ -85,15 +89,13 @@ class FormulaChecker:
         if relation and len(relation.columns) != len(atom.terms):
             written = self.source.text[atom.span.start : atom.span.end]
             has_comma = len(atom.terms) > len(relation.columns) and re.search(r"[(,\s]-?[0-9]+,[0-9]+\s*[,)]", written)
-            self.error(
-                atom.span,
-                f"{relation.name} has {counted(len(relation.columns), 'column')}, but is given {len(atom.terms)}",
-                f"it is declared as {relation.name}({', '.join(relation.columns)})"
-                + "; a number has a point and no comma, as in 1.5 or 1000" * bool(has_comma),
-            )
+            message = f"{relation.name} has {counted(len(relation.columns), 'column')}, but is given {len(atom.terms)}"
+            hint = f"it is declared as {relation.name}({', '.join(relation.columns)})"
+            remark = "; a number has a point and no comma, as in 1.5 or 1000" if has_comma else ""
+            self.error(atom.span, message, hint + remark)
 
     def action(self, name: str, terms: Collection[s.Term], span: Span) -> s.Action | None:
-        """The action, if it takes these arguments."""
+        """Returns the action, if it takes these arguments."""
         if not (action := self.actions.get(name)):
             hint = f"{name} is a relation, not an action" if name in self.relations else None
             declare = f"declare it: action {name}(...) when ... {{ ... }}"
@@ -112,9 +114,16 @@ class FormulaChecker:
             hint = f"{guess} Or, {hint}"
         self.error(variable.span, f"{name} is not {where}", hint)
 
-    def misplaced_call(self, call: s.Call) -> None:
-        hint = "store the answer in a relation first, and read it from there in a later step"
-        self.error(call.span, f"the call of {call.service} may only be an argument of a produced fact", hint)
+    def readable_term(self, term: s.Term) -> None:
+        """Reports a term that cannot stand in a formula or a pattern."""
+        match term:
+            case s.Call(service):
+                hint = "store the answer in a relation first, and read it from there in a later step"
+                self.error(term.span, f"the call of {service} may only be an argument of a produced fact", hint)
+            case s.Variable() | s.Constant() | s.Wildcard():
+                pass
+            case _:
+                assert_never(term)
 
     def query(self, formula: s.Formula, place: str, *, for_properties: bool = False) -> bool:
         """Checks a formula that must be first-order, and says whether it is."""
@@ -154,8 +163,7 @@ class FormulaChecker:
     def property(self, statement: s.Property) -> None:
         formula = statement.formula
         reserved = RESERVED | LTL_OPERATORS if statement.linear else RESERVED
-        binders = (node for node in walk(formula) if isinstance(node, s.Quantifier | s.AtLeast))
-        quantified = [name for node in binders for name in node.variables]
+        quantified = [name for node in walk(formula) for name in bound_by(node)]
         for atom in atoms(formula):
             if is_foreign(atom.relation, linear=statement.linear) and self._has_operand(atom, quantified):
                 self._report(foreign_operator(self.source, atom.span, atom.relation, linear=statement.linear))
@@ -184,16 +192,13 @@ class FormulaChecker:
                 self.atom(node)
             for name, span in _names_at(node):
                 if name in reserved:
-                    hint = "choose another name" + f"; if it is a constant, quote it: '{name}'" * (span != node.span)
-                    self.error(span, f"{name} is a reserved word in this formula", hint)
-            if isinstance(node, s.Atom | s.Equal | s.Compare | s.Live | s.Use):
-                for term in node.terms:
-                    if isinstance(term, s.Call):
-                        self.misplaced_call(term)
-            elif isinstance(node, s.Quantifier | s.AtLeast):
-                self.distinct(node.span, node.variables, "the variable")
-                if "_" in node.variables:
-                    self.error(node.span, "_ cannot be quantified", "give the variable a name")
+                    quoting = f"; if it is a constant, quote it: '{name}'" if span != node.span else ""
+                    self.error(span, f"{name} is a reserved word in this formula", f"choose another name{quoting}")
+            for term in node.terms if isinstance(node, s.Use) else terms_of(node):
+                self.readable_term(term)
+            self.distinct(node.span, bound_by(node), "the variable")
+            if "_" in bound_by(node):
+                self.error(node.span, "_ cannot be quantified", "give the variable a name")
 
     def _counted(self, counting: s.AtLeast) -> None:
         for node, span, through in _with_uses(counting.body):
@@ -206,7 +211,7 @@ class FormulaChecker:
                 return
 
     def _has_operand(self, atom: s.Atom, variables: Collection[str]) -> bool:
-        """Whether the parentheses hold a formula, as in `G(R(x))` or `G(true)`, rather than a relation's terms."""
+        """Tells whether the parentheses hold a formula, as in `G(R(x))` or `G(true)`, rather than terms."""
         undeclared = atom.relation not in self.relations
         match atom.terms:
             case [s.Call(name)]:
@@ -216,7 +221,7 @@ class FormulaChecker:
         return False
 
     def _reported_as_operator(self, atom: s.Atom) -> bool:
-        """Before a parenthesis, an operator that does not belong there parses as the name of a relation."""
+        """Reports an operator that does not belong here, and that parsed as a relation because a `(` follows it."""
         match atom:
             case s.Atom("did", [s.Call(name)]) if name in self.actions:
                 self.error(atom.span, "did takes no parentheses of its own", f"write: did {name}(...)")
@@ -254,9 +259,8 @@ class FormulaChecker:
                 self.error(formula.span, message, f"the left of -> counts as one; {why}")
         elif isinstance(formula, s.Fixpoint):
             binders = {**binders, formula.name: (negations, iffs)}
-        for position, child in enumerate(children(formula)):
-            negates = isinstance(formula, s.Not) or (isinstance(formula, s.Implies) and position == 0)
-            self._monotone(child, binders, negations + negates, iffs + isinstance(formula, s.Iff))
+        for child, polarity in polarities(formula):
+            self._monotone(child, binders, negations + (polarity < 0), iffs + (polarity == 0))
 
     def _linear_quantifiers(self, formula: s.Formula, allowed: bool) -> None:
         if isinstance(formula, s.Quantifier) and is_temporal(formula) and not (allowed and formula.universal):

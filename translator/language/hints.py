@@ -93,7 +93,7 @@ _SLIPS = (
 
 
 def hint_for(text: str, position: int, statement: str, expected: set[str]) -> str | None:
-    """`statement` is the keyword that opened the statement, and `expected` the terminals that could come next."""
+    """Suggests a fix, given the keyword that opened the `statement` and the terminals `expected` next."""
     before, after = text[max(0, position - _CONTEXT) : position], text[position : position + _CONTEXT]
     for pattern, condition, hint in _SLIPS:
         applies = not condition or condition == statement or condition in expected

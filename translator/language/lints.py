@@ -8,6 +8,7 @@ from itertools import chain, islice
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.formulas import (
     atoms,
+    bound_by,
     calls,
     children,
     conjuncts,
@@ -68,11 +69,10 @@ def _unused_declarations(spec: s.Spec) -> Iterator[Diagnostic]:
     filled = {fact.relation for fact in (*spec.initial, *produced)}
     read = {atom.relation for formula in _formulas(spec) for atom in atoms(formula)}
     for name, relation in spec.relations.items():
-        if name not in filled and name in read:
-            message = f"{name} is always empty: no init lists it and no action adds to it"
-            yield spec.source.warning(relation.span, message)
-        elif name not in filled:
-            yield spec.source.warning(relation.span, f"the relation {name} is declared but never used")
+        if name not in filled:
+            empty = f"{name} is always empty: no init lists it and no action adds to it"
+            unused = f"the relation {name} is declared but never used"
+            yield spec.source.warning(relation.span, empty if name in read else unused)
     called = {call.service for call in calls(produced)}
     for name, service in spec.services.items():
         if name not in called:
@@ -92,7 +92,7 @@ def _unused_in_definitions(spec: s.Spec, definitions: Sequence[s.Definition]) ->
 
 
 def _overreaching_counts(spec: s.Spec) -> Iterator[Diagnostic]:
-    """`atmost 2 x. R(x) & Open()` also holds whenever `Open()` does not."""
+    """Warns of `atmost 2 x. R(x) & Open()`, which also holds whenever `Open()` does not."""
     for node in (node for formula in _formulas(spec) for node in walk(formula) if isinstance(node, s.AtLeast)):
         if type(node.body) not in (s.And, s.Or, s.Implies, s.Iff):
             continue
@@ -117,15 +117,11 @@ def _known_fresh_inputs(spec: s.Spec, action: s.Action) -> Iterator[Diagnostic]:
 
 
 def _unused_quantified_variables(spec: s.Spec) -> Iterator[Diagnostic]:
-    for formula in _formulas(spec):
-        for node in walk(formula):
-            if isinstance(node, s.Quantifier | s.AtLeast):
-                used = set(free_variables(node.body))
-                for name in node.variables:
-                    if name not in used:
-                        yield spec.source.warning(
-                            node.span, f"the variable {written_name(name)} is quantified but never used"
-                        )
+    for node in (node for formula in _formulas(spec) for node in walk(formula) if bound_by(node)):
+        used = {name for child in children(node) for name in free_variables(child)}
+        for name in bound_by(node):
+            if name not in used:
+                yield spec.source.warning(node.span, f"the variable {written_name(name)} is quantified but never used")
 
 
 def _reserved_relations(spec: s.Spec) -> Iterator[Diagnostic]:
@@ -136,7 +132,7 @@ def _reserved_relations(spec: s.Spec) -> Iterator[Diagnostic]:
 
 
 def _unquoted_constants(spec: s.Spec) -> Iterator[Diagnostic]:
-    """`Status(idle)` is a valid query, and matches every status."""
+    """Warns of `Status(idle)`, which is a valid query and matches every status."""
     constants = set(spec.constants)
     queries: list[tuple[s.Formula, Iterable[str]]] = []
     for action in spec.actions.values():
@@ -160,7 +156,7 @@ def _unquoted_constants(spec: s.Spec) -> Iterator[Diagnostic]:
 
 
 def _restyled_constants(spec: s.Spec) -> Iterator[Diagnostic]:
-    """A word processor curls the apostrophe or lengthens the dash in one place, and not in the other."""
+    """Warns of constants that differ only in punctuation that a word processor may have changed."""
     if spec.source.text.isascii():
         return
     first_spelling: dict[str, str] = {}
@@ -204,7 +200,7 @@ def _reused_guard_variables(spec: s.Spec, action: s.Action) -> Iterator[Diagnost
 
 
 def look_alike_constants(spec: s.Spec, constants: Iterable[s.Constant]) -> Iterator[Diagnostic]:
-    """Errors for constants that differ only in a kind of space, where nobody can see whether two are meant."""
+    """Yields an error for constants that differ only in a kind of space, which nobody can see."""
     first_spelling: dict[str, str] = {}
     for constant in constants:
         plain = re.sub("[\xa0\u2007\u202f]", " ", constant.text)

@@ -1,9 +1,10 @@
 """Classifies a property by how far it follows its values."""
 
 from enum import StrEnum
+from typing import assert_never
 
 from dcds2smv.translator.language import syntax as s
-from dcds2smv.translator.language.formulas import children, free_variables, is_temporal, walk
+from dcds2smv.translator.language.formulas import children, free_variables, is_temporal, polarities, walk
 from dcds2smv.translator.language.renaming import rename_apart
 from dcds2smv.translator.language.restriction import Names, known_live
 
@@ -24,19 +25,19 @@ def classify(statement: s.Property) -> Logic:
 
 
 def is_about_infinite_runs(statement: s.Property) -> bool:
-    """Whether fairness can change its verdict. Every finite run extends to a fair one, so it cannot for safety."""
+    """Tells whether fairness can change the verdict. For safety it cannot: every finite run extends to a fair one."""
     if statement.linear:
         return not _is_safety(statement.formula, True)
     return any(isinstance(node, s.Temporal) and node.operator in ("AF", "EG", "AU") for node in walk(statement.formula))
 
 
 def is_liveness(statement: s.Property) -> bool:
-    """Whether a loop that refutes it would no longer do so if it were unfair."""
+    """Tells whether a loop that refutes it would no longer do so if it were unfair."""
     return is_about_infinite_runs(statement) and not any(isinstance(n, s.Fixpoint) for n in walk(statement.formula))
 
 
 def promises_shortest(statement: s.Property) -> bool:
-    """Whether it asks for a state that has, or lacks, a first-order quality or a next step."""
+    """Tells whether it asks for a state that has, or lacks, a first-order quality or a next step."""
     formula = statement.formula
     while isinstance(formula, s.Not):
         formula = formula.body
@@ -51,8 +52,7 @@ def _is_safety(formula: s.Formula, positive: bool) -> bool:
         return all(node.operator == "X" for node in walk(formula) if isinstance(node, s.Temporal))
     if isinstance(formula, s.Temporal) and formula.operator in (("F", "U") if positive else ("G", "W", "R")):
         return False
-    flips = isinstance(formula, s.Not | s.Implies)
-    return all(_is_safety(child, positive != (flips and i == 0)) for i, child in enumerate(children(formula)))
+    return all(_is_safety(child, positive == (polarity > 0)) for child, polarity in polarities(formula))
 
 
 def quantifies_over_all_values(formula: s.Formula) -> bool:
@@ -60,7 +60,7 @@ def quantifies_over_all_values(formula: s.Formula) -> bool:
 
 
 def followed_while_dead(formula: s.Formula) -> Names:
-    """The variables, renamed apart, that are not known to be live at some step taken with them free."""
+    """Returns the variables, renamed apart, that are not known to be live at some step taken with them free."""
     return _Persistence().run(rename_apart(formula))
 
 
@@ -108,9 +108,11 @@ class _Persistence:
                 self._dead |= self._free(formula) - _live_at_steps(operator, parts, live)
                 for part in parts:
                     self._visit(part, frozenset())
-            case _:
+            case s.Not() | s.Iff() | s.AtLeast() | s.Atom() | s.Equal() | s.Compare() | s.Live() | s.Truth():
                 for child in children(formula):
                     self._visit(child, live)
+            case _:
+                assert_never(formula)
 
 
 def _live_at_steps(operator: str, parts: tuple[s.Formula, ...], live: Names) -> Names:

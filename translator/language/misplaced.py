@@ -21,7 +21,7 @@ _AHEAD = 3
 
 
 def is_foreign(word: str, *, linear: bool) -> bool:
-    """Whether the word is a prefix operator, or several run together, that the statement does not take."""
+    """Tells whether the word is a prefix operator, or several run together, that the statement does not take."""
     if not re.fullmatch("(?:[AE]?[GFX])+", word):
         return False
     return not re.fullmatch("[GFX]+" if linear else "(?:[AE][GFX])+", word)
@@ -33,7 +33,7 @@ def foreign_operator(source: Source, span: Span, word: str, *, linear: bool) -> 
 
 
 def misplaced_operator(source: Source, start: int, stop: int, *, linear: bool) -> Diagnostic | None:
-    """The first one in a statement that begins at `start`, and that could be parsed only as far as `stop`."""
+    """Reports the first such operator in a statement that begins at `start` and parsed only as far as `stop`."""
     found = list(_words(source.text, start, stop))
     words = [match[0] for match in found] + [""] * _AHEAD
     declarations = re.findall(r"\brelation\b[^;]*", source.text)
@@ -62,7 +62,7 @@ def misplaced_operator(source: Source, start: int, stop: int, *, linear: bool) -
 
 
 def _is_branching(before: str, word: str, after: list[str]) -> bool:
-    """A path quantifier on its own, a fixpoint or a modality."""
+    """Tells whether the word is a path quantifier on its own, a fixpoint or a modality."""
     if word in ("A", "E"):
         return after[0] in ("[", "G", "F", "X") or (after[0] == "(" and after[1] in ("G", "F", "X"))
     if word in ("mu", "nu", "μ", "µ", "ν"):

@@ -1,4 +1,4 @@
-"""A value is a number if it is text that spells one as the shortest decimal."""
+"""Numbers, which are values whose text is a decimal in its shortest spelling."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -15,14 +15,14 @@ def is_number(value: object) -> TypeGuard[str]:
 
 
 def shortest(numeral: str) -> str:
-    """For digits with perhaps a sign and a point."""
+    """Returns the shortest spelling of digits with perhaps a sign and a point."""
     whole, _, fraction = numeral.removeprefix("-").partition(".")
     digits = f"{whole.lstrip('0') or 0}.{fraction}".rstrip("0").rstrip(".")
-    return "-" * (numeral.startswith("-") and digits != "0") + digits
+    return f"-{digits}" if numeral.startswith("-") and digits != "0" else digits
 
 
 def ascending(values: Iterable[object]) -> list[str]:
-    """The distinct numbers among the values."""
+    """Returns the distinct numbers among the values."""
     return sorted(set(filter(is_number, values)), key=Decimal)
 
 
@@ -31,14 +31,14 @@ def is_below(low: object, high: object, *, or_equal: bool) -> bool:
 
 
 def numbers_between(low: str | None, high: str | None, how_many: int) -> list[str]:
-    """So many with as few decimals as possible, in ascending order. None stands for no bound."""
+    """Returns so many numbers with as few decimals as possible, in ascending order. None stands for no bound."""
     with exactly():
         candidates = _outwards(low, high) if low is None or high is None else _within(Decimal(low), Decimal(high))
         return list(map(spelt, sorted(islice(candidates, how_many))))
 
 
 def exactly() -> AbstractContextManager[Context]:
-    """Inside it, sums and products of decimals are not rounded."""
+    """Returns a context in which sums and products of decimals are not rounded."""
     return localcontext(Context(prec=MAX_PREC, Emax=MAX_EMAX, Emin=MIN_EMIN))
 
 
@@ -53,7 +53,7 @@ def _outwards(low: str | None, high: str | None) -> Iterator[Decimal]:
 
 
 def _within(low: Decimal, high: Decimal) -> Iterator[Decimal]:
-    """Whole numbers upwards, then each further decimal place from the middle outwards."""
+    """Yields the whole numbers upwards, then each further decimal place from the middle outwards."""
     number = low.to_integral_value(ROUND_FLOOR)
     while (number := number + 1) < high:
         yield number
@@ -69,10 +69,10 @@ def _within(low: Decimal, high: Decimal) -> Iterator[Decimal]:
 
 
 def gaps(values: Iterable[object]) -> list[tuple[str | None, str | None]]:
-    """The stretches that the numbers among the values cut the line into, from the lowest up."""
+    """Returns the stretches that the numbers among the values cut the line into, from the lowest up."""
     return list(pairwise([None, *ascending(values), None]))
 
 
 def in_each_gap(values: Iterable[object], each: int = 1) -> Iterator[str]:
-    """So many new numbers for each way to stand among those of the values, the highest gap first."""
+    """Yields `each` new numbers from every gap between those of the values, the highest gap first."""
     return (number for low, high in reversed(gaps(values)) for number in numbers_between(low, high, each))

@@ -1,10 +1,10 @@
 """Warns of order comparisons that can meet a value which is no number, and are then false either way."""
 
 from collections.abc import Iterator, Mapping
-from typing import TypeAlias
+from typing import TypeAlias, assert_never
 
 from dcds2smv.translator.language import syntax as s
-from dcds2smv.translator.language.formulas import atoms, variables_in, walk
+from dcds2smv.translator.language.formulas import atoms, bound_by, variables_in, walk
 from dcds2smv.translator.language.numerals import is_number
 from dcds2smv.translator.language.printer import quote, written_name
 from dcds2smv.translator.language.renaming import rename_apart
@@ -39,7 +39,7 @@ def unranged_comparisons(spec: s.Spec) -> Iterator[Diagnostic]:
 
 
 def _flow(spec: s.Spec, action: s.Action, columns: _Columns) -> Iterator[tuple[s.Formula, _Variables]]:
-    """Each query of the action, with the sources of its variables. Adds the columns that the action fills."""
+    """Yields each query of the action, with the sources of its variables. Adds the columns that the action fills."""
     parameters: _Variables = {}
     for rule in action.rules:
         named = zip(action.inputs_of(rule), action.inputs, strict=True)
@@ -53,15 +53,23 @@ def _flow(spec: s.Spec, action: s.Action, columns: _Columns) -> Iterator[tuple[s
         yield (query := rename_apart(effect.query)), (found := _sources(query, columns, parameters))
         for fact in () if effect.deletes else effect.facts:
             for position, term in enumerate(fact.terms):
-                source = found.get(term.name) if isinstance(term, s.Variable) else None
-                if isinstance(term, s.Call) and not ((service := spec.services[term.service]).range or service.numeric):
-                    source = f"{service.name}()"
-                if source and not _is_constrained(spec, fact.relation, position):
+                if (source := _source(spec, term, found)) and not _is_constrained(spec, fact.relation, position):
                     columns.setdefault((fact.relation, position), source)
 
 
+def _source(spec: s.Spec, term: s.Term, variables: _Variables) -> str | None:
+    match term:
+        case s.Variable(name):
+            return variables.get(name)
+        case s.Call(name):
+            return None if spec.services[name].range or spec.services[name].numeric else f"{name}()"
+        case s.Constant() | s.Wildcard():
+            return None
+    assert_never(term)
+
+
 def _sources(formula: s.Formula, columns: _Columns, given: Mapping[str, str]) -> _Variables:
-    """A variable that is tested with `in number` has none."""
+    """Returns the source of each variable that may be no number. One that is tested with `in number` has none."""
     found, cleared = dict(given), _tested(formula)
     for atom in atoms(formula):
         for position, term in enumerate(atom.terms):
@@ -75,8 +83,8 @@ def _sources(formula: s.Formula, columns: _Columns, given: Mapping[str, str]) ->
             found.setdefault(name, found[other])
     listed.update(name for pair in pairs for name in pair)
     for node in walk(formula) if columns else ():
-        if isinstance(node, s.Quantifier | s.AtLeast) and not (isinstance(node, s.Quantifier) and node.any_value):
-            found |= {name: next(iter(columns.values())) for name in node.variables if name not in listed}
+        if not (isinstance(node, s.Quantifier) and node.any_value):
+            found |= {name: next(iter(columns.values())) for name in bound_by(node) if name not in listed}
     return {name: source for name, source in found.items() if name not in cleared}
 
 

@@ -79,7 +79,7 @@ def parse(source: Source) -> list[Statement]:
 
 
 def _acceptable(parser: lark.parsers.lalr_interactive_parser.InteractiveParser) -> set[str]:
-    """The terminals that can really come next; a state's own table also lists merged lookaheads."""
+    """Returns the terminals that can really come next; a state's own table also lists merged lookaheads."""
     table = parser.parser_state.parse_conf.states
     acceptable = set()
     for terminal in [name for name in table[parser.parser_state.position] if name.isupper()]:

@@ -1,6 +1,7 @@
 """Writes syntax nodes back as text, on one line."""
 
 from collections.abc import Iterable
+from typing import assert_never
 
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.source import printable
@@ -16,7 +17,7 @@ def quote(text: str) -> str:
 
 
 def written_name(variable: str) -> str:
-    """The name in the spec: variables renamed apart carry a suffix after an apostrophe."""
+    """Returns the name in the spec: variables renamed apart carry a suffix after an apostrophe."""
     return variable.partition("'")[0]
 
 
@@ -28,7 +29,9 @@ def show_term(term: s.Term) -> str:
             return text if term.bare else quote(text)
         case s.Call(service, arguments):
             return _applied(service, arguments)
-    return "_"
+        case s.Wildcard():
+            return "_"
+    assert_never(term)
 
 
 def _applied(name: str, terms: Iterable[s.Term]) -> str:
@@ -48,7 +51,7 @@ def show_service(service: s.Service) -> str:
 
 
 def show_fair(pattern: s.Fair) -> str:
-    return f"{'strongly ' * pattern.strong}fair {_applied(pattern.action, pattern.terms)};"
+    return f"{'strongly ' if pattern.strong else ''}fair {_applied(pattern.action, pattern.terms)};"
 
 
 def show_formula(formula: s.Formula, context: int = _BINDER) -> str:
@@ -90,7 +93,7 @@ def _show(formula: s.Formula) -> tuple[int, str]:
         case s.Quantifier(universal, variables, body, any_value):
             if all(written_name(variable) == "_" for variable in variables):
                 return _show(body)
-            keyword = ("forall" if universal else "exists") + " any" * any_value
+            keyword = ("forall" if universal else "exists") + (" any" if any_value else "")
             return _BINDER, f"{keyword} {', '.join(map(written_name, variables))}. {show_formula(body)}"
         case s.Temporal("U" | "W" | "R" as operator, (left, right)):
             return _UNTIL, f"{show_formula(left, _PREFIX)} {operator} {show_formula(right, _UNTIL)}"
@@ -102,9 +105,10 @@ def _show(formula: s.Formula) -> tuple[int, str]:
             return _BINDER, f"{'nu' if greatest else 'mu'} {written_name(name)}. {show_formula(body)}"
         case s.FixpointVariable(name):
             return _PREFIX, written_name(name)
+    assert_never(formula)
 
 
 def as_written(spec: s.Spec, node: s.Node) -> list[str]:
-    """The lines of the node's source text, safe to put in a one-line comment each."""
+    """Returns the lines of the node's source text, safe to put in a one-line comment each."""
     text = spec.source.text[node.span.start : node.span.end]
     return [printable(" ".join(line.split("\t")).strip()) for line in text.split("\n") if line.strip()]

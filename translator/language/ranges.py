@@ -10,7 +10,7 @@ MOST_MEMBERS = 10_000
 
 @dataclass(frozen=True)
 class Range(s.Node):
-    """With no members, it is `number`."""
+    """The members of a finite range. With none, it stands for `number`."""
 
     members: tuple[s.Term, ...]
 

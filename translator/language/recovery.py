@@ -7,12 +7,10 @@ from lark import Token
 
 from dcds2smv.translator.language.words import STATEMENT_KEYWORDS, closest
 
-_OPENERS = frozenset({"_RELATION", "KIND", "_INIT", "CONSTRAINT", "KEY", "ACTION", "RULE", "_PROPERTY", "_LTL"}) | {
-    "DEFINE",
-    "FINAL",
-    "FAIR",
+_OPENERS = {
+    "_RELATION", "KIND", "_INIT", "CONSTRAINT", "KEY", "ACTION", "RULE", "_PROPERTY", "_LTL", "DEFINE", "FINAL", "FAIR",
     "STRONGLY",
-}
+}  # fmt: skip
 
 # Constants, comments and ranges are matched only to be skipped.
 _LANDMARK = re.compile(
@@ -50,7 +48,7 @@ class Progress:
 
 
 def resumption(text: str, position: int, progress: Progress) -> tuple[int, bool] | None:
-    """The next offset at which a statement or an effect starts, and whether it is an effect."""
+    """Returns the next offset at which a statement or an effect starts, and whether it is an effect."""
     in_action, in_braces = progress.statement == "action", progress.in_braces
     if progress.in_range and (rest := _REST_OF_RANGE.match(text, position)):
         position = rest.end()

@@ -4,12 +4,12 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 from dcds2smv.translator.language import syntax as s
-from dcds2smv.translator.language.formulas import map_children
+from dcds2smv.translator.language.formulas import bound_by, map_children, rebound
 from dcds2smv.translator.language.printer import written_name
 
 
 def canonical(formula: s.Formula, free: Sequence[str]) -> s.Formula:
-    """Equal for two formulas that are written alike, and bind each variable alike or have it at one place in `free`."""
+    """Renames variables so that formulas are equal if they are written alike and bind their variables alike."""
     places = {name: f"{written_name(name)}'free{place}" for place, name in enumerate(free)}
     return rename_apart(formula, places, lambda name, place: f"{written_name(name)}'{place}")
 
@@ -25,23 +25,17 @@ def rename_apart(
 
     def visit(node: s.Formula, values: Mapping[str, str], fixpoints: Mapping[str, str]) -> s.Formula:
         nonlocal count
-        match node:
-            case s.Atom() | s.Equal() | s.Compare() | s.Live() | s.Use():
-                terms = (
-                    replace(term, name=values.get(term.name, term.name)) if isinstance(term, s.Variable) else term
-                    for term in node.terms
-                )
-                node = replace(node, terms=tuple(terms))
-            case s.FixpointVariable(name):
-                return replace(node, name=fixpoints[name])
-            case s.Quantifier(_, variables, body) | s.AtLeast(_, variables, body):
-                count += 1
-                new = {name: f"{stem(name, place)}'{count}" for place, name in enumerate(variables)}
-                return replace(node, variables=tuple(new.values()), body=visit(body, {**values, **new}, fixpoints))
-            case s.Fixpoint(_, name, body):
-                count += 1
-                renamed = f"{name}'{count}"
-                return replace(node, name=renamed, body=visit(body, values, {**fixpoints, name: renamed}))
+        if isinstance(node, s.FixpointVariable):
+            return replace(node, name=fixpoints[node.name])
+        if isinstance(node, s.Fixpoint):
+            count += 1
+            fixpoints = {**fixpoints, node.name: f"{node.name}'{count}"}
+            node = replace(node, name=fixpoints[node.name])
+        if variables := bound_by(node):
+            count += 1
+            values = {**values, **{name: f"{stem(name, place)}'{count}" for place, name in enumerate(variables)}}
+        names = dict.fromkeys(values[name] for name in variables)
+        node = rebound(node, names, lambda each: replace(each, name=values.get(each.name, each.name)))
         return map_children(node, lambda child: visit(child, values, fixpoints))
 
     return visit(formula, free or {}, {})

@@ -1,27 +1,11 @@
 """Which variables a formula confines to finitely many values."""
 
 from collections import defaultdict, deque
+from typing import assert_never
 
 from dcds2smv.translator.errors import LimitError
-from dcds2smv.translator.language.formulas import free_variables, variables_in
-from dcds2smv.translator.language.syntax import (
-    And,
-    AtLeast,
-    Atom,
-    Constant,
-    Did,
-    Equal,
-    Fixpoint,
-    Formula,
-    Iff,
-    Implies,
-    Live,
-    Not,
-    Or,
-    Quantifier,
-    Temporal,
-    Variable,
-)
+from dcds2smv.translator.language import syntax as s
+from dcds2smv.translator.language.formulas import free_variables
 
 Names = frozenset[str]
 
@@ -29,8 +13,8 @@ Names = frozenset[str]
 _MAX_VISITS = 500
 
 
-def range_restricted(formula: Formula, known: Names = frozenset()) -> Names:
-    """`known` and the variables that the formula restricts. Raises `LimitError` if that is too hard to tell."""
+def range_restricted(formula: s.Formula, known: Names = frozenset()) -> Names:
+    """Returns `known` and the variables that the formula restricts. Raises `LimitError` if that is too hard."""
     confinement = _Confinement(constants_count=True)
     found = confinement.of(formula, True, known)
     if confinement.gave_up and not found.issuperset(free_variables(formula)):
@@ -38,19 +22,35 @@ def range_restricted(formula: Formula, known: Names = frozenset()) -> Names:
     return found
 
 
-def restricted_at_least(formula: Formula) -> Names:
-    """Like `range_restricted`, but where that is too hard to tell, it leaves variables out."""
+def restricted_at_least(formula: s.Formula) -> Names:
+    """Returns the variables that the formula restricts, or some of them where that is too hard to tell."""
     return _Confinement(constants_count=True).of(formula, True, frozenset())
 
 
-def known_live(formula: Formula, positive: bool = True, known: Names = frozenset()) -> Names:
-    """`known` and the variables that are live wherever the formula is true (false, if not `positive`)."""
+def known_live(formula: s.Formula, positive: bool = True, known: Names = frozenset()) -> Names:
+    """Returns `known` and the variables that are live wherever the formula is true (false, if not `positive`)."""
     return _Confinement(constants_count=False).of(formula, positive, known)
 
 
-def known_present(formula: Formula, positive: bool) -> Names:
-    """Like `known_live`, but being an argument of the last step counts too."""
+def known_present(formula: s.Formula, positive: bool) -> Names:
+    """Returns the variables that are live, or arguments of the last step, wherever the formula has this value."""
     return _Confinement(constants_count=False, steps_count=True).of(formula, positive, frozenset())
+
+
+def _matched(terms: tuple[s.Term, ...]) -> Names:
+    """Returns the variables that are fixed once the values of the terms are."""
+    names: Names = frozenset()
+    for term in terms:
+        match term:
+            case s.Variable(name):
+                names |= {name}
+            case s.Call(_, arguments):
+                names |= _matched(arguments)  # A call in a formula is refused, and one error for it is enough.
+            case s.Constant() | s.Wildcard():
+                pass
+            case _:
+                assert_never(term)
+    return names
 
 
 class _Confinement:
@@ -63,15 +63,15 @@ class _Confinement:
         # Once it gives up, its answers are still right but may lack variables.
         self.gave_up = False
 
-    def of(self, formula: Formula, positive: bool, known: Names) -> Names:
+    def of(self, formula: s.Formula, positive: bool, known: Names) -> Names:
         return known | self._added(formula, positive, known)
 
-    def _free_in(self, formula: Formula) -> Names:
+    def _free_in(self, formula: s.Formula) -> Names:
         if id(formula) not in self._free:
             self._free[id(formula)] = frozenset(free_variables(formula))
         return self._free[id(formula)]
 
-    def _added(self, formula: Formula, positive: bool, known: Names | set[str]) -> Names:
+    def _added(self, formula: s.Formula, positive: bool, known: Names | set[str]) -> Names:
         free = self._free_in(formula)
         relevant = free & known
         if relevant == free:
@@ -85,43 +85,44 @@ class _Confinement:
             self._memo[key] = relevant | self._compute(formula, positive, relevant)
         return self._memo[key]
 
-    def _compute(self, formula: Formula, positive: bool, known: Names) -> Names:
+    def _compute(self, formula: s.Formula, positive: bool, known: Names) -> Names:
         match formula:
-            case Did() if not self._steps_count:
+            case s.Did() if not self._steps_count:
                 return known
-            case Atom(_, terms) | Live(terms) if positive:
-                return frozenset(variable.name for variable in variables_in(terms))
-            case Equal(terms) if positive and any(
-                term.name in known
-                if isinstance(term, Variable)
-                else self._constants_count and isinstance(term, Constant)
-                for term in terms
-            ):
-                return frozenset(variable.name for variable in variables_in(terms))
-            case Not(body):
+            case s.Atom(_, terms) | s.Live(terms):
+                return _matched(terms) if positive else known
+            case s.Equal(terms):
+                names = _matched(terms)
+                has_constant = self._constants_count and any(isinstance(term, s.Constant) for term in terms)
+                return names if positive and (has_constant or names & known) else known
+            case s.Not(body):
                 return self._added(body, not positive, known)
-            case And(parts) | Or(parts):
-                return self._junction(isinstance(formula, And) == positive, [(p, positive) for p in parts], known)
-            case Implies(left, right):
+            case s.And(parts) | s.Or(parts):
+                return self._junction(isinstance(formula, s.And) == positive, [(p, positive) for p in parts], known)
+            case s.Implies(left, right):
                 return self._junction(not positive, [(left, not positive), (right, positive)], known)
-            case Iff(left, right):
+            case s.Iff(left, right):
                 first = self._junction(True, [(left, True), (right, positive)], known)
                 return first & self._junction(True, [(left, False), (right, not positive)], known)
-            case Quantifier(universal, variables, body) if universal != positive:
+            case s.Quantifier(universal, variables, body) if universal != positive:
                 return self._added(body, positive, known).difference(variables)
-            case AtLeast(count, variables, body) if count and positive and not self._constants_count:
+            case s.AtLeast(count, variables, body) if count and positive and not self._constants_count:
                 return self._added(body, True, known).difference(variables)
-            case Temporal("AG" | "EG" | "G", (body,)) | Fixpoint(_, _, body) if positive:
+            case s.Temporal("AG" | "EG" | "G", (body,)) | s.Fixpoint(_, _, body) if positive:
                 return self._added(body, True, known)
-            case Temporal("AF" | "EF" | "F", (body,)) | Fixpoint(_, _, body) if not positive:
+            case s.Temporal("AF" | "EF" | "F", (body,)) | s.Fixpoint(_, _, body) if not positive:
                 return self._added(body, False, known)
-            case Temporal("AU" | "EU" | "U" | "W", (left, right)):
-                return self._junction(False, [(right, positive), *[(left, True)] * positive], known)
-            case Temporal("R", (left, right)):
-                return self._junction(False, [(right, positive), *[(left, False)] * (not positive)], known)
-        return known
+            case s.Temporal("AU" | "EU" | "U" | "W" | "R" as operator, (left, right)):
+                if positive == (operator == "R"):
+                    return self._added(right, positive, known)
+                return self._junction(False, [(right, positive), (left, positive)], known)
+            case s.Truth() | s.Compare() | s.Quantifier() | s.AtLeast():
+                return known
+            case s.Temporal() | s.Fixpoint() | s.FixpointVariable():
+                return known
+        assert_never(formula)
 
-    def _junction(self, conjunctive: bool, parts: list[tuple[Formula, bool]], known: Names) -> Names:
+    def _junction(self, conjunctive: bool, parts: list[tuple[s.Formula, bool]], known: Names) -> Names:
         if not conjunctive:
             return frozenset.intersection(*[known | self._added(*part, known) for part in parts])
         readers = defaultdict(list)

@@ -24,7 +24,7 @@ NOWHERE = Span(0, 0)
 
 
 def printable(text: str) -> str:
-    """The text on one line, with control characters spelled out so that no terminal obeys them."""
+    """Returns the text on one line, with control characters spelled out so that no terminal obeys them."""
     if text.isprintable():
         return text
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
@@ -57,7 +57,7 @@ class Diagnostic:
 
 
 class SpecError(Error):
-    """The spec is not valid. `diagnostics` has every error found, in source order."""
+    """The error for an invalid spec. `diagnostics` has every error found, in source order."""
 
     def __init__(self, diagnostics: Iterable[Diagnostic]) -> None:
         self.diagnostics = tuple(sorted(dict.fromkeys(diagnostics), key=lambda d: (d.line, d.column)))

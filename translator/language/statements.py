@@ -1,15 +1,17 @@
 """Walks over all that a parsed statement holds."""
 
 from collections.abc import Iterable, Iterator
+from typing import assert_never
 
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.builder import (
     ActionStatement,
+    KeyStatement,
     RuleStatement,
     ServiceStatement,
     Statement,
 )
-from dcds2smv.translator.language.formulas import children, walk
+from dcds2smv.translator.language.formulas import children, subterms, terms_of, walk
 from dcds2smv.translator.language.parser import MAX_NESTING, too_deep
 from dcds2smv.translator.language.source import Source, SpecError
 
@@ -31,19 +33,18 @@ def _pieces(statement: Statement) -> Iterator[s.Formula | s.Term]:
             yield from (rule.guard for rule in action.rules)
             for effect in action.effects:
                 yield from (effect.query, *effect.facts)
+        case s.Relation() | KeyStatement():
+            return
+        case _:
+            assert_never(statement)
 
 
 def _inside(node: s.Formula | s.Term) -> tuple[s.Formula | s.Term, ...]:
-    match node:
-        case s.Atom(_, terms) | s.Equal(terms) | s.Compare(terms) | s.Live(terms) | s.Call(_, terms):
-            return terms
-        case s.Variable() | s.Constant() | s.Wildcard():
-            return ()
-    return children(node)
+    return subterms(node) if isinstance(node, s.Term) else terms_of(node) or children(node)
 
 
 def check_nesting(source: Source, statement: Statement) -> None:
-    if isinstance(statement, s.Atom) and not any(isinstance(term, s.Call) for term in statement.terms):
+    if isinstance(statement, s.Atom) and not any(map(subterms, statement.terms)):
         return  # Initial facts come by the hundred thousand.
     level = list(_pieces(statement))
     # An atom and its terms are two more levels of the tree, but no nesting to the reader.

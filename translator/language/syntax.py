@@ -23,7 +23,7 @@ class Variable(Node):
 
 @dataclass(frozen=True)
 class Constant(Node):
-    """It is `bare` if it was written without quotes."""
+    """A constant. It is `bare` if it was written without quotes."""
 
     text: str
     bare: bool = field(default=False, compare=False, kw_only=True)
@@ -31,7 +31,7 @@ class Constant(Node):
 
 @dataclass(frozen=True)
 class Wildcard(Node):
-    """`_`. After parsing it stands only in relation atoms."""
+    """The term `_`. After parsing it stands only in relation atoms."""
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,7 @@ class Equal(Node):
 
 @dataclass(frozen=True)
 class Compare(Node):
-    """`operator` is one of < <= > >=, or `in number` with one term. Only numbers make it true."""
+    """An order comparison, < <= > >=, or `in number` with one term. Only numbers make it true."""
 
     terms: tuple[Term, ...]
     operator: str
@@ -116,7 +116,7 @@ class Or(Node):
 
 @dataclass(frozen=True)
 class Member(Or):
-    """`x in RANGE`: one equality for each member. It differs from any other disjunction only in print."""
+    """The test `x in RANGE`, as one equality for each member. It differs from other disjunctions only in print."""
 
 
 @dataclass(frozen=True)
@@ -141,7 +141,7 @@ class Iff(Node):
 
 @dataclass(frozen=True)
 class Quantifier(Node):
-    """Ranges over the live values, or with `any_value` over all values."""
+    """A quantifier over the live values, or with `any_value` over all values."""
 
     universal: bool
     variables: tuple[str, ...]
@@ -151,7 +151,7 @@ class Quantifier(Node):
 
 @dataclass(frozen=True)
 class AtLeast(Node):
-    """So many tuples of live values satisfy the first-order body. `atmost n` is the negation of `atleast n + 1`."""
+    """A claim that `count` tuples of live values satisfy a first-order body. `atmost n` negates `atleast n + 1`."""
 
     count: int
     variables: tuple[str, ...]
@@ -160,7 +160,7 @@ class AtLeast(Node):
 
 @dataclass(frozen=True)
 class Temporal(Node):
-    """`operator` is one of EX AX EF AF EG AG EU AU, or of X F G U W R. `<>` is EX and `[]` is AX."""
+    """A temporal operator: one of EX AX EF AF EG AG EU AU, or of X F G U W R. `<>` is EX and `[]` is AX."""
 
     operator: str
     parts: tuple[Formula, ...]
@@ -198,7 +198,7 @@ class ServiceKind(Enum):
 
 @dataclass(frozen=True)
 class Service(Node):
-    """`range` lists the possible answers; None stands for infinitely many, which may all be `numeric`."""
+    """A service. `range` lists its possible answers; None stands for infinitely many, which may all be `numeric`."""
 
     name: str
     kind: ServiceKind
@@ -231,7 +231,7 @@ class Keep(Node):
 
 @dataclass(frozen=True)
 class Rule(Node):
-    """`arguments` are variables of the guard, one for each parameter of the action."""
+    """A guard that enables an action. `arguments` are its variables, one for each parameter of the action."""
 
     guard: Formula
     action: str
@@ -249,10 +249,10 @@ class Input(Node):
 
 @dataclass(frozen=True)
 class Action(Node):
-    """In a checked spec `keep *` is spelled out, and `rules` holds all rules, `when` included.
+    """An action. In a checked spec `keep *` is spelled out, and `rules` holds all rules, `when` included.
 
     An input from a finite range is then a plain parameter, whose range is part of each guard.
-    `own_parameters` are those that are no inputs and do not depend on any, so that a duty can be about them.
+    `own_parameters` are those that are no inputs and do not depend on any, so that `fair` can name them.
     """
 
     name: str
@@ -264,7 +264,7 @@ class Action(Node):
     own_parameters: tuple[str, ...] = ()
 
     def inputs_of(self, rule: Rule) -> tuple[str, ...]:
-        """The rule's names for the inputs."""
+        """Returns the rule's names for the inputs."""
         return tuple(rule.arguments[self.parameters.index(each.name)] for each in self.inputs)
 
     @cached_property
@@ -293,7 +293,7 @@ class Final(Node):
 
 @dataclass(frozen=True)
 class Fair(Node):
-    """One pattern of a `fair` statement. It sets a duty for each choice of values for its variables."""
+    """One pattern of a `fair` statement. It sets a fairness constraint for each choice of values for its variables."""
 
     action: str
     terms: tuple[Term, ...]
@@ -302,7 +302,7 @@ class Fair(Node):
 
 @dataclass(frozen=True)
 class CappedSort:
-    """The values in these columns count towards a scope, apart from the constants. `noun` names one for people."""
+    """The columns whose values, apart from the constants, count towards a scope. `noun` names one for people."""
 
     columns: tuple[tuple[str, int], ...]
     constants: tuple[str, ...]

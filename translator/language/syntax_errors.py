@@ -2,15 +2,12 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
 
 from dcds2smv.translator.language.hints import hint_for
 from dcds2smv.translator.language.misplaced import misplaced_operator
 from dcds2smv.translator.language.recovery import Progress
 from dcds2smv.translator.language.source import Diagnostic, Source, Span
-from dcds2smv.translator.language.words import STATEMENT_KEYWORDS, did_you_mean
-
-__all__ = ["STATEMENT_KEYWORDS", "describe_syntax_error", "did_you_mean", "either"]
+from dcds2smv.translator.language.words import STATEMENT_KEYWORDS, listed
 
 # What to call a terminal, and the other terminals that the phrase covers.
 _PHRASES = (
@@ -46,11 +43,6 @@ _PHRASES = (
 )  # fmt: skip
 
 
-def either(words: Iterable[str]) -> str:
-    *first, last = words
-    return f"{', '.join(first)} or {last}" if first else last
-
-
 def describe_syntax_error(source: Source, position: int, progress: Progress, expected: set[str]) -> Diagnostic:
     text, last, statement = source.text, progress.last, progress.statement
     if statement in ("property", "ltl") and (
@@ -78,7 +70,7 @@ def _phrase(expected: set[str]) -> str:
         if terminal in remaining:
             phrases.append(phrase)
             remaining.difference_update(covered.split())
-    return either(phrases or ["something else"])
+    return listed(phrases or ["something else"], "or")
 
 
 def _name(found: str) -> str:

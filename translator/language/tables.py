@@ -1,4 +1,4 @@
-"""Where the parser's tables are cached. Lark unpickles that file, so whoever can write to it can run code."""
+"""Locates the cache of the parser's tables. Lark unpickles that file, so whoever can write to it can run code."""
 
 import os
 import stat
@@ -8,7 +8,7 @@ import platformdirs
 
 
 def private_tables() -> Path | None:
-    """A file that no other user can write or replace, or None if that is not certain."""
+    """Returns a file that no other user can write or replace, or None if that is not certain."""
     if not hasattr(os, "geteuid"):
         return None  # On Windows, a file's mode does not tell who may write to it.
     try:

@@ -19,7 +19,7 @@ _MOST_WORK = 5_000_000
 
 
 def token_bounds(net: Net) -> dict[str, int]:
-    """A place is left out if no bound was found, whether or not it has one."""
+    """Returns a bound for each place for which one is found. The others may have one too."""
     numbers = {place: number for number, place in enumerate(net.places)}
     rows: dict[int, _Row] = {numbers[place.id]: {_ONE: place.initial} for place in net.places.values()}
     for unknown, transition in enumerate(net.transitions.values(), len(numbers)):
@@ -32,7 +32,7 @@ def token_bounds(net: Net) -> dict[str, int]:
 
 
 class _Tableau:
-    """No unknown is negative. Each search starts from the corner at which the last one ended."""
+    """A simplex tableau over unknowns that are not negative. Each search starts where the last one ended."""
 
     def __init__(self, rows: dict[int, _Row]) -> None:
         self._rows = rows

@@ -3,17 +3,17 @@
 from collections.abc import Mapping
 from decimal import Decimal
 
+from dcds2smv.translator.language.numerals import spelt
 from dcds2smv.translator.language.printer import quote
-from dcds2smv.translator.nets.guards import comparisons
+from dcds2smv.translator.nets.guards import accesses, comparisons
 from dcds2smv.translator.nets.integers import Choices
 from dcds2smv.translator.nets.names import Names, Strings
 from dcds2smv.translator.nets.net import TRUE, Access, Comparison, Guard, Literal, Net, Transition, Type, Variable
-from dcds2smv.translator.nets.numerals import shortest_decimal
 from dcds2smv.translator.nets.places import Firing
 
 
 class Data:
-    """In a guard, the relation's name also stands for the value before the step."""
+    """The text for a net's variables. In a guard, a relation's name also stands for its value before the step."""
 
     def __init__(self, net: Net, choices: Mapping[tuple[str, str], Choices], names: Names) -> None:
         self._variables, self._choices, self._strings = net.variables, choices, Strings()
@@ -24,8 +24,7 @@ class Data:
         return [f"{self.relations[name]}({self._term(each.initial)})" for name, each in self._variables.items()]
 
     def add_to(self, firing: Firing, transition: Transition) -> None:
-        tests = [test for test in comparisons(transition.guard) if not _is_lookup(test)]
-        read = (side for test in tests for side in (test.left, test.right) if isinstance(side, Access))
+        read = (side for test in comparisons(transition.guard) if not _is_lookup(test) for side in accesses(test))
         for name in dict.fromkeys(side.variable for side in read if not side.written):
             firing.conditions.append(f"{self.relations[name]}({self.relations[name]})")
         guard = transition.guard
@@ -42,7 +41,7 @@ class Data:
             case Type.REAL:
                 firing.inputs.append(f"{new} in number")
                 for operator, bound in ((">=", variable.least), ("<=", variable.most)):
-                    firing.conditions += [] if bound is None else [f"{new} {operator} {shortest_decimal(bound)}"]
+                    firing.conditions += [] if bound is None else [f"{new} {operator} {spelt(bound)}"]
             case Type.INTEGER:
                 values, sample = self._choices[transition.id, variable.name]
                 listed = f"{{{', '.join(map(str, values or [0]))}}}"
@@ -58,7 +57,7 @@ class Data:
         if isinstance(guard, Comparison):
             left, operator, right = guard
             if _is_lookup(guard):
-                return f"{'!' * (operator == '!=')}{self.relations[left.variable]}({self._term(right)})"
+                return f"{'!' if operator == '!=' else ''}{self.relations[left.variable]}({self._term(right)})"
             text = f"{self._term(left)} {operator} {self._term(right)}"
             return f"({text})" if within == "!" else text
         if not guard.parts:
@@ -73,10 +72,10 @@ class Data:
         if isinstance(term, Access):
             return (self._inputs if term.written else self.relations)[term.variable]
         if isinstance(term.value, Decimal):
-            return shortest_decimal(term.value)
+            return spelt(term.value)
         return quote(term.value if term.type is Type.BOOLEAN else self._strings.spelling(term.value))
 
 
 def _is_lookup(test: Comparison) -> bool:
-    """Such a test is just an atom."""
+    """Tells whether the test can be written as a single atom."""
     return not test.left.written and test.operator in ("=", "!=") and isinstance(test.right, Literal)

@@ -64,7 +64,7 @@ def refuse_extensions(elements: Sequence[Element], problems: Problems) -> None:
 
 
 def _refuse_precedence(transitions: Sequence[Element], problems: Problems) -> None:
-    """Some editors give every transition the same priority and timing, and then none goes before another."""
+    """Refuses priorities and timing, unless all transitions have the same, as some editors write them."""
     for label in ("priority", "timed"):
         if len({element.label(label) for element in transitions}) > 1:
             for element in transitions:

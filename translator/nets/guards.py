@@ -23,7 +23,7 @@ _SUFFIXES = ("_r", "_w")
 
 
 class Untranslatable(Exception):
-    """`problem` completes a sentence that starts with "its guard"."""
+    """A guard that cannot be translated. `problem` completes a sentence that starts with "its guard"."""
 
     def __init__(self, problem: str, hint: str | None = None) -> None:
         super().__init__(problem)
@@ -48,7 +48,7 @@ def accesses(guard: Guard) -> Iterator[Access]:
 
 
 class GuardReader:
-    """It takes all of a net's guards, since only they tell whether x_r is a variable or the reading of x."""
+    """A reader for one net's guards. It needs them all to tell whether x_r is a variable or the reading of x."""
 
     def __init__(self, variables: Mapping[str, Variable], texts: Iterable[str]) -> None:
         self._variables = variables
@@ -139,7 +139,7 @@ class GuardReader:
 
 
 def _operands(tree: lark.Tree[lark.Token]) -> list[lark.Tree[lark.Token]]:
-    """ProM brackets each && and || on its own, so a chain of them is taken as one level."""
+    """Returns the operands, taking a chain of && or || as one level, since ProM brackets each on its own."""
     operands, stack = [], tree.children[::-1]
     while stack:
         if isinstance(child := stack.pop(), lark.Tree):

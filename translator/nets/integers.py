@@ -14,14 +14,14 @@ MAX_RANGE = 128
 
 
 class Choices(NamedTuple):
-    """If they are a `sample`, each other integer behaves as one of them does."""
+    """The integers that a transition may write. If they are a `sample`, each other one behaves as one of them."""
 
     values: Sequence[int]
     sample: bool
 
 
 def integer_choices(net: Net, problems: Problems) -> dict[tuple[str, str], Choices]:
-    """For each transition and each integer variable that it writes."""
+    """Returns the choices for each transition and each integer variable that it writes."""
     choices = {}
     tests = [(each, test) for each in net.transitions.values() for test in comparisons(each.guard)]
     for names in _groups(net, (test for _, test in tests)):
@@ -65,7 +65,7 @@ def _refuse(transitions: Iterable[Transition], wide: Sequence[str], problems: Pr
 
 
 def _groups(net: Net, tests: Iterable[Comparison]) -> list[frozenset[str]]:
-    """The variables that are compared with each other, directly or not."""
+    """Returns the variables that are compared with each other, directly or not."""
     group = {name: frozenset([name]) for name in net.variables}
     for left, _, right in tests:
         if isinstance(right, Access) and right.variable not in group[left.variable]:
@@ -75,7 +75,7 @@ def _groups(net: Net, tests: Iterable[Comparison]) -> list[frozenset[str]]:
 
 
 def _sample(group: Sequence[Variable], tests: Iterable[Comparison], per_gap: int) -> list[int]:
-    """Each constant that matters, and so many integers from each gap around them, or all that the gap has."""
+    """Returns each constant that matters, and up to `per_gap` integers from each gap around them."""
     marks = [test.right.value for test in tests if isinstance(test.right, Literal)]
     marks += [
         mark
@@ -93,9 +93,8 @@ def _sample(group: Sequence[Variable], tests: Iterable[Comparison], per_gap: int
 
 
 def _declared(variable: Variable) -> tuple[float, float]:
-    return -inf if variable.least is None else ceil(variable.least), inf if variable.most is None else floor(
-        variable.most
-    )
+    least, most = variable.least, variable.most
+    return -inf if least is None else ceil(least), inf if most is None else floor(most)
 
 
 def _meet(intervals: Sequence[tuple[float, float]]) -> tuple[float, float]:
@@ -103,7 +102,7 @@ def _meet(intervals: Sequence[tuple[float, float]]) -> tuple[float, float]:
 
 
 def _allowed(guard: Guard, name: str) -> tuple[float, float]:
-    """An interval that has every integer which the guard lets the step write."""
+    """Returns an interval that has every integer which the guard lets the step write."""
     if isinstance(guard, Comparison):
         left, operator, right = guard
         if left != Access(name, True) or not isinstance(right, Literal) or not isinstance(right.value, Decimal):

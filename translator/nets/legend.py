@@ -1,4 +1,4 @@
-"""The way back from a spec to the net that it was made from. Specs import this too, so it imports no more of nets."""
+"""Maps a spec back to the net that it was made from. All specs load this, so it imports no more of nets."""
 
 from __future__ import annotations
 
@@ -34,14 +34,14 @@ class Legend(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class NetSpec(Spec):
-    """Its `source` has the name of the net's file, and the text that `import` writes."""
+    """A spec made from a net. Its `source` has the name of the net's file, and the text that `import` writes."""
 
     legend: Legend
 
 
 @dataclass(frozen=True, kw_only=True)
 class NetStep(Step):
-    """`marking` has the tokens of each place that has any, by id. The first step has no `transition`."""
+    """A step in a net. `marking` has the tokens of each marked place, by id. The first step has no `transition`."""
 
     transition: Transition | None
     marking: Mapping[str, int]
@@ -50,7 +50,7 @@ class NetStep(Step):
 
 
 def retold_step(spec: Spec, step: Step) -> Step:
-    """With what it means in the net, if the spec was made from one."""
+    """Adds what the step means in the net, if the spec was made from one."""
     if not isinstance(spec, NetSpec):
         return step
     legend, rows = spec.legend, step.database
@@ -65,10 +65,10 @@ def retold_step(spec: Spec, step: Step) -> Step:
 
 
 def retold(spec: Spec, witness: Witness, broken: str | None = None) -> Witness:
-    """`broken` is the property of which it is a counterexample."""
+    """Retells each step in the net's terms. `broken` is the property of which the run is a counterexample."""
     if not isinstance(spec, NetSpec):
         return witness
     steps = [retold_step(spec, step) for step in witness.steps]
     if fault := _FAULTS.get(broken or ""):
-        steps = [replace(step, notes=(fault,) * bool(step.notes), bindings=()) for step in steps]
+        steps = [replace(step, notes=(fault,) if step.notes else (), bindings=()) for step in steps]
     return replace(witness, steps=tuple(steps))

@@ -20,13 +20,10 @@ _WIDTH = 90
 
 
 def lower(net: Net, file_name: str, problems: Problems) -> tuple[str, Legend]:
-    """Raises `SpecError` with all problems, those from reading included."""
+    """Returns the spec's text and its legend. Raises `SpecError` with all problems, those from reading included."""
     choices = integer_choices(net, problems)
-    relations, place_labels, transition_labels = (
-        Names(OWN_NAMES),
-        labels(net.places.values()),
-        labels(net.transitions.values()),
-    )
+    relations = Names(OWN_NAMES)
+    place_labels, transition_labels = labels(net.places.values()), labels(net.transitions.values())
     bounds = token_bounds(net)
     stores = {place: _store(relations.new(label, "p"), bounds.get(place)) for place, label in place_labels.items()}
     _refuse_heavy_arcs(net, stores, problems)
@@ -84,7 +81,7 @@ def _firing(transition: Transition, stores: Mapping[str, Store], data: Data) -> 
 
 
 def _sums(net: Net, stores: Mapping[str, Store]) -> list[str]:
-    """The rows of Plus that some step can need."""
+    """Returns the rows of Plus that some step can need."""
     largest: dict[int, int] = {}
     for transition in net.transitions.values():
         for place, link in transition.links().items():

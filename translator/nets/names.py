@@ -15,7 +15,7 @@ _KEYWORDS = RESERVED | LTL_OPERATORS | {"add", "del", "keep", "did", "in", "fres
 
 
 def labels(nodes: Collection[Place] | Collection[Transition]) -> dict[str, str]:
-    """What people call each node: its name, with its id if another has that name too."""
+    """Returns what people call each node: its name, with its id if another has that name too."""
     uses = Counter(node.name for node in nodes)
     return {node.id: name_and_id(node.name, node.id) if uses[node.name] > 1 else node.name for node in nodes}
 
@@ -35,7 +35,7 @@ class Names:
         self._taken = set(taken)
 
     def new(self, text: str, prefix: str = "x") -> str:
-        """The prefix goes before a name that could not stand alone."""
+        """Makes an unused name from the text. The prefix goes before one that could not stand alone."""
         name = unicodedata.normalize("NFC", "_".join(re.findall(r"[^\W_]+", text)))[:_LONGEST]
         if not name[:1].isalpha() or name in _KEYWORDS:
             name = f"{prefix}_{name}".rstrip("_")

@@ -24,7 +24,7 @@ class Type(Enum):
 
 
 class Literal(NamedTuple):
-    """A number is a `Decimal` of the type REAL, and a boolean is the text true or false."""
+    """A value in a guard. A number is a `Decimal` of the type REAL, and a boolean is the text true or false."""
 
     type: Type
     value: Decimal | str
@@ -38,7 +38,7 @@ class Access(NamedTuple):
 
 
 class Comparison(NamedTuple):
-    """`operator` is one of = != < <= > >=. A literal stands on the right."""
+    """A comparison by one of = != < <= > >=. A literal stands on the right."""
 
     left: Access
     operator: str
@@ -46,7 +46,7 @@ class Comparison(NamedTuple):
 
 
 class Connective(NamedTuple):
-    """`operator` is one of & | !. With no parts, & is true and | is false."""
+    """A combination of guards by one of & | !. With no parts, & is true and | is false."""
 
     operator: str
     parts: tuple["Guard", ...]
@@ -58,7 +58,7 @@ TRUE, FALSE = Connective("&", ()), Connective("|", ())
 
 @dataclass(frozen=True)
 class Variable:
-    """`least` and `most` bound what is written, and not the initial value."""
+    """A net's variable. `least` and `most` bound what is written, and not the initial value."""
 
     name: str
     type: Type
@@ -125,7 +125,7 @@ class Link(NamedTuple):
 
 @dataclass(frozen=True)
 class Transition:
-    """`span` is where the file has it."""
+    """A transition. `span` is where the file has it."""
 
     id: str
     name: str
@@ -146,7 +146,7 @@ class Transition:
 
 @dataclass(frozen=True)
 class Net:
-    """The mappings keep the order of the file."""
+    """A Petri net with data. The mappings keep the order of the file."""
 
     name: str
     places: Mapping[str, Place]

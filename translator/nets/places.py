@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import ClassVar, Protocol
+from typing import ClassVar, TypeAlias
 
 from dcds2smv.translator.nets.net import Link
 from dcds2smv.translator.semantics.database import Row
@@ -24,32 +24,13 @@ class Firing:
     effects: list[str] = field(default_factory=list)
 
 
-class Store(Protocol):
-    columns: ClassVar[str]
-
-    @property
-    def relation(self) -> str: ...
-
-    def facts(self, tokens: int) -> list[str]: ...
-
-    def at_least(self, tokens: int) -> str:
-        """For one token or more. The formula can stand under a `!`."""
-
-    def exactly(self, tokens: int) -> str: ...
-
-    def change(self, link: Link, firing: Firing) -> None:
-        """Adds the effects. The guard has seen to it that the link's tokens are there."""
-
-    def tokens(self, rows: Sequence[Row]) -> int: ...
-
-
 def negated(formula: str) -> str:
     return formula[1:] if formula.startswith("!") else f"!{formula}"
 
 
 @dataclass(frozen=True)
 class Flag:
-    """For a place that never has two tokens."""
+    """The store of a place that never has two tokens."""
 
     relation: str
     columns: ClassVar[str] = ""
@@ -75,7 +56,7 @@ class Flag:
 
 @dataclass(frozen=True)
 class Count:
-    """For a place with a known bound. Its one row is the number of tokens, and the table Plus does the sums."""
+    """The store of a place with a known bound. Its one row is the number of tokens, and the table Plus adds."""
 
     relation: str
     bound: int
@@ -109,7 +90,7 @@ class Count:
 
 @dataclass(frozen=True)
 class Pile:
-    """For any number of tokens. Each is a fresh value that lies on another, or on 0.
+    """The store of a place with any number of tokens. Each is a fresh value that lies on another, or on 0.
 
     Tokens are taken from the top. Without that order, a step would have to try every way to choose them.
     """
@@ -124,7 +105,8 @@ class Pile:
         return f"{self.relation}(_, _)" if tokens == 1 else f"(atleast {tokens} token. {self.relation}(token, _))"
 
     def exactly(self, tokens: int) -> str:
-        return " & ".join([*[self.at_least(tokens)] * bool(tokens), negated(self.at_least(tokens + 1))])
+        no_more = negated(self.at_least(tokens + 1))
+        return f"{self.at_least(tokens)} & {no_more}" if tokens else no_more
 
     def change(self, link: Link, firing: Firing) -> None:
         pile = self.relation
@@ -140,10 +122,14 @@ class Pile:
         # A name from the net never has two underscores in a row.
         put = [f"{pile}__{number + 1}" for number in range(link.puts if link.resets else link.gain)]
         firing.inputs += [f"fresh {each}" for each in put]
-        firing.added += [f"{pile}({upper}, {lower})" for lower, upper in pairwise(["0"] * link.resets + put)]
+        firing.added += [f"{pile}({upper}, {lower})" for lower, upper in pairwise(["0", *put] if link.resets else put)]
         if put and not link.resets:
             firing.effects.append(f"{pile}(token, _) & !{pile}(_, token) ~> add {pile}({put[0]}, token)")
             firing.effects.append(f"!{pile}(_, _) ~> add {pile}({put[0]}, 0)")
 
     def tokens(self, rows: Sequence[Row]) -> int:
         return len(rows)
+
+
+# `at_least` takes one token or more, and can stand under a `!`. `change` relies on the guard for the link's tokens.
+Store: TypeAlias = Flag | Count | Pile

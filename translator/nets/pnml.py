@@ -90,7 +90,7 @@ class _Reader:
                 self._problems.add(node.span, f"the id {identifier} is already that of {describe(other)}")
 
     def _resolve(self, element: Element, attribute: str) -> str | None:
-        """The id of the place or transition that the attribute names, through any reference nodes."""
+        """Returns the id of the place or transition that the attribute names, through any reference nodes."""
         identifier, seen = element.attributes.get(attribute, "").strip(), set()
         while (node := self._nodes.get(identifier)) and node.tag in _REFERENCES and node not in seen:
             seen.add(node)
@@ -156,7 +156,7 @@ class _Reader:
         return arcs
 
     def _weight(self, arc: Element) -> int:
-        """The data dialects have it as the arc's name. Elsewhere a name is just a name."""
+        """Reads an arc's weight, which the data dialects have as its name. Elsewhere a name is just a name."""
         name = arc.label("name")
         text = arc.label("inscription", "weight") or (name if name and read_number(name) is not None else None)
         return self._count(arc, text, "weight", 1)
@@ -198,11 +198,8 @@ class _Reader:
         sinks = [each for each in places if each not in drained]
         # An arc that was refused would make a sink of its place.
         if len(sinks) != 1 and not self._problems:
-            why = (
-                f"{', '.join(map(self._name, sinks))} all lack outgoing arcs"
-                if sinks
-                else "no place lacks outgoing arcs"
-            )
+            names = ", ".join(map(self._name, sinks))
+            why = f"{names} all lack outgoing arcs" if sinks else "no place lacks outgoing arcs"
             hint = "put <finalMarking><text>1</text></finalMarking> into the place where a run should end"
             self._problems.add(self._net.span, f"the net has no final marking, and {why}", hint)
         return dict.fromkeys(sinks, 1)

@@ -22,7 +22,7 @@ _OWN_ENTITY = re.compile(r"&(?!(?:lt|gt|amp|quot|apos);)[^\W\d][\w.:-]{0,200};")
 
 @dataclass(eq=False)
 class Element:
-    """The tag has no namespace prefix, since editors bind PNML's namespace in any way or not at all."""
+    """An XML element. The tag has no prefix, since editors bind PNML's namespace in any way or not at all."""
 
     tag: str
     attributes: dict[str, str]
@@ -37,13 +37,13 @@ class Element:
         return next(self.all(tag), None)
 
     def content(self) -> str:
-        """What a label says. Editors put that in a child, in an attribute, or directly inside."""
+        """Returns what a label says. Editors put that in a child, in an attribute, or directly inside."""
         if inner := self.first("text") or self.first("value"):
             return inner.content()
         return (self.attributes.get("tokens") or self.attributes.get("value") or "".join(self.pieces)).strip()
 
     def label(self, *names: str) -> str | None:
-        """The first child or attribute of one of these names that says something."""
+        """Returns the first child or attribute of one of these names that says something."""
         for name in names:
             for text in (*(child.content() for child in self.all(name)), self.attributes.get(name, "").strip()):
                 if text:
@@ -52,7 +52,7 @@ class Element:
 
 
 def decode_xml(data: bytes, name: str) -> tuple[Source, list[Diagnostic]]:
-    """A byte-order mark counts for more than the declaration, which an editor leaves as it was."""
+    """Decodes the file. A byte-order mark overrides the declaration, which an editor leaves as it was."""
     if not marked_encoding(data) and (declared := _DECLARED_ENCODING.match(data)):
         with suppress(LookupError, ValueError):
             encoding = codecs.lookup(declared[1].decode()).name

@@ -22,7 +22,7 @@ from dcds2smv.translator.language.restriction import known_live
 
 
 def necessary(formula: s.Formula) -> s.Formula:
-    """A first-order formula that is true in every state where this one is."""
+    """Returns a first-order formula that is true in every state where this one is."""
     if not is_temporal(formula):
         return formula
     if len(parts := conjuncts(formula)) > 1:
@@ -46,14 +46,14 @@ def necessary(formula: s.Formula) -> s.Formula:
 
 
 class Block(NamedTuple):
-    """`exists any variables. guard & rest`, or `forall any variables. guard -> rest`, with a first-order guard."""
+    """A quantifier as `exists any xs. guard & rest` or `forall any xs. guard -> rest`, with a first-order guard."""
 
     variables: tuple[str, ...]
     guard: s.Formula
     rest: s.Formula
 
     def guard_on(self, needed: Iterable[str]) -> s.Formula:
-        """The guard, with all variables but the needed ones quantified away."""
+        """Returns the guard, with all variables but the needed ones quantified away."""
         kept = set(needed)
         others = [name for name in self.variables if name not in kept]
         return exists(others, self.guard, any_value=not known_live(self.guard).issuperset(others))
@@ -92,7 +92,7 @@ def linear_conjuncts(formula: s.Formula) -> list[s.Formula]:
 
 
 def leading_forall(formula: s.Formula) -> s.Quantifier | None:
-    """The formula as a `forall` over a temporal one, if at most a first-order premise stands before that."""
+    """Returns the formula as a `forall` over a temporal one, if at most a first-order premise stands before that."""
     options = disjuncts(formula)
     match [option for option in options if is_temporal(option)]:
         case [s.Quantifier(True) as quantifier]:

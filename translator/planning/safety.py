@@ -1,7 +1,7 @@
 """Turns a safety property into an invariant of a larger system.
 
-A temporal operator beneath a premise leaves a debt to later states. A relation of its own holds the values for which
-it is owed, and each step passes it on. So `AG forall x. a -> AX b` becomes "b holds for each x that is owed".
+A temporal operator beneath a premise is an obligation on later states. A monitor relation holds the values for which it
+is pending, and each step passes it on. So `AG forall x. a -> AX b` becomes "b holds for each x in the monitor".
 """
 
 from collections.abc import Callable
@@ -29,13 +29,13 @@ from dcds2smv.translator.planning.steps import mentions_steps, with_ranges
 # Given what is claimed at some place in the property, the whole property with that claim there.
 Context: TypeAlias = Callable[[s.Formula], s.Formula]
 
-# True in the initial state only. Like the names of debts, no spec can write it.
+# True in the initial state only. Like the names of monitors, no spec can write it.
 START = "at the start"
-_OWED = "owed "
+_MONITOR = "owed "
 
 
 class Monitor(NamedTuple):
-    """The relation holds of its variables after each step from a state in which `arises` does."""
+    """A relation that holds of its variables after each step from a state in which `arises` does."""
 
     relation: str
     variables: tuple[str, ...]
@@ -45,7 +45,7 @@ class Monitor(NamedTuple):
 
 @dataclass(frozen=True)
 class Safety:
-    """The property has the verdict `holds` if the closed `goals` are true in each reachable state.
+    """A property as an invariant: its verdict is `holds` if the closed `goals` are true in each reachable state.
 
     If it `repeats`, a deadlock must be able to take a step that changes nothing.
     """
@@ -67,11 +67,11 @@ class _NotSafety(Exception):
 
 
 def is_monitor(relation: str) -> bool:
-    return relation.startswith(_OWED)
+    return relation.startswith(_MONITOR)
 
 
 def safety_of(spec: s.Spec, statement: s.Property) -> Safety | None:
-    """None unless the property, or the negation of one that is not `ltl`, is a safety property."""
+    """Lowers a safety property, or one that is not `ltl` and whose negation is one. Returns None for any other."""
     formula = rename_apart(with_ranges(spec, statement.formula))
     for holds in (True,) if statement.linear else (True, False):
         lowering = _Lowering(statement.linear)
@@ -92,7 +92,7 @@ class _Lowering:
         self.looks_ahead = False
 
     def require(self, formula: s.Formula, when: s.Formula, context: Context) -> None:
-        """The formula must be true for all values that satisfy `when`."""
+        """Demands that the formula be true for all values that satisfy `when`."""
         if not is_temporal(formula):
             broken = conjunction([when, negation(formula)])
             self.goals.append(negation(exists(free_variables(broken), broken, any_value=True)))
@@ -148,7 +148,7 @@ class _Lowering:
         self.require(body, self._monitor(free_variables(body), lambda _: when, inner), inner)
 
     def _release(self, end: s.Formula, body: s.Formula, when: s.Formula, context: Context) -> None:
-        """The body holds up to and including the first state in which `end` does."""
+        """Demands the body up to and including the first state in which `end` holds."""
         if is_temporal(end):
             raise _NotSafety
 
@@ -166,12 +166,12 @@ class _Lowering:
             now: s.Formula = TRUE
         else:
             variables = free_variables(s.And((end, body)))
-            owed = self._monitor(variables, lambda atom: conjunction([disjunction([when, atom]), negation(end)]), later)
-            now = disjunction([when, owed])
+            pending = self._monitor(variables, lambda r: conjunction([disjunction([when, r]), negation(end)]), later)
+            now = disjunction([when, pending])
         self.require(body, now, lambda claim: context(throughout(claim)))
 
     def _monitor(self, variables: tuple[str, ...], arises: Callable[[s.Atom], s.Formula], context: Context) -> s.Atom:
-        atom = s.Atom(f"{_OWED}{len(self.monitors) + 1}", tuple(map(s.Variable, variables)))
+        atom = s.Atom(f"{_MONITOR}{len(self.monitors) + 1}", tuple(map(s.Variable, variables)))
         self.monitors.append(Monitor(atom.relation, variables, arises(atom), context))
         return atom
 

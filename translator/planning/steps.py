@@ -1,6 +1,7 @@
 """Rewrites a property so that `did` is a plain atom: true of the last step's arguments, and of nothing else."""
 
 from dataclasses import replace
+from typing import assert_never
 
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.formulas import (
@@ -59,7 +60,7 @@ def live_or_argument(spec: s.Spec, variable: s.Variable) -> s.Formula:
 
 
 def _with_repetitions(formula: s.Formula) -> s.Formula:
-    """A checker repeats a deadlock as it is, `did` and all. So each operator is told here what comes after one."""
+    """Tells each operator what follows a deadlock, since a checker repeats that state with its `did` still true."""
     if not isinstance(formula, s.Temporal) or not any(map(_reads_last_step, (formula, *formula.parts))):
         return map_children(formula, _with_repetitions)
     *first, last = map(_with_repetitions, formula.parts)
@@ -78,14 +79,14 @@ def _with_repetitions(formula: s.Formula) -> s.Formula:
 
 
 def _reads_last_step(formula: s.Formula) -> bool:
-    """Whether it may have another value on reaching a deadlock than in its repetitions."""
+    """Tells whether it may have another value on reaching a deadlock than in its repetitions."""
     if isinstance(formula, s.Temporal) and formula.operator == "X":
         return False
     return isinstance(formula, s.Did) or any(map(_reads_last_step, children(formula)))
 
 
 def _at_rest(formula: s.Formula) -> s.Formula:
-    """The first-order formula for its value on a run that stays in one state and takes no step."""
+    """Returns the first-order formula for its value on a run that stays in one state and takes no step."""
     parts = [_at_rest(child) for child in children(formula)]
     match formula:
         case s.Did():
@@ -104,4 +105,8 @@ def _at_rest(formula: s.Formula) -> s.Formula:
             return parts[0]
         case s.Quantifier():
             return replace(formula, body=parts[0], span=NOWHERE)
-    return map_children(formula, lambda _: parts.pop(0))
+        case s.Atom() | s.Equal() | s.Compare() | s.Live() | s.Truth() | s.FixpointVariable():
+            return formula
+        case s.Iff() | s.AtLeast() | s.Fixpoint():
+            return map_children(formula, lambda _: parts.pop(0))
+    assert_never(formula)

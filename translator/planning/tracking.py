@@ -1,8 +1,8 @@
-"""prop() with tracked values: quantifiers become jumps between layers, first-order parts become propositions."""
+"""Computes prop() with tracked values: quantifiers become jumps between layers, first-order parts propositions."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import NamedTuple, assert_never
 
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.formulas import (
@@ -30,7 +30,7 @@ class Layer:
 
     It is entered from `parent` by choosing any values for `bound` that satisfy `guard`. The guard says all
     that is required, liveness included. `followed_dead` are the variables that still matter after their value
-    has left the database. The `blind` ones belong to quantifiers further inside an ltl formula.
+    has left the database. The `prophecies` belong to quantifiers further inside an ltl formula.
     """
 
     parent: int = 0
@@ -83,7 +83,7 @@ def plan_for(spec: s.Spec, properties: Iterable[s.Property]) -> Plan:
 
 
 def shape_of(spec: s.Spec, statement: s.Property, *, expanded: bool) -> Goal:
-    """A stand-in for asking a checker, before anything is explored, whether it can express the goal.
+    """Returns a stand-in for asking a checker, before anything is explored, whether it can express the goal.
 
     An `expanded` quantifier repeats all beneath it, so it hides a fixpoint's variable as a jump does.
     """
@@ -100,7 +100,7 @@ def minds_fairness(spec: s.Spec, statement: s.Property) -> bool:
 
 
 def connective(formula: s.Formula, parts: list[p.Formula]) -> p.Formula:
-    """The propositional twin of a node on which prop() is the identity."""
+    """Returns the propositional counterpart of a node on which prop() is the identity."""
     match formula:
         case s.Not():
             return p.negate(parts[0])
@@ -118,8 +118,11 @@ def connective(formula: s.Formula, parts: list[p.Formula]) -> p.Formula:
             return p.Formula(Op.NU if greatest else Op.MU, tuple(parts), name=name, source=formula)
         case s.FixpointVariable(name):
             return p.Formula(Op.VARIABLE, name=name)
-    assert isinstance(formula, s.Truth)
-    return p.TRUE if formula.value else p.FALSE
+        case s.Truth(value):
+            return p.TRUE if value else p.FALSE
+        case s.Atom() | s.Equal() | s.Compare() | s.Live() | s.Quantifier() | s.AtLeast():
+            raise ValueError(f"not a connective: {formula}")
+    assert_never(formula)
 
 
 class _Planner:
@@ -144,7 +147,7 @@ class _Planner:
         return self._translate(formula, 0, {})
 
     def _linear(self, formula: s.Formula) -> p.Formula:
-        """A leading `forall` or `G forall` is bound from its guard. Any other is chosen blindly, along with it."""
+        """Binds a leading `forall` or `G forall` from its guard, and any other along with it, by prophecy."""
         always = isinstance(formula, s.Temporal) and formula.operator == "G"
         if quantifier := leading_forall(children(formula)[0] if always else formula):
             block = block_of(quantifier)
@@ -163,7 +166,7 @@ class _Planner:
         return replace(p.apply(Op.AG, jump) if always else jump, source=formula)
 
     def _translate(self, formula: s.Formula, layer: int, fixpoints: Mapping[str, int]) -> p.Formula:
-        """`fixpoints` gives the layer in which each enclosing fixpoint was bound."""
+        """Translates a formula in a layer. `fixpoints` gives the layer in which each enclosing fixpoint was bound."""
         if not isinstance(formula, s.Not | s.Truth) and not is_temporal(formula):
             return self._proposition(formula, layer)
         match formula:

@@ -1,10 +1,11 @@
-"""A scope caps the number of values in each sort, which makes any system finite."""
+"""Scopes, which cap the number of values in each sort and so make any system finite."""
 
 import re
 from dataclasses import replace
 
 from dcds2smv.translator.errors import LimitError
 from dcds2smv.translator.language import syntax as s
+from dcds2smv.translator.language.words import listed
 from dcds2smv.translator.reduction.core import Column
 from dcds2smv.translator.reduction.reduce import Reduced, reduce_spec
 
@@ -13,7 +14,7 @@ _VAGUE = re.compile(r".{1,2}|id|name|key|value|val", re.IGNORECASE)
 
 
 def within_scope(spec: s.Spec, size: int | None) -> s.Spec:
-    """The smaller system. Its sorts are those of the whole file, so that no other option changes it."""
+    """Returns the smaller system. Its sorts are those of the whole file, so that no other option changes it."""
     if size is None:
         return spec
     whole = reduce_spec(spec, list(spec.properties.values()), "full", allow_unsure=True)
@@ -38,12 +39,11 @@ def offering_scope(limit: LimitError, reduced: Reduced, verb: str) -> LimitError
 
 
 def scope_text(scope: s.Scope) -> str:
-    """As in "up to 3 orders and 3 addresses"."""
+    """Describes a scope, as in "up to 3 orders and 3 addresses"."""
     nouns = [sort.noun for sort in scope.sorts]
     if len(set(nouns)) < len(nouns) or len(nouns) > 5:
         return f"up to {scope.size} {_counted('value', scope.size)} of each sort"
-    *first, last = [f"{scope.size} {_counted(noun, scope.size)}" for noun in nouns or ["value"]]
-    return f"up to {', '.join(first)}{' and ' * bool(first)}{last}"
+    return "up to " + listed(f"{scope.size} {_counted(noun, scope.size)}" for noun in nouns or ["value"])
 
 
 def _noun(spec: s.Spec, columns: tuple[Column, ...]) -> str:
@@ -65,4 +65,4 @@ def _counted(noun: str, number: int) -> str:
         return noun
     if re.search("(?:[^s]s|ed|ing)$", noun):
         return f"'{noun}' values"
-    return re.sub("(?<=[^aeiou])y$", "ie", noun) + "e" * noun.endswith(("s", "x", "ch", "sh")) + "s"
+    return re.sub("(?<=[^aeiou])y$", "ie", noun) + ("es" if noun.endswith(("s", "x", "ch", "sh")) else "s")

@@ -27,7 +27,7 @@ def show_value(value: Value) -> str:
 
 
 def show_in_model(value: Value) -> str:
-    """Saved traces rely on the text of a model, in which a number with a sign or a point has quotes."""
+    """Spells a value for a model, where a number with a sign or a point has quotes. Saved traces rely on that."""
     return quote(value) if isinstance(value, str) else f"#{value}"
 
 
@@ -36,12 +36,12 @@ def show_applied(name: str, values: Iterable[Value], show: Callable[[Value], str
 
 
 def row_order(row: Iterable[Value]) -> list[tuple[int, int, str]]:
-    """A sort key: numerals by size, then other constants, then the remaining values."""
+    """Returns a sort key: numerals by size, then other constants, then the remaining values."""
     return [(2, v, "") if isinstance(v, int) else (0, len(v), v) if v.isdigit() else (1, 0, v) for v in row]
 
 
 def reading_order(row: Iterable[Value]) -> list[tuple[int, Decimal | int, str]]:
-    """With all numbers by size. `row_order` cannot do that, since exported models rely on it."""
+    """Returns a sort key with all numbers by size. `row_order` cannot change to that: exported models rely on it."""
     return [(2, v, "") if isinstance(v, int) else (0, Decimal(v), "") if is_number(v) else (1, 0, v) for v in row]
 
 
@@ -75,7 +75,7 @@ class Database(Collection[Fact]):
         self.tables: Mapping[str, Table] = dict(sorted(every.items()))
 
     def changed(self, kept: Collection[str], deleted: Set[Fact], produced: Set[Fact]) -> "Database":
-        """(The kept relations without the deleted facts) with the produced facts."""
+        """Returns the kept relations without the deleted facts, together with the produced facts."""
         written = {fact.relation for fact in (*deleted, *produced)}
         tables = {name: table for name, table in self.tables.items() if name in kept}
         staying = (fact for name in written & tables.keys() for fact in tables[name].facts if fact not in deleted)
@@ -112,10 +112,10 @@ class Database(Collection[Fact]):
         return live
 
     def rows(self, relation: str, columns: tuple[int, ...] = (), values: Row = ()) -> Sequence[Row]:
-        """The rows that have these values in these columns, in order."""
+        """Returns the rows that have these values in these columns, in order."""
         return self.tables[relation].rows(columns, values) if relation in self.tables else ()
 
     def beyond(self, other: "Database") -> tuple[Fact, ...]:
-        """The facts that the other database lacks."""
+        """Returns the facts that the other database lacks."""
         differing = (table for name, table in self.tables.items() if table is not other.tables.get(name))
         return tuple(fact for table in differing for fact in table.facts if fact not in other)

@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass
 from math import inf
-from typing import NamedTuple
+from typing import NamedTuple, assert_never
 
 from dcds2smv.translator.errors import Error
 from dcds2smv.translator.language import syntax as s
-from dcds2smv.translator.language.formulas import free_variables, variables_in
+from dcds2smv.translator.language.formulas import calls, free_variables, variables_in
 from dcds2smv.translator.language.numerals import in_each_gap, is_number
 from dcds2smv.translator.language.printer import as_written, written_name
 from dcds2smv.translator.semantics.database import Database, Fact, Row, Value, row_order, show_applied, show_value
@@ -43,21 +43,21 @@ class State:
 
 
 class Refused(Error):
-    """The step is not one that the spec allows. The message says why."""
+    """The error for a step that the spec does not allow. The message says why."""
 
 
 def initial_state(spec: s.Spec) -> State:
-    rows = ((atom.relation, tuple(_value(term, {}) for term in atom.terms)) for atom in spec.initial)
+    rows = ((atom.relation, tuple(_value(term, {}, {}) for term in atom.terms)) for atom in spec.initial)
     return State(Database(Fact(*row) for row in rows))
 
 
 def enabled_moves(spec: s.Spec, state: State) -> list[Move]:
-    """The moves that a rule allows. A constraint may still refuse every outcome of one."""
+    """Returns the moves that a rule allows. A constraint may still refuse every outcome of one."""
     return [move for action in spec.actions.values() for move in moves_of(spec, state, action)]
 
 
 def moves_of(spec: s.Spec, state: State, action: s.Action, first_new: int | None = None) -> list[Move]:
-    """An input takes each value that makes a difference. Those that the state lacks count up from `first_new`."""
+    """Returns the action's moves, with each input that makes a difference. New values count up from `first_new`."""
     queries = Queries(state.database, spec.constants)
     arguments = set()
     for inputs in input_choices(spec, state, action.inputs, first_new):
@@ -70,7 +70,7 @@ def moves_of(spec: s.Spec, state: State, action: s.Action, first_new: int | None
 
 
 def input_choices(spec: s.Spec, state: State, inputs: Sequence[s.Input], first_new: int | None) -> Iterator[Row]:
-    """Up to a renaming of the new values. New ones come first."""
+    """Yields the values that the inputs can take, up to a renaming of the new ones, which come first."""
     present = state.values() if inputs else set()
     start = first_new or 1 + max((value for value in present if isinstance(value, int)), default=0)
 
@@ -88,21 +88,21 @@ def input_choices(spec: s.Spec, state: State, inputs: Sequence[s.Input], first_n
 def input_options(
     spec: s.Spec, present: Set[Value], chosen: Mapping[s.Input, Value], demand: s.Input, new: int, *, ordered: bool
 ) -> list[Value]:
-    """What one input may be, given the values of the state and those of some other inputs."""
+    """Returns what one input may be, given the values of the state and those of some other inputs."""
     options = value_options(spec, {*present, *chosen.values()}, new, numeric=demand.numeric, ordered=ordered)
     taken = {*present, *spec.constants, *(v for each, v in chosen.items() if each.fresh)} if demand.fresh else ()
     return [value for value in options if value not in taken]
 
 
 def value_options(spec: s.Spec, in_use: Set[Value], new: int, *, numeric: bool, ordered: bool) -> list[Value]:
-    """One value for each way to stand to those in use and to the constants. New ones come first."""
+    """Returns one value for each way to relate to those in use and to the constants. New ones come first."""
     old = sorted(in_use - {*spec.constants}, key=lambda value: row_order([value]))
     options = [new, *(in_each_gap([*in_use, *spec.constants]) if ordered else ()), *old, *spec.constants]
     return [value for value in options if not numeric or is_number(value)]
 
 
 def move_with(spec: s.Spec, state: State, action: s.Action, given: Binding) -> Move | None:
-    """Some move that a rule allows, in which the given parameters have these values."""
+    """Returns some move that a rule allows, in which the given parameters have these values."""
     queries = Queries(state.database, spec.constants)
     for rule in action.rules:
         known = {name: given[p] for name, p in zip(rule.arguments, action.parameters, strict=True) if p in given}
@@ -113,19 +113,13 @@ def move_with(spec: s.Spec, state: State, action: s.Action, given: Binding) -> M
 
 
 def calls_of(spec: s.Spec, state: State, move: Move, max_work: float = inf) -> list[GroundCall]:
-    """The distinct calls among the produced facts, remembered ones included."""
-    return list(
-        dict.fromkeys(
-            _ground_call(term, binding)
-            for atom, binding in _instances(spec, state, move, deletes=False, max_work=max_work)
-            for term in atom.terms
-            if isinstance(term, s.Call)
-        )
-    )
+    """Returns the distinct calls among the produced facts, remembered ones included."""
+    instances = _instances(spec, state, move, deletes=False, max_work=max_work)
+    return list(dict.fromkeys(_ground_call(call, binding) for atom, binding in instances for call in calls([atom])))
 
 
 def step(spec: s.Spec, state: State, move: Move, answers: Mapping[GroundCall, Value]) -> State:
-    """The next state, given one answer for each call. Raises `Refused` if there is none."""
+    """Returns the next state, given one answer for each call. Raises `Refused` if there is none."""
     action = spec.actions[move.action]
     queries = Queries(state.database, spec.constants)
     if not move_with(spec, state, action, dict(zip(action.parameters, move.arguments, strict=True))):
@@ -141,19 +135,16 @@ def step(spec: s.Spec, state: State, move: Move, answers: Mapping[GroundCall, Va
         for row in queries.matching_rows(atom, binding)
     }
     produced = {
-        Fact(
-            atom.relation,
-            tuple(
-                answers[_ground_call(t, binding)] if isinstance(t, s.Call) else _value(t, binding) for t in atom.terms
-            ),
-        )
+        Fact(atom.relation, tuple(_value(term, binding, answers) for term in atom.terms))
         for atom, binding in _instances(spec, state, move, deletes=False)
     }
     database = state.database.changed(action.kept, deleted, produced)
 
-    for constraint, culprits in violations(spec, database):
-        line = spec.source.line_of(constraint.span.start)
-        raise Refused(f"the result breaks line {line}, {' '.join(as_written(spec, constraint))}{culprits}")
+    after = Queries(database, spec.constants)
+    for constraint in spec.constraints:
+        if (culprits := violation(spec, constraint, after)) is not None:
+            line = spec.source.line_of(constraint.span.start)
+            raise Refused(f"the result breaks line {line}, {' '.join(as_written(spec, constraint))}{culprits}")
     learned = {pair for pair in answers.items() if spec.services[pair[0].service].kind is s.ServiceKind.DETERMINISTIC}
     return State(database, state.history | learned)
 
@@ -191,16 +182,8 @@ def check_answers(spec: s.Spec, state: State, answers: Mapping[GroundCall, Value
             taken.add(answer)
 
 
-def violations(spec: s.Spec, database: Database) -> Iterator[tuple[s.Constraint, str]]:
-    """Each broken constraint, with a clause that names the values at fault."""
-    queries = Queries(database, spec.constants)
-    for constraint in spec.constraints:
-        if (culprits := violation(spec, constraint, queries)) is not None:
-            yield constraint, culprits
-
-
 def violation(spec: s.Spec, constraint: s.Constraint, queries: Queries) -> str | None:
-    """None if the constraint holds; otherwise a clause, perhaps empty, that names the values at fault."""
+    """Returns None if the constraint holds, and otherwise a clause, perhaps empty, that names the values at fault."""
     formula = constraint.formula
     if not (isinstance(formula, s.Quantifier) and formula.universal):
         return None if queries.holds(formula, {}) else ""
@@ -217,7 +200,7 @@ def violation(spec: s.Spec, constraint: s.Constraint, queries: Queries) -> str |
 def _instances(
     spec: s.Spec, state: State, move: Move, *, deletes: bool, max_work: float = inf
 ) -> Iterator[tuple[s.Atom, Binding]]:
-    """Each deleted or produced fact of the action, once for each answer of its query."""
+    """Yields each deleted or produced fact of the action, once for each answer of its query."""
     action = spec.actions[move.action]
     parameters = dict(zip(action.parameters, move.arguments, strict=True))
     queries = Queries(state.database, spec.constants, max_work)
@@ -238,11 +221,17 @@ def _instances(
 
 
 def _ground_call(call: s.Call, binding: Binding) -> GroundCall:
-    return GroundCall(call.service, tuple(_value(term, binding) for term in call.arguments))
+    return GroundCall(call.service, tuple(_value(term, binding, {}) for term in call.arguments))
 
 
-def _value(term: s.Term, binding: Binding) -> Value:
-    if isinstance(term, s.Variable):
-        return binding[term.name]
-    assert isinstance(term, s.Constant)
-    return term.text
+def _value(term: s.Term, binding: Binding, answers: Mapping[GroundCall, Value]) -> Value:
+    match term:
+        case s.Constant(text):
+            return text
+        case s.Variable(name):
+            return binding[name]
+        case s.Call():
+            return answers[_ground_call(term, binding)]
+        case s.Wildcard():
+            raise ValueError("_ has no value")
+    assert_never(term)

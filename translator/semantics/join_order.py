@@ -26,7 +26,7 @@ class Stage(NamedTuple):
 
 
 def join_order(parts: Sequence[s.Formula], bound: Collection[str], wanted: Collection[str]) -> list[Stage]:
-    """Stages that may bind further variables, those of an `exists` among the parts, under new names."""
+    """Orders the parts as stages. These may bind more variables, under new names: those of an `exists` among them."""
     if any(map(_beneath_exists, parts)):
         parts = _flattened(conjuncts(rename_apart(s.And(tuple(parts)))))
     stages = _stages(parts, bound, ())
@@ -40,7 +40,7 @@ def join_order(parts: Sequence[s.Formula], bound: Collection[str], wanted: Colle
 
 
 def _is_wide(stages: Sequence[Stage], wanted: Collection[str]) -> bool:
-    """Whether some stage is tried for all combinations of several loops over variables that are not wanted."""
+    """Tells whether some stage is tried for all combinations of several loops over variables that are not wanted."""
     binder = {name: index for index, stage in enumerate(stages) for name in stage.binds if name not in wanted}
     for index, stage in enumerate(stages):
         own = min(len(stage.binds), 1 if isinstance(stage.part, s.Atom) else _WIDE)
@@ -50,7 +50,7 @@ def _is_wide(stages: Sequence[Stage], wanted: Collection[str]) -> bool:
 
 
 def _beneath_exists(part: s.Formula) -> list[s.Formula]:
-    """The conjuncts that say the same as an `exists` over the live values, if the part is one."""
+    """Returns the conjuncts that say the same as an `exists` over the live values, if the part is one."""
     positive, inner = (False, part.body) if isinstance(part, s.Not) else (True, part)
     if not isinstance(inner, s.Quantifier) or inner.universal == positive or inner.any_value:
         return []
@@ -72,7 +72,7 @@ def _cases(parts: Sequence[s.Formula], bound: Collection[str]) -> Iterator[s.For
 
 
 def _stages(parts: Sequence[s.Formula], bound: Collection[str], first: Collection[str]) -> list[Stage]:
-    """Atoms first, and every other part as soon as it is only a test or an assignment.
+    """Orders the parts: atoms first, and every other part as soon as it is only a test or an assignment.
 
     Before all those come the parts that lead to the `first` variables: one answer is enough for the others.
     """

@@ -33,7 +33,7 @@ class Outcomes:
         return 1 + max([self._used, *(value for value in answers.values() if isinstance(value, int))])
 
     def forced(self) -> dict[GroundCall, Value]:
-        """The answers that leave no choice. For a fresh call, new values are all alike unless they have an order."""
+        """Returns the answers that leave no choice. New values are all alike unless they have an order."""
         remembered = dict(self._state.history)
         forced: dict[GroundCall, Value] = {}
         new = self.new_value({})
@@ -48,7 +48,7 @@ class Outcomes:
         return forced
 
     def choices(self, call: GroundCall, answers: Answers) -> Sequence[Value]:
-        """Every answer that makes a difference to the next state, a new value first."""
+        """Returns every answer that makes a difference to the next state, a new value first."""
         spec, service = self._spec, self._spec.services[call.service]
         if service.range is not None:
             return service.range
@@ -76,7 +76,7 @@ class Outcomes:
         return None
 
     def _completions(self, given: Answers) -> Iterator[Answers]:
-        """Nested loops, one for each open call. They are kept on a list, since there may be thousands."""
+        """Yields each way to answer the open calls. It does not recurse, since there may be thousands."""
         open_calls = [call for call in self.calls if call not in given]
         answers = dict(given)
         loops: list[Iterator[Value]] = []

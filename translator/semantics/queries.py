@@ -4,7 +4,7 @@ from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, S
 from dataclasses import dataclass
 from itertools import islice, product
 from math import inf
-from typing import TypeAlias
+from typing import TypeAlias, assert_never
 
 from dcds2smv.translator.errors import LimitError
 from dcds2smv.translator.language import syntax as s
@@ -18,9 +18,15 @@ Binding: TypeAlias = Mapping[str, Value]
 
 
 def value_of(term: s.Term, binding: Binding) -> Value | None:
-    if isinstance(term, s.Constant):
-        return term.text
-    return binding.get(term.name) if isinstance(term, s.Variable) else None
+    """Returns the term's value, or None if it matches any value or a service has yet to give it."""
+    match term:
+        case s.Variable(name):
+            return binding.get(name)
+        case s.Constant(text):
+            return text
+        case s.Wildcard() | s.Call():
+            return None
+    assert_never(term)
 
 
 def without(binding: Binding, names: Collection[str]) -> Binding:
@@ -41,7 +47,7 @@ class _Loop:
 
 
 class Queries:
-    """Raises `TooMuchWork` once all its queries together have taken more than `max_work` elementary steps."""
+    """An evaluator for one database. It raises `TooMuchWork` after `max_work` elementary steps in all."""
 
     def __init__(
         self, database: Database, constants: Sequence[str], max_work: float = inf, last_step: Fact | None = None
@@ -65,8 +71,8 @@ class Queries:
                 return value
             case s.Atom():
                 return bool(self.matching_rows(formula, binding))
-            case s.Equal((left, right)):
-                return value_of(left, binding) == value_of(right, binding)
+            case s.Equal(terms):
+                return value_of(terms[0], binding) == value_of(terms[1], binding)
             case s.Compare():
                 low, high = (value_of(term, binding) for term in formula.ascending)
                 return is_below(low, high, or_equal=formula.or_equal)
@@ -86,10 +92,12 @@ class Queries:
                 return (self.deciding(formula, binding) is None) == universal
             case s.AtLeast(count):
                 return sum(1 for _ in self.counted(formula, binding)) == count
-        raise ValueError(f"not a first-order formula: {formula}")
+            case s.Temporal() | s.Fixpoint() | s.FixpointVariable():
+                raise ValueError(f"not a first-order formula: {formula}")
+        assert_never(formula)
 
     def counted(self, counting: s.AtLeast, binding: Binding) -> Iterator[Row]:
-        """Distinct tuples that satisfy the body, and no more than it takes."""
+        """Yields distinct tuples that satisfy the body, up to the number that is counted to."""
         names, seen = counting.variables, set[Row]()
         answers = self.answers(counting.body, names, without(binding, names), live_only=True, distinct_on=names)
         while len(seen) < counting.count and (answer := next(answers, None)) is not None:
@@ -98,7 +106,7 @@ class Queries:
                 yield row
 
     def deciding(self, quantifier: s.Quantifier, binding: Binding) -> Binding | None:
-        """An example of an `exists`, or a counterexample of a `forall`."""
+        """Returns an example of an `exists`, or a counterexample of a `forall`."""
         outer = without(binding, set(quantifier.variables))
         stages = self._stages(quantifier.body, not quantifier.universal, outer, frozenset())
         return next(self._join(stages, quantifier.variables, outer, not quantifier.any_value, frozenset()), None)
@@ -112,7 +120,7 @@ class Queries:
         live_only: bool = False,
         distinct_on: Collection[str] = (),
     ) -> Iterator[Binding]:
-        """Extensions of the binding to the variables that satisfy the formula.
+        """Yields extensions of the binding to the variables that satisfy the formula.
 
         There is at least one for each combination of values that `distinct_on` can take.
         """
@@ -129,7 +137,7 @@ class Queries:
     def _join(
         self, stages: list[Stage], variables: Sequence[str], binding: Binding, live_only: bool, wanted: Names
     ) -> Iterator[Binding]:
-        """Nested loops, one for each stage. They are kept on a list, since there may be thousands.
+        """Runs nested loops, one for each stage. They are kept on a list, since there may be thousands.
 
         A dead end blames the variables that it read, and an answer blames the wanted ones. There is nothing new to
         find until one of those changes, so the loops in between are abandoned.
@@ -183,7 +191,7 @@ class Queries:
                         yield full
 
     def _completed(self, binding: Binding, variables: Sequence[str], live_only: bool) -> Iterable[Binding]:
-        """Each way to give values to those of the variables that have none."""
+        """Returns each way to give values to those of the variables that have none."""
         self.spend(1 + len(binding) // 50)
         if not (missing := [name for name in variables if name not in binding]):
             return [binding]
@@ -197,13 +205,13 @@ class Queries:
         return extended
 
     def _all_values(self, binding: Binding, unseen: int) -> Iterable[Value]:
-        """All that a formula can tell apart, with enough unseen values to stand for the rest."""
+        """Returns all that a formula can tell apart, with enough unseen values to stand for the rest."""
         known = dict.fromkeys([*self._database.live, *self._steps.live, *self._constants, *binding.values()])
         last = max((value for value in known if isinstance(value, int)), default=0)
         return [*known, *range(last + 1, last + 1 + unseen), *(in_each_gap(known, unseen) if self._compares else ())]
 
     def candidates(self, formula: s.Formula, binding: Binding) -> list[Binding]:
-        """Partial bindings such that every answer extends one of them. This only narrows the search."""
+        """Returns partial bindings such that every answer extends one of them. This only narrows the search."""
         found = [binding]
         for part in sorted(conjuncts(formula), key=lambda part: not isinstance(part, s.Atom)):
             found = [extended for partial in found for extended in self._narrowed(part, partial)]
@@ -231,7 +239,7 @@ class Queries:
         return [binding]
 
     def matching_rows(self, atom: s.Atom, binding: Binding) -> Sequence[Row]:
-        """The rows that agree with the atom's constants and bound variables."""
+        """Returns the rows that agree with the atom's constants and bound variables."""
         known = {i: value for i, term in enumerate(atom.terms) if (value := value_of(term, binding)) is not None}
         return (self._steps if isinstance(atom, s.Did) else self._database).rows(
             atom.relation, tuple(known), tuple(known.values())

@@ -1,10 +1,10 @@
-"""The moves of a state, with their inputs left open. Listing every way to fill those in would take exponential time."""
+"""Lists the moves of a state with their inputs left open, since there are exponentially many ways to fill those in."""
 
 from collections.abc import Container, Iterator, Sequence
 from typing import NamedTuple
 
 from dcds2smv.translator.language import syntax as s
-from dcds2smv.translator.language.formulas import conjunction, free_variables, walk
+from dcds2smv.translator.language.formulas import conjunction, free_variables, terms_of, walk, walk_terms
 from dcds2smv.translator.semantics.database import Row, Value, reading_order, show_value
 from dcds2smv.translator.semantics.interpreter import Move, State, check_inputs, input_options
 from dcds2smv.translator.semantics.queries import Queries
@@ -32,13 +32,13 @@ class Offer(NamedTuple):
 
 
 class Menu:
-    """New values are numbered above `used`. The `ordered` inputs are those that may be compared by size."""
+    """The moves of one state. New values are numbered above `used`. The `ordered` inputs may be compared by size."""
 
     def __init__(self, spec: s.Spec, state: State, used: int, ordered: Container[Source]) -> None:
         self._spec, self._state, self._used, self._ordered = spec, state, used, ordered
 
     def offers(self) -> list[Offer]:
-        """Those that a rule allows for some inputs. A constraint may still refuse every outcome of one."""
+        """Returns the moves that a rule allows for some inputs. A constraint may still refuse every outcome of one."""
         offers = []
         for action in self._spec.actions.values():
             own = action.own_parameters
@@ -50,7 +50,7 @@ class Menu:
         return 1 + max([self._used, *(value for value in offer.arguments if isinstance(value, int))])
 
     def with_fresh(self, offer: Offer) -> Offer:
-        """An open fresh input gets a new value, which is as good as a forgotten one. A number remains a choice."""
+        """Gives each open fresh input a new value, which is as good as a forgotten one. A number remains a choice."""
         action = self._spec.actions[offer.action]
         for position in (action.parameters.index(each.name) for each in action.inputs if each.fresh):
             if offer.arguments[position] is None and (action.name, position) not in self._ordered:
@@ -65,20 +65,20 @@ class Menu:
         return bool(self._rows(self.with_fresh(offer), ()))
 
     def next_open(self, offer: Offer) -> int | None:
-        """The position to fill in next. Once the inputs have values, the guard lists those of the rest."""
+        """Returns the position to fill in next. Once the inputs have values, the guard lists those of the rest."""
         action = self._spec.actions[offer.action]
         order = [*(action.parameters.index(each.name) for each in action.inputs), *range(len(action.parameters))]
         return next((position for position in order if offer.arguments[position] is None), None)
 
     def listed(self, offer: Offer, position: int) -> list[Value] | None:
-        """The values that a rule allows in the next open position, or None if that is an input."""
+        """Returns the values that a rule allows in the next open position, or None if that is an input."""
         action = self._spec.actions[offer.action]
         if any(each.name == action.parameters[position] for each in action.inputs):
             return None
         return [value for (value,) in self._rows(offer, [action.parameters[position]])]
 
     def candidates(self, offer: Offer, position: int) -> list[Value]:
-        """Every value of an input that makes a difference, the new ones first. The guard may refuse some."""
+        """Returns every value of an input that makes a difference, the new ones first. The guard may refuse some."""
         action = self._spec.actions[offer.action]
         arguments = dict(zip(action.parameters, offer.arguments, strict=True))
         chosen = {each: value for each in action.inputs if (value := arguments[each.name]) is not None}
@@ -87,7 +87,7 @@ class Menu:
         return input_options(self._spec, self._state.values(), chosen, demand, new, ordered=ordered)
 
     def moves(self, offer: Offer) -> Iterator[Move]:
-        """Of an offer that is allowed, up to a renaming of the new values."""
+        """Yields the moves of an allowed offer, up to a renaming of the new values."""
         offer = self.with_fresh(offer)
         if (position := self.next_open(offer)) is None:
             yield offer.move()
@@ -98,7 +98,7 @@ class Menu:
                 yield from self.moves(offer.given(position, value))
 
     def _rows(self, offer: Offer, wanted: Sequence[str]) -> list[Row]:
-        """The values of the wanted parameters with which a rule allows the offer."""
+        """Returns the values of the wanted parameters with which a rule allows the offer."""
         action = self._spec.actions[offer.action]
         queries = Queries(self._state.database, self._spec.constants)
         rows: set[Row] = set()
@@ -114,13 +114,14 @@ class Menu:
 
 
 def _demands(action: s.Action, rule: s.Rule, given: Container[str]) -> Iterator[s.Formula]:
-    """What the head asks of the open inputs, as far as the guard can tell."""
+    """Yields what the head asks of the open inputs, as far as the guard can tell."""
     inputs = [(each, s.Variable(name)) for each, name in zip(action.inputs, action.inputs_of(rule), strict=True)]
     for each, variable in (pair for pair in inputs if pair[1].name not in given):
         if each.numeric:
             yield s.in_number(variable)
         if each.fresh:
-            terms = (t for node in walk(rule.guard) if isinstance(node, s.Equal | s.Compare) for t in node.terms)
+            tests = (node for node in walk(rule.guard) if not isinstance(node, s.Atom | s.Live))
+            terms = walk_terms(term for node in tests for term in terms_of(node))
             taken: list[s.Term] = [*dict.fromkeys(term for term in terms if isinstance(term, s.Constant))]
             taken += [other for rival, other in inputs if rival.fresh and other != variable]
             yield s.Not(s.Live((variable,)))

@@ -18,7 +18,7 @@ _GUESSES = 20
 
 
 class RandomWalk:
-    """Every choice is made from an ordered list, so a seed gives the same run whatever the hash seed."""
+    """A random walk. It chooses from ordered lists, so a seed gives the same run whatever the hash seed."""
 
     def __init__(self, simulation: Simulation, seed: int) -> None:
         self._simulation = simulation
@@ -31,7 +31,7 @@ class RandomWalk:
         return any(map(self._take_by_guessing, offers)) or self._take_by_search(offers)
 
     def _shuffled_offers(self) -> list[Offer]:
-        """Each action is as likely to come first, however many arguments it has."""
+        """Shuffles the offers so that each action is as likely to come first, however many arguments it has."""
         groups = [list(offers) for _, offers in groupby(self._simulation.menu().offers(), lambda offer: offer.action)]
         self._random.shuffle(groups)
         for group in groups:

@@ -23,7 +23,7 @@ QUICK_TRIES = 500
 
 
 class Simulation:
-    """Values are numbered in the order in which they arrive, so the run so far has used #1 to #n for some n."""
+    """A run so far. Values are numbered in the order in which they arrive, so it has used #1 to #n for some n."""
 
     def __init__(self, spec: Spec, limits: Limits, watched: Sequence[Property] = ()) -> None:
         self.spec = spec
@@ -49,7 +49,7 @@ class Simulation:
         return retold(self.spec, Witness(steps_of(self._moments, {}), stuck=stuck))
 
     def violations(self) -> list[Violation]:
-        """The invariants that the current state breaks. They are also noted in `breaches_by_step`."""
+        """Returns the invariants that the current state breaks, and notes them in `violations_by_step`."""
         if self.length not in self.violations_by_step:
             move = self._moments[-1].move
             step = Fact(step_relation(move.action), move.arguments) if move else None
@@ -64,7 +64,7 @@ class Simulation:
         return Outcomes(self.spec, self.state, move, self._values_used[-1], self.ordered)
 
     def take(self, move: Move, answers: Answers) -> None:
-        """Raises `Refused` or `LimitError`, and then the run stays as it was."""
+        """Takes a step, or raises `Refused` or `LimitError` and leaves the run as it was."""
         state = interpreter.step(self.spec, self.state, move, answers)
         if (count := len(state.values().difference(self.spec.constants))) > self.limits.max_values:
             raise LimitError(
@@ -78,7 +78,7 @@ class Simulation:
         self._values_used.append(outcomes.new_value(answers) - 1)
 
     def undo(self) -> bool:
-        """False at the start of the run."""
+        """Takes back the last step, and returns whether there was one."""
         if not self.length:
             return False
         self.violations_by_step.pop(self.length, None)
@@ -86,7 +86,7 @@ class Simulation:
         return True
 
     def accepted_step(self, offer: Offer, tries: int) -> tuple[Move, Answers] | None:
-        """Inputs and answers with which no constraint refuses the step. None means that there are none."""
+        """Returns inputs and answers with which no constraint refuses the step, or None if there are none."""
         moves, undecided = self.menu().moves(offer), None
         for move in islice(moves, tries):
             try:
@@ -104,13 +104,13 @@ class Simulation:
         return None
 
     def is_known_stuck(self) -> bool:
-        """True only at a deadlock. It gives False for one that would take long to confirm."""
+        """Tells whether this is a deadlock, but gives False for one that would take long to confirm."""
         try:
             return all(self.accepted_step(offer, QUICK_TRIES) is None for offer in self.menu().offers())
         except LimitError:
             return False
 
     def is_final(self) -> bool:
-        """Whether a deadlock here would be an intended end."""
+        """Tells whether a deadlock here would be an intended end."""
         queries = Queries(self.state.database, self.spec.constants)
         return any(queries.holds(final.formula, {}) for final in self.spec.finals)

@@ -1,4 +1,4 @@
-"""Which inputs and services bring in values of which it matters whether they are numbers, and which."""
+"""Finds the inputs and services whose values may be compared by size."""
 
 from typing import TypeAlias
 
@@ -10,7 +10,7 @@ Source: TypeAlias = str | tuple[str, int]
 
 
 def number_sources(spec: s.Spec) -> frozenset[Source]:
-    """For the others, one new value is as good as any: an identifier need not be tried in each gap between amounts."""
+    """Returns the sources of numbers. For any other, one new value is as good as another."""
     if not spec.numeric:
         return frozenset()
     statements = [*spec.properties.values(), *(s.Property("", final.formula, linear=False) for final in spec.finals)]

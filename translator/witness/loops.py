@@ -10,19 +10,18 @@ from dcds2smv.translator.semantics.database import Fact, Value
 from dcds2smv.translator.semantics.interpreter import State
 
 
-def _facts(state: State) -> set[Fact]:
+def _facts(state: State, columns: Mapping[str, Sequence[int]] | None = None) -> set[Fact]:
     remembered = (Fact(history_relation(call.service), (*call.arguments, answer)) for call, answer in state.history)
-    return {*state.database.facts, *remembered}
-
-
-def _within(facts: set[Fact], columns: Mapping[str, Sequence[int]]) -> set[Fact]:
+    facts = {*state.database.facts, *remembered}
+    if columns is None:
+        return facts
     return {Fact(name, tuple(row[i] for i in columns[name])) for name, row in facts if name in columns}
 
 
 def isomorphic(
     first: State, second: State, fixed: Collection[Value], columns: Mapping[str, Sequence[int]] | None = None
 ) -> bool:
-    """By a renaming that keeps the order of numbers, and leaves the `fixed` values and all other text alone.
+    """Tells whether a renaming maps one state to the other. It keeps order, the `fixed` values and all other text.
 
     Given `columns`, only those count.
     """
@@ -39,16 +38,14 @@ def isomorphic(
             for relation, row in facts
         ]
 
-    before, after = _facts(first), _facts(second)
-    if columns is not None:
-        before, after = _within(before, columns), _within(after, columns)
+    before, after = _facts(first, columns), _facts(second, columns)
     if before == after or len(before) != len(after):
         return before == after
     return canonical_form(encoded(before)) == canonical_form(encoded(after))
 
 
 def drifting(first: State, second: State) -> tuple[str, ...]:
-    """The relations and call histories whose size differs, or else those that differ at all."""
+    """Returns the relations and call histories whose size differs, or else those that differ at all."""
     before, after = _facts(first), _facts(second)
     sizes = Counter(fact.relation for fact in after)
     sizes.subtract(fact.relation for fact in before)

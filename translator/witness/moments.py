@@ -22,7 +22,7 @@ class Moment:
 
 
 def shown_values(moments: Iterable[Moment]) -> Iterator[Value]:
-    """Each value that the run brings in, in the order in which a reader meets them."""
+    """Yields each value that the run brings in, in the order in which a reader meets them."""
     for moment in moments:
         yield from moment.move.arguments if moment.move else ()
         yield from (value for call, answer in moment.answers.items() for value in (*call.arguments, answer))
@@ -30,7 +30,7 @@ def shown_values(moments: Iterable[Moment]) -> Iterator[Value]:
 
 
 def steps_of(moments: list[Moment], names: Mapping[Value, Value]) -> tuple[Step, ...]:
-    """`names` has the values that are shown as others."""
+    """Turns moments into steps. `names` has the values that are shown as others."""
 
     def shown(values: Iterable[Value]) -> Row:
         return tuple(names.get(value, value) for value in values)

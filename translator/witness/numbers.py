@@ -12,7 +12,7 @@ _ROOMY = 50
 
 
 class NumberSupply:
-    """Engines keep no order between two sorts, nor with the constants of another, but a loop must repeat that too.
+    """A source of numbers that keeps their order across sorts: engines do not track it, but a loop must repeat it.
 
     So each interval of a sort gets a strip of its own, which holds no constant. Sort None is the data that replay
     makes up. The strips depend on the constants alone, so an engine and replay can each have a supply.
@@ -23,7 +23,7 @@ class NumberSupply:
         self._strips: dict[tuple[int | None, str | None, str | None], list[Decimal]] = {}
 
     def take(self, sort: int | None, low: str | None, high: str | None, below: str | None = None) -> str:
-        """A new number between two constants: the highest so far, or the highest `below` one from the same strip."""
+        """Returns a new number between two constants: the highest of its strip, or the highest `below` one."""
         with exactly():
             if (key := (sort, low, high)) not in self._strips:
                 self._strips[key] = self._strip(0 if sort is None else sort + 1, low, high)
@@ -35,7 +35,7 @@ class NumberSupply:
             return spelt(taken[place])
 
     def _strip(self, number: int, low: str | None, high: str | None) -> list[Decimal]:
-        """Its two ends, in the gap between constants that has the most room, and positive numbers if it can."""
+        """Returns a strip's ends, in the gap between constants that has the most room, and positive if it can."""
         options = [_ends(*gap) for gap in gaps(self._constants)]
         inside = (
             each for each in options if (not low or each[0] >= Decimal(low)) and (not high or each[1] <= Decimal(high))
@@ -52,7 +52,7 @@ def _ends(low: str | None, high: str | None) -> tuple[Decimal, Decimal]:
 
 
 def plainest(values: Iterable[Value], constants: Sequence[str]) -> dict[Value, Value]:
-    """For each number that is no constant, one with as few decimals as its order among all of them allows."""
+    """Maps each number that is no constant to one with as few decimals as its order among all of them allows."""
     if not (numbers := ascending(set(values).difference(constants))):
         return {}
     stretches, sizes = gaps(constants), list(map(Decimal, ascending(constants)))

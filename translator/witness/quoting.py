@@ -14,7 +14,7 @@ class Quoter:
         self._written = {node.span: node for formula in lowered for node in _rewritten_parts(formula)}
 
     def as_written(self, part: s.Formula, truth: bool) -> s.Formula | None:
-        """A formula that has this truth value too, or None if the part only says what a variable ranges over."""
+        """Returns the part as written, or None if it only says what a variable ranges over."""
         if not self._written:
             return part
         if self._is_in_range(part, truth):
@@ -44,7 +44,7 @@ class Quoter:
 
 
 def _rewritten_parts(formula: s.Formula) -> Iterator[s.Formula]:
-    """All uses of a definition share its spans, and are printed by name anyway."""
+    """Yields the operators outside definitions, whose uses share their spans and are printed by name anyway."""
     if isinstance(formula, s.Temporal | s.Quantifier):
         yield formula
     for child in () if isinstance(formula, s.Use) else children(formula):

@@ -40,7 +40,7 @@ class Step:
 
 @dataclass(frozen=True)
 class Witness:
-    """`loop` is the earlier step that the last one repeats, up to renaming, apart from the `drifting` data.
+    """A run. `loop` is the earlier step that the last one repeats, up to renaming, apart from the `drifting` data.
 
     `stuck` says that no step can follow the last. `shortest` is false where a shortest run is promised, but making
     sure of that was given up. A loop `up_to_order` comes back with other numbers, which stand in the same order.
@@ -54,7 +54,7 @@ class Witness:
     up_to_order: bool = False
 
     def __repr__(self) -> str:
-        """The actions alone: the databases can be huge."""
+        """Shows the actions alone, since the databases can be huge."""
         actions = ", ".join(show_applied(step.action, step.arguments) for step in self.steps if step.action)
         ending = "; stuck" if self.stuck else "" if self.loop is None else f"; back at step {self.loop}"
         return f"<Witness: {actions or 'the initial database'}{ending}>"

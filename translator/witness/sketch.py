@@ -27,9 +27,9 @@ class Taken(NamedTuple):
 
 
 class Bound(NamedTuple):
-    """The `variables` of a quantifier take values that satisfy its guard. Replay finds those that `values` lacks.
+    """A choice of values for a quantifier's `variables` that satisfy its guard. Replay finds those not in `values`.
 
-    The `blind` ones are chosen ahead of their own quantifiers, and are shown where something is first stated of them.
+    The `prophecies` are chosen ahead of their own quantifiers, and are shown where something is first stated of them.
     """
 
     variables: tuple[str, ...]
@@ -45,7 +45,7 @@ class Chosen(NamedTuple):
 
 
 class Stated(NamedTuple):
-    """That a piece of the property, or a fact, has this truth value in the current state."""
+    """A claim that a piece of the property, or a fact, has this truth value in the current state."""
 
     source: s.Formula | Fact
     truth: bool
@@ -56,10 +56,10 @@ Event: TypeAlias = Taken | Bound | Chosen | Stated
 
 @dataclass(frozen=True)
 class Sketch:
-    """If `loop` is set, the state after the last step repeats that after so many steps, and `lap` goes round again.
+    """An engine's run. With `loop`, its last state repeats that after so many steps, and `lap` goes round again.
 
     A run that is not `telling` shows nothing by itself, but still states which part of the property is to blame.
-    If it is `fair`, its loop does every duty, in one round or as later rounds hand the values' roles on.
+    If it is `fair`, its loop meets every fairness constraint, in one round or as later rounds permute the values.
     `shortest` is false if it should be a shortest run, and that was too costly to make sure of.
     """
 
