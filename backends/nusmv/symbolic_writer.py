@@ -46,8 +46,9 @@ class SymbolicSmv:
     def __init__(self, model: SymbolicModel, goals: Sequence[Goal], tag: int) -> None:
         self.model, self._tag = model, tag
         self._variables = [each for each in model.layout if isinstance(each, Variable)]
-        groups = [variable for variable in self._variables if len(variable.facts) > 1]
-        ranges = {call: values for move in model.moves for call, values in move.calls.items()}
+        self._home = {fact: variable for variable in self._variables for fact in variable.facts}
+        self._groups = groups = [variable for variable in self._variables if len(variable.facts) > 1]
+        self._ranges = ranges = {call: values for move in model.moves for call, values in move.calls.items()}
         self._has = dict(zip(model.names, identifiers("has", model.names.values()), strict=True))
         self._name = {variable: self._has[variable.facts[0]] for variable in self._variables}
         self._name |= zip(groups, identifiers("which", (self._subject(group) for group in groups)), strict=True)
@@ -57,7 +58,6 @@ class SymbolicSmv:
         }
         texts = list(dict.fromkeys([*self._label.values(), *(show_value(v) for vs in ranges.values() for v in vs)]))
         self._symbol = dict(zip(texts, identifiers("is", texts), strict=True))
-        self._ranges = ranges
         self._can = dict(zip(model.moves, identifiers("can", map(_title, model.moves)), strict=True))
         compound = {i: text for i, (text, x) in enumerate(model.propositions) if not isinstance(x, Fact | bool | None)}
         self._defined = dict(zip(compound, identifiers("p", compound.values()), strict=True))
@@ -91,7 +91,7 @@ class SymbolicSmv:
         start: State | None = None,
     ) -> Iterator[str]:
         """`questions` take the place of the goals, and `start` that of the initial state."""
-        model, groups = self.model, [variable for variable in self._variables if len(variable.facts) > 1]
+        model, groups = self.model, self._groups
         members = [(self._has[f], f"{self._name[v]} = {self._symbol[self._label[f]]}") for v in groups for f in v.facts]
         return templates.stream(
             "symbolic.smv.j2",
@@ -99,7 +99,7 @@ class SymbolicSmv:
             declarations=list(self._declarations()),
             members=members,
             guards=[(self._can[move], self.expression(move.enabled)) for move in model.moves],
-            some_move=balanced(list(self._can.values()), " | ") or "FALSE",
+            some_move=self._any(model.moves),
             propositions=[
                 (name, model.propositions[index][0], self.expression(model.propositions[index][1] or False))
                 for index, name in self._defined.items()
@@ -108,13 +108,7 @@ class SymbolicSmv:
             initial=self._assignments(model.initial if start is None else start),
             blocks=self._blocks(),
             everything_stays=self._frame(self._variables),
-            justice=[
-                (
-                    f"{balanced([self._can[move] for move in each.moves], ' | ')} -> {self._has[each.taken]}",
-                    each.text,
-                )
-                for each in model.fairness
-            ],
+            justice=[(f"{self._any(each.moves)} -> {self._has[each.taken]}", each.text) for each in model.fairness],
             specifications=self.specifications if questions is None else questions,
             left_out=left_out or {},
             comment=comment,
@@ -162,6 +156,9 @@ class SymbolicSmv:
                     text = f"count({', '.join(texts)}) >= {count}"
         return f"({text})" if bracketed else text
 
+    def _any(self, moves: Sequence[GroundAction]) -> str:
+        return balanced([self._can[move] for move in moves], " | ") or "FALSE"
+
     def _subject(self, group: Variable) -> str:
         """What the facts have in common."""
         names = {self.model.names[fact].partition("(")[0] for fact in group.facts}
@@ -187,9 +184,11 @@ class SymbolicSmv:
             elif len(item.facts) == 1:
                 yield _Declaration("VAR", self._name[item], (), self.model.names[item.facts[0]])
             else:
-                values = [*(self._symbol[self._label[fact]] for fact in item.facts), *[_NOTHING] * item.may_be_empty]
-                listed = ", ".join(self.model.names[fact] for fact in item.facts)
-                yield _Declaration("VAR", self._name[item], values, f"{'at most ' * item.may_be_empty}one of {listed}")
+                values = [self._symbol[self._label[fact]] for fact in item.facts]
+                meaning = f"one of {', '.join(self.model.names[fact] for fact in item.facts)}"
+                if item.may_be_empty:
+                    values, meaning = [*values, _NOTHING], f"at most {meaning}"
+                yield _Declaration("VAR", self._name[item], values, meaning)
 
     def _assignments(self, state: State) -> list[tuple[str, str]]:
         return [
@@ -212,10 +211,6 @@ class SymbolicSmv:
 
     def _changed(self, move: GroundAction) -> list[Variable]:
         return list(dict.fromkeys(self._home[fact] for fact in move.changes))
-
-    @cached_property
-    def _home(self) -> dict[Fact, Variable]:
-        return {fact: variable for variable in self._variables for fact in variable.facts}
 
     def _effects(self, move: GroundAction) -> list[str]:
         effects = [self.expression(part, bracketed=True) for part in c.conjuncts(move.allowed)]
@@ -242,9 +237,8 @@ class SymbolicSmv:
         opens = total > _MOVES_IN_A_CHAIN and not number % _MOVES_IN_A_CHAIN
         closes = total > _MOVES_IN_A_CHAIN and (number + 1 == total or not (number + 1) % _MOVES_IN_A_CHAIN)
         frame = self._frame([variable for variable in self._variables if self._name[variable] not in changed])
-        return _Disjunct(
-            _title(move), "(" * opens, balanced([self._can[move], *self._effects(move)], " & "), frame, ")" * closes
-        )
+        effects = balanced([self._can[move], *self._effects(move)], " & ")
+        return _Disjunct(_title(move), "(" if opens else "", effects, frame, ")" if closes else "")
 
 
 def _without_exceptions(formula: Formula) -> Formula:

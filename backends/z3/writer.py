@@ -1,7 +1,7 @@
 """Writes a transition system in SMT-LIB."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, assert_never
 
 from dcds2smv import templates
 from dcds2smv.backends.naming import identifiers
@@ -41,7 +41,8 @@ class SmtWriter:
             yield f"(declare-sort {self.sorts[sort]} 0)"
             names = [self.constants[sort, text] for text in texts]
             yield from (f"(declare-const {name} {self.sorts[sort]})" for name in names)
-            yield from [f"(assert (distinct {' '.join(names)}))"] * (len(names) > 1)
+            if len(names) > 1:
+                yield f"(assert (distinct {' '.join(names)}))"
         for relation in (*system.relations, *system.orders):
             yield f"(declare-fun {self.names[relation]} ({self._sorts(relation.sorts)}) Bool)"
         yield from (f"(assert {self.text(axiom)})" for axiom in system.axioms)
@@ -56,7 +57,7 @@ class SmtWriter:
         for each in step.answers:
             yield f"(declare-fun {self.names[each]} ({self._sorts(each.arguments)}) {self.sorts[each.result]})"
         yield from (f"(assert {self.text(part)})" for part in f.conjuncts(step.condition))
-        yield from (self._definition(f"next_{self.names[relation]}", rows) for relation, rows in step.updates.items())
+        yield from (self._definition(self._symbol(relation, step), rows) for relation, rows in step.updates.items())
         for constraint in self._system.constraints if step is not self._system.initial else ():
             if (after := self.text(constraint, step)) != self.text(constraint):
                 yield f"(assert {after})"
@@ -94,33 +95,39 @@ class SmtWriter:
         to_deny: bool = False,
     ) -> str:
         """`to_deny` only chooses between equivalent forms, for a text that will stand under a `not`."""
-        updated = after.updates if after else {}
 
         def term(node: f.Term, bound: Mapping[f.Variable, str]) -> str:
-            if isinstance(node, f.Constant):
-                return self.constants[node.sort, node.text]
-            if isinstance(node, f.Answer):
-                return _applied(self.names[node.function], [term(each, bound) for each in node.terms])
-            return bound.get(node) or self.names[node]
+            match node:
+                case f.Constant():
+                    return self.constants[node.sort, node.text]
+                case f.Answer():
+                    return _applied(self.names[node.function], [term(each, bound) for each in node.terms])
+                case f.Variable():
+                    return bound.get(node) or self.names[node]
+            assert_never(node)
 
         def write(node: f.Formula, positive: bool, bound: Mapping[f.Variable, str]) -> str:
-            if isinstance(node, f.Not):
-                return write(node.body, not positive, bound)
-            if isinstance(node, f.And):
-                parts = [write(part, positive, bound) for part in node.parts]
-                return _applied("and" if positive else "or", parts) if parts else str(positive).lower()
-            if isinstance(node, f.Exists):
-                if node.denial and positive == to_deny:
-                    return write(node.denial, not positive, bound)
-                declarations, bound = self._binding(node.variables, bound)
-                return f"({'exists' if positive else 'forall'} ({declarations}) {write(node.body, positive, bound)})"
-            name = (
-                "=" if isinstance(node, f.Equal) else "next_" * (node.relation in updated) + self.names[node.relation]
-            )
-            atom = _applied(name, [term(each, bound) for each in node.terms])
-            return atom if positive else f"(not {atom})"
+            match node:
+                case f.Not():
+                    return write(node.body, not positive, bound)
+                case f.And():
+                    parts = [write(part, positive, bound) for part in node.parts]
+                    return _applied("and" if positive else "or", parts) if parts else str(positive).lower()
+                case f.Exists():
+                    if node.denial and positive == to_deny:
+                        return write(node.denial, not positive, bound)
+                    declared, bound = self._binding(node.variables, bound)
+                    return f"({'exists' if positive else 'forall'} ({declared}) {write(node.body, positive, bound)})"
+                case f.Equal() | f.Atom():
+                    name = "=" if isinstance(node, f.Equal) else self._symbol(node.relation, after)
+                    atom = _applied(name, [term(each, bound) for each in node.terms])
+                    return atom if positive else f"(not {atom})"
+            assert_never(node)
 
         return write(formula, True, bound or {})
+
+    def _symbol(self, relation: f.Relation, after: Transition | None) -> str:
+        return f"next_{self.names[relation]}" if after and relation in after.updates else self.names[relation]
 
     def _binding(
         self, variables: Sequence[f.Variable], bound: Mapping[f.Variable, str]

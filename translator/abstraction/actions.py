@@ -97,7 +97,7 @@ class CompiledAction:
                 f"[row for ({guards.variables(action.inputs_of(rule))}) in {choices} for row in {code}]"
                 for rule, code in zip(action.rules, answers, strict=True)
             )
-        allowed = guards.function([_INPUTS] * bool(action.inputs), f"sorted({_union(answers)})")
+        allowed = guards.function([_INPUTS] if action.inputs else [], f"sorted({_union(answers)})")
         self._arguments = allowed
         if action.inputs:
             self._arguments = partial(_with_inputs, allowed, Test(_before_inputs(action), catalog), action, answerer)
@@ -218,11 +218,7 @@ def _with_inputs(
 
 def _union(sets: Iterable[str]) -> str:
     parts = list(sets)
-    return f"frozenset({parts[0] if len(parts) == 1 else f'[{_spread(parts)}]'})"
-
-
-def _spread(parts: Iterable[str]) -> str:
-    return ", ".join(f"*{part}" for part in parts)
+    return f"frozenset({parts[0]})" if len(parts) == 1 else f"frozenset([{', '.join(f'*{part}' for part in parts)}])"
 
 
 def _effects_code(action: s.Action, compiler: JoinCompiler) -> str:

@@ -8,10 +8,8 @@ from dcds2smv.translator.abstraction.encoding import values_in
 from dcds2smv.translator.abstraction.spaces import State
 from dcds2smv.translator.abstraction.system import System
 from dcds2smv.translator.canonical import Code
-from dcds2smv.translator.language import syntax as s
-from dcds2smv.translator.language.printer import show_term
 from dcds2smv.translator.propositional.fairness import FairnessConstraint, FairnessEdge
-from dcds2smv.translator.semantics.database import show_value
+from dcds2smv.translator.reduction.core import matched, show_instance
 
 
 class Edge(NamedTuple):
@@ -48,16 +46,10 @@ class ExploredFairness:
         return self._of(node)[1]
 
     def describe(self, constraint: FairnessConstraint, node: int) -> str:
-        system, pattern = self._system, self._patterns[constraint[0]]
-        numbers, values = system.numbering(system.space.facts(self._states[node])), iter(constraint[1:])
-
-        def shown(term: s.Term) -> str:
-            if not isinstance(term, s.Variable):
-                return show_term(term)
-            value = next(values)
-            return show_value(system.encoding.value(numbers.get(value, value)))
-
-        return f"{pattern.action}({', '.join(map(shown, system.reduced.core.spec.fairness[constraint[0]].terms))})"
+        system = self._system
+        numbers = system.numbering(system.space.facts(self._states[node]))
+        values = tuple(system.encoding.value(numbers.get(value, value)) for value in constraint[1:])
+        return show_instance(system.reduced.core.spec.fairness[constraint[0]], values)
 
     def _of(self, node: int) -> tuple[frozenset[FairnessConstraint], list[FairnessEdge]]:
         if node not in self._known:
@@ -103,11 +95,6 @@ class ExploredFairness:
     def _discharged_by(self, action: int, arguments: Code) -> frozenset[FairnessConstraint]:
         if (action, arguments) not in self._discharged:
             name, constant = self._system.actions[action].name, self._system.encoding.constant
-            discharged = []
-            for number, pattern in enumerate(self._patterns):
-                if pattern.action == name:
-                    pairs = list(zip(pattern.terms, arguments, strict=True))
-                    if all(constant[term.text] == value for term, value in pairs if isinstance(term, s.Constant)):
-                        discharged.append((number, *(value for term, value in pairs if isinstance(term, s.Variable))))
-            self._discharged[action, arguments] = frozenset(discharged)
+            matches = enumerate(matched(each, name, arguments, constant.__getitem__) for each in self._patterns)
+            self._discharged[action, arguments] = frozenset((n, *values) for n, values in matches if values is not None)
         return self._discharged[action, arguments]

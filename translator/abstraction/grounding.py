@@ -12,13 +12,12 @@ from dcds2smv.translator.language.restriction import known_live
 from dcds2smv.translator.planning.tracking import connective, minds_fairness
 from dcds2smv.translator.propositional import formulas as p
 from dcds2smv.translator.propositional.formulas import Op
+from dcds2smv.translator.reduction.core import LIVE
 from dcds2smv.translator.semantics.database import Database, Fact, Value, show_applied, show_in_model
 from dcds2smv.translator.semantics.queries import Binding, value_of
 from dcds2smv.translator.symbolic.expansion import Instantiator
 
 MAX_EXPANSION = 1_000_000
-
-_LIVE = "live"  # A reserved word, so no formula can speak of a relation by this name.
 NO_ORDER = "--reduce none tells values apart by equality alone, not by order; use --reduce symmetry or --reduce full"
 
 
@@ -78,7 +77,7 @@ class Grounder:
 
     def label(self, facts: Iterable[Fact]) -> int:
         true = set(facts)
-        true |= {Fact(_LIVE, (value,)) for fact in true for value in fact.row}
+        true |= {Fact(LIVE, (value,)) for fact in true for value in fact.row}
         return sum(1 << self._propositions[fact].index for fact in true & self._propositions.keys())
 
     def _ground(self, formula: s.Formula, binding: Binding) -> p.Formula:
@@ -98,7 +97,7 @@ class Grounder:
         return connective(formula, [self._ground(child, binding) for child in children(formula)])
 
     def _live(self, value: Value | None) -> p.Formula:
-        return self.proposition(Fact(_LIVE, (value,))) if value is not None and value in self._domain else p.FALSE
+        return self.proposition(Fact(LIVE, (value,))) if value is not None and value in self._domain else p.FALSE
 
     def _expand(self, quantifier: s.Quantifier, binding: Binding) -> p.Formula:
         variables, universal = quantifier.variables, quantifier.universal

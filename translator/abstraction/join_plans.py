@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
 from dcds2smv.translator.language import syntax as s
-from dcds2smv.translator.language.formulas import atoms, conjuncts, disjuncts, free_variables, negation
+from dcds2smv.translator.language.formulas import atoms, conjuncts, disjuncts, free_variables, negation, variables_in
 from dcds2smv.translator.language.restriction import Names, range_restricted
 
 # From this many nested loops on, it matters which variables they leave to a search for one answer.
@@ -94,7 +94,7 @@ class Planner:
 
 
 def is_known(term: s.Term, known: Collection[str]) -> bool:
-    return isinstance(term, s.Constant) or (isinstance(term, s.Variable) and term.name in known)
+    return term != s.Wildcard() and all(variable.name in known for variable in variables_in([term]))
 
 
 def is_wide(steps: Sequence[JoinStage], wanted: Collection[str]) -> bool:

@@ -6,7 +6,7 @@ The generated code holds only numbers and generated names, never text from a spe
 from collections.abc import Callable, Iterable, Sequence
 from itertools import count
 from math import prod
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, assert_never
 
 from dcds2smv.translator.abstraction.encoding import UNSEEN
 from dcds2smv.translator.abstraction.join_plans import WIDE, JoinStage, Planner, cases, flattened, is_known, is_wide
@@ -15,6 +15,7 @@ from dcds2smv.translator.abstraction.views import Catalog
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.formulas import conjuncts, disjuncts, free_variables
 from dcds2smv.translator.language.restriction import Names
+from dcds2smv.translator.reduction.core import assert_never_in_core
 
 # Longer code gets a function of its own: Python refuses deeply nested brackets, and a clause may be copied.
 _MAX_LENGTH = 500
@@ -157,8 +158,8 @@ class JoinCompiler:
                 if not known:
                     return f"({self._lookup(formula, [])})"
                 return f"({self._key(formula, known)} in {self._lookup(formula, known)})"
-            case s.Equal((left, right)):
-                return f"({self._term(left)} == {self._term(right)})"
+            case s.Equal(terms):
+                return f"({' == '.join(map(self._term, terms))})"
             case s.Compare():
                 low, high = (f"{self._keys()}[{self._term(term)}]" for term in formula.ascending)
                 return f"(0 < {low} {'<=' if formula.or_equal else '<'} {high})"
@@ -175,13 +176,15 @@ class JoinCompiler:
             case s.And(parts) | s.Or(parts):
                 word = " and " if isinstance(formula, s.And) else " or "
                 return f"({word.join([self.test(part) for part in parts])})"
+            case s.Implies(left, right):
+                return self.test(s.Or((s.Not(left), right)))
             case s.Iff(left, right):
                 return f"((not {self.test(left)}) == (not {self.test(right)}))"
             case s.Quantifier():
                 if id(formula) not in self._quantifiers:
                     self._quantifiers[id(formula)] = formula, self._quantifier(formula)
                 return self._quantifiers[id(formula)][1]
-        raise AssertionError(f"not in core form: {formula}")
+        return assert_never_in_core(formula)
 
     def _quantifier(self, formula: s.Quantifier) -> str:
         parts, bound = conjuncts(formula.body, not formula.universal), frozenset(free_variables(formula))
@@ -241,14 +244,13 @@ class JoinCompiler:
         given = [i for i, term in enumerate(atom.terms) if is_known(term, known)]
         pattern, repeats = ["_"], []
         for position, term in enumerate(atom.terms):
-            name = "_" if position in given or isinstance(term, s.Wildcard) else self._term(term)
+            name = "_" if position in given else self._term(term)
             if name != "_" and name in pattern:
                 copy = f"c{next(self._serial)}"
                 repeats.append(f" if {copy} == {name}")
                 name = copy
             pattern.append(name)
-        rows = self._lookup(atom, given) + (f".get({self._key(atom, given)}, ())" if given else "")
-        return f"for {', '.join(pattern)} in {rows}{''.join(repeats)}"
+        return f"for {', '.join(pattern)} in {self._rows_with(atom, given)}{''.join(repeats)}"
 
     def _domain(self) -> str:
         """With the values chosen so far and one more, these are all the values that can be told apart."""
@@ -259,8 +261,9 @@ class JoinCompiler:
     def matching(self, atom: s.Atom) -> str:
         """The facts that match an atom whose variables are bound."""
         given = [i for i, term in enumerate(atom.terms) if not isinstance(term, s.Wildcard)]
-        if len(given) == len(atom.terms):
-            return f"({self.fact(atom)},)"
+        return f"({self.fact(atom)},)" if len(given) == len(atom.terms) else self._rows_with(atom, given)
+
+    def _rows_with(self, atom: s.Atom, given: Sequence[int]) -> str:
         return self._lookup(atom, given) + (f".get({self._key(atom, given)}, ())" if given else "")
 
     def _lookup(self, atom: s.Atom, positions: Sequence[int]) -> str:
@@ -292,12 +295,16 @@ class JoinCompiler:
 
     def _term(self, term: s.Term) -> str:
         """A call becomes a tuple of the service's number and the arguments, to be answered later."""
-        if isinstance(term, s.Constant):
-            return str(self._encoding.constant[term.text])
-        if isinstance(term, s.Call):
-            return f"({self._encoding.service[term.service]}, {self._terms(term.arguments)})"
-        assert isinstance(term, s.Variable)
-        return self._variable(term.name)
+        match term:
+            case s.Constant(text):
+                return str(self._encoding.constant[text])
+            case s.Call(service, arguments):
+                return f"({self._encoding.service[service]}, {self._terms(arguments)})"
+            case s.Variable(name):
+                return self._variable(name)
+            case s.Wildcard():
+                return "_"
+        assert_never(term)
 
     def _variable(self, name: str) -> str:
         return self._names.setdefault(name, f"v{len(self._names)}")

@@ -17,7 +17,7 @@ from dcds2smv.translator.abstraction.views import Memo, View
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.formulas import children, conjuncts, negation, walk
 from dcds2smv.translator.language.restriction import Names, restricted_at_least
-from dcds2smv.translator.reduction.core import layer_relation
+from dcds2smv.translator.reduction.core import layer_relation, relation_read
 from dcds2smv.translator.reduction.reduce import Reduced
 
 # The number of an action or a layer, the ground facts after it, and the components that take the place of the one.
@@ -90,12 +90,12 @@ def _leaves(formula: s.Formula) -> Iterator[s.Formula]:
 
 def _is_guarded(formula: s.Formula) -> bool:
     """Whether no quantifier needs a value that no atom gives it, and which may lie in any component."""
-    for node in walk(formula):
-        if isinstance(node, s.Quantifier | s.AtLeast):
-            body = negation(node.body) if isinstance(node, s.Quantifier) and node.universal else node.body
-            if not restricted_at_least(body).issuperset(node.variables):
-                return False
-    return True
+    binders = (node for node in walk(formula) if isinstance(node, s.Quantifier | s.AtLeast))
+    return all(restricted_at_least(_deciding(node)).issuperset(node.variables) for node in binders)
+
+
+def _deciding(binder: s.Quantifier | s.AtLeast) -> s.Formula:
+    return negation(binder.body) if isinstance(binder, s.Quantifier) and binder.universal else binder.body
 
 
 class _Reach:
@@ -149,12 +149,12 @@ class _Reach:
         return None if waiting or not all(self._stays(part, known) for part in rest) else known
 
     def _stays(self, formula: s.Formula, known: Names) -> bool:
-        if isinstance(formula, s.Quantifier | s.AtLeast):
-            is_universal = isinstance(formula, s.Quantifier) and formula.universal
-            return self._within(conjuncts(formula.body, not is_universal), known) is not None
-        if isinstance(formula, s.Atom | s.And):
-            return self._within(conjuncts(formula), known) is not None
-        return not isinstance(formula, s.Live) and all(self._stays(child, known) for child in children(formula))
+        match formula:
+            case s.Quantifier() | s.AtLeast():
+                return self._within(conjuncts(_deciding(formula)), known) is not None
+            case s.Atom() | s.And():
+                return self._within(conjuncts(formula), known) is not None
+        return not relation_read(formula) and all(self._stays(child, known) for child in children(formula))
 
     def _linked(self, atom: s.Atom) -> Names:
         terms = ((term, (atom.relation, position)) for position, term in enumerate(atom.terms))

@@ -30,7 +30,7 @@ def nested(clauses: Sequence[Clause], wanted: Names) -> str:
     """
     codes = _without_repeats(_with_look_ahead(_with_searches(clauses, wanted)), wanted)
     needs_loop = not codes or codes[0].startswith("if")
-    return " ".join(["for _ in (0,)"] * needs_loop + codes)
+    return " ".join(["for _ in (0,)", *codes] if needs_loop else codes)
 
 
 def _search(clauses: Sequence[Clause]) -> Clause:

@@ -64,13 +64,11 @@ class Catalog:
         self.encoding, self.comparison = encoding, comparison
         # Wide relations make large entries, so fewer of them are kept.
         self._capacity = max(4, (1 << 17) // max(16, len(encoding.initial)))
-        self._builders: list[Callable[[View], Any]] = []
+        everything = range(len(encoding.relation))
+        self._builders = list(map(self._relation_builder, everything))
         self._numbers: dict[Hashable, int] = {}
-        for relation in range(len(encoding.relation)):
-            self._builders.append(self._relation_builder(relation))
         self.live = self._add("live", lambda view: _values(view, encoding.data))
         self.keys = self._add("keys", lambda view: comparison.keys(view.pieces))
-        everything = range(len(encoding.relation))
         self.domain = self._add("domain", lambda view: _values(view, everything).union(encoding.constant.values()))
 
     def view(self, ground: int, pieces: Sequence[Piece], loose: int) -> View:

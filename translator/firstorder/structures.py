@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias, assert_never
 
 from dcds2smv.translator.firstorder import terms as f
 from dcds2smv.translator.firstorder.system import Definition
@@ -60,12 +60,11 @@ class Structures:
         return next(self._choices(_Stage(atom, tuple(variables), []), values, among), 0)
 
     def value(self, term: f.Term, values: Mapping[f.Variable, Value]) -> Value:
-        if type(term) is f.Variable:
+        if isinstance(term, f.Variable):
             return values[term]
         if isinstance(term, f.Answer):
             return self.functions[term.function][tuple([self.value(each, values) for each in term.terms])]
-        assert isinstance(term, f.Constant)
-        return term.text
+        return term.text if isinstance(term, f.Constant) else assert_never(term)
 
     def truth_under(self, formula: f.Formula, values: Values, among: int) -> int:
         """Those among some structures in which the formula is true of the values."""
@@ -79,6 +78,8 @@ class Structures:
             for part in formula.parts:
                 among = among and self.truth_under(part, values, among)
             return among
+        if not isinstance(formula, f.Exists):
+            assert_never(formula)
         if formula not in self.plans:
             self.plans[formula] = _plan(f.conjuncts(formula.body), formula.variables)
         left = [among]
@@ -119,13 +120,13 @@ class Structures:
         else:
             places = [(variable, source.terms.index(variable)) for variable in binds]
             known = [(i, self.value(t, values)) for i, t in enumerate(source.terms) if t not in binds]
-            scalarsets = [(i, source.terms.index(t)) for i, t in enumerate(source.terms) if t in source.terms[:i]]
+            repeats = [(i, source.terms.index(t)) for i, t in enumerate(source.terms) if t in source.terms[:i]]
             for row, mask in self.tables[source.relation].items():
                 for position, value in known:
                     if row[position] != value:
                         break
                 else:
-                    if (mask := mask & among) and not (scalarsets and any(row[i] != row[j] for i, j in scalarsets)):
+                    if (mask := mask & among) and not (repeats and any(row[i] != row[j] for i, j in repeats)):
                         for variable, position in places:
                             values[variable] = row[position]
                         yield mask
@@ -146,7 +147,7 @@ def _plan(parts: Sequence[f.Formula], variables: Sequence[f.Variable]) -> list[_
 def _next_stage(parts: Sequence[f.Formula], unbound: Sequence[f.Variable]) -> _Stage:
     for terms in (part.terms for part in parts if isinstance(part, f.Equal)):
         for this, other in (terms, terms[::-1]):
-            if isinstance(this, f.Variable) and this in unbound and f.variables_in([other]).isdisjoint(unbound):
+            if isinstance(this, f.Variable) and this in unbound and f.variables_in(other).isdisjoint(unbound):
                 return _Stage(other, (this,), [])
     atoms = (part for part in parts if isinstance(part, f.Atom) and f.Answer not in map(type, part.terms))
     if source := max(atoms, key=lambda atom: len(atom.free.difference(unbound)), default=None):

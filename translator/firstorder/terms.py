@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TypeAlias
+from typing import TypeAlias, assert_never, cast
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,24 +65,31 @@ class Relation:
     sorts: tuple[Sort, ...]
 
 
-def variables_in(terms: Iterable[Term]) -> frozenset[Variable]:
-    inner = (variables_in(term.terms) if isinstance(term, Answer) else [term] for term in terms)
-    return frozenset(term for group in inner for term in group if isinstance(term, Variable))
+def variables_in(term: Term) -> frozenset[Variable]:
+    match term:
+        case Variable():
+            return frozenset([term])
+        case Constant():
+            return frozenset()
+        case Answer(_, terms):
+            return frozenset[Variable]().union(*map(variables_in, terms))
+    assert_never(term)
 
 
-@dataclass(frozen=True, eq=False)
 class _Node:
     @cached_property
     def free(self) -> frozenset[Variable]:
-        match self:
+        formula = cast("Formula", self)
+        match formula:
             case Atom() | Equal():
-                return variables_in(self.terms)
+                return frozenset[Variable]().union(*map(variables_in, formula.terms))
             case Not(body):
                 return body.free
             case And(parts):
                 return frozenset[Variable]().union(*(part.free for part in parts))
-        assert isinstance(self, Exists)
-        return self.body.free.difference(self.variables)
+            case Exists(variables, body):
+                return body.free.difference(variables)
+        assert_never(formula)
 
 
 @dataclass(frozen=True, eq=False)

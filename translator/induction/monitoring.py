@@ -4,20 +4,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from dcds2smv.translator.language import syntax as s
-from dcds2smv.translator.language.formulas import (
-    TRUE,
-    conjunction,
-    exists,
-    free_variables,
-    negation,
-    signed,
-    variables_in,
-)
+from dcds2smv.translator.language.formulas import conjunction, exists, free_variables, negation, signed
 from dcds2smv.translator.language.renaming import rename_apart
 from dcds2smv.translator.language.restriction import restricted_at_least
 from dcds2smv.translator.planning.safety import START, Safety, is_monitor
 from dcds2smv.translator.planning.tracking import Plan
-from dcds2smv.translator.reduction.core import Core, build_core, explicit
+from dcds2smv.translator.reduction.core import LIVE, Core, build_core, explicit, relation_read
 from dcds2smv.translator.reduction.slicing import slice_core
 
 REPEAT = "the repetition of a deadlock"
@@ -27,27 +19,27 @@ def monitored_core(spec: s.Spec, safety: Safety, hints: Sequence[s.Formula], *, 
     """Its `sightings` are the goals and then the hints."""
     claims = [rename_apart(claim) for claim in (*safety.goals, *hints)]
     core = build_core(spec, Plan(), [*claims, *(monitor.arises for monitor in safety.monitors)])
-    owed = [s.Atom(monitor.relation, tuple(map(s.Variable, monitor.variables))) for monitor in safety.monitors]
+    pending = [s.Atom(monitor.relation, tuple(map(s.Variable, monitor.variables))) for monitor in safety.monitors]
     passing_on = tuple(
         s.Effect(explicit(rename_apart(monitor.arises)), (atom,))
-        for monitor, atom in zip(safety.monitors, owed, strict=True)
+        for monitor, atom in zip(safety.monitors, pending, strict=True)
     )
     actions = [*core.actions, *([_repetition(core)] if safety.repeats else [])]
-    watched = replace(
+    monitored = replace(
         core,
-        columns={**core.columns, START: (), **{atom.relation: tuple(range(len(atom.terms))) for atom in owed}},
+        columns={**core.columns, START: (), **{atom.relation: tuple(range(len(atom.terms))) for atom in pending}},
         initial=(*core.initial, s.Atom(START, ())),
         actions=tuple(replace(action, effects=action.effects + passing_on) for action in actions),
         cover_goals=core.cover_goals[: len(claims)],
     )
-    return slice_core(watched, keep_all=keep_all)
+    return slice_core(monitored, keep_all=keep_all)
 
 
 def finite_part(core: Core) -> Core:
     """For the explorer. A `forall any` may owe something for infinitely many values, and such a debt is left out."""
 
     def finite(effect: s.Effect) -> Iterator[s.Effect]:
-        written = {variable.name for variable in variables_in(effect.facts[0].terms)}
+        written = set(free_variables(effect.facts[0]))
         if not is_monitor(effect.facts[0].relation):
             yield effect
         elif written <= (restricted := restricted_at_least(effect.query)):
@@ -68,13 +60,10 @@ def may_break(core: Core, action: s.Action, formula: s.Formula) -> bool:
     written = {(fact.relation, effect.deletes) for effect in action.effects for fact in effect.facts}
     return any(
         (name, needed) in written or (needed and name not in action.kept)
-        for node, needed in _needs(formula)
-        for name in ([node.relation] if isinstance(node, s.Atom) else core.spec.relations)
+        for node, needed in signed(formula)
+        if (read := relation_read(node))
+        for name in (core.spec.relations if read == LIVE else [read])
     )
-
-
-def _needs(formula: s.Formula) -> Iterator[tuple[s.Formula, bool]]:
-    return ((node, sign) for node, sign in signed(formula) if isinstance(node, s.Atom | s.Live))
 
 
 def _repetition(core: Core) -> s.Action:
@@ -90,4 +79,4 @@ def _repetition(core: Core) -> s.Action:
                     guard = conjunction([rule.guard, *numbers])
                     disabled.append(negation(exists(free_variables(guard), guard, any_value=True)))
     keeps = tuple(s.Keep(name) for name in core.columns if name not in core.step_relations)
-    return s.Action(REPEAT, (), keeps, (), (s.Rule(rename_apart(conjunction([TRUE, *disabled])), REPEAT, ()),))
+    return s.Action(REPEAT, (), keeps, (), (s.Rule(rename_apart(conjunction(disabled)), REPEAT, ()),))

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import count
+from itertools import chain, count
 
 from dcds2smv.translator.firstorder import terms as f
 from dcds2smv.translator.firstorder.structures import Structures
@@ -59,20 +59,20 @@ def clause_text(core: Core, safety: Safety, clause: s.Formula) -> str:
     """A clause about one debt is put where the debt arises in the property, which makes it a temporal formula."""
     variables, parts = _refuted(clause)
     monitors = {monitor.relation: monitor for monitor in safety.monitors}
-    owed = [part for part in parts if isinstance(part, s.Atom) and part.relation in monitors]
-    if len(owed) != 1:
-        return show_formula(_readable(core, _implication(variables, parts)))
-    monitor, names, conditions = monitors[owed[0].relation], dict[str, s.Term](), list[s.Formula]()
-    for position, term in zip(core.columns[monitor.relation], owed[0].terms, strict=True):
+    pending = [part for part in parts if isinstance(part, s.Atom) and part.relation in monitors]
+    if len(pending) != 1:
+        return show_formula(_readable(core, _padded(core, _implication(variables, parts))))
+    monitor, names, conditions = monitors[pending[0].relation], dict[str, s.Term](), list[s.Formula]()
+    for position, term in zip(core.columns[monitor.relation], pending[0].terms, strict=True):
         own = s.Variable(monitor.variables[position])
         if isinstance(term, s.Variable) and term.name not in names:
             names[term.name] = own
         elif term != s.Wildcard():
             conditions.append(s.Equal((own, term)))
-    rest = [*conditions, *(part for part in parts if part is not owed[0])]
+    rest = [*conditions, *(part for part in parts if part is not pending[0])]
     rest = [substitute(part, names, lambda name: f"{name}'inner") for part in rest]
     claim = _implication([name for name in variables if name not in names], rest)
-    return show_formula(_readable(core, monitor.context(_padded(core, claim)), padded=True))
+    return show_formula(_readable(core, monitor.context(_padded(core, claim))))
 
 
 def is_about_start(clause: Clause) -> bool:
@@ -131,10 +131,9 @@ def _padded(core: Core, formula: s.Formula) -> s.Formula:
     return replace(formula, terms=tuple(terms.get(position, s.Wildcard()) for position in range(width)))
 
 
-def _readable(core: Core, formula: s.Formula, *, padded: bool = False) -> s.Formula:
+def _readable(core: Core, formula: s.Formula) -> s.Formula:
     """Each variable gets a name of its own, and `any` goes where it makes no difference."""
-    formula = formula if padded else _padded(core, formula)
-    taken = {*RESERVED, *LTL_OPERATORS, *core.spec.relations}
+    taken = {"_", *RESERVED, *LTL_OPERATORS, *core.spec.relations}
     columns = {
         term.name: column
         for node in reversed(list(walk(formula)))
@@ -145,7 +144,7 @@ def _readable(core: Core, formula: s.Formula, *, padded: bool = False) -> s.Form
 
     def rename(name: str) -> str:
         stem = written_name(name) if written_name(name) not in ("v", "_") else columns.get(name, "v")
-        taken.add(new := next(each for each in _numbered(stem) if each not in taken))
+        taken.add(new := next(each for each in chain([stem], (f"{stem}{n}" for n in count(2))) if each not in taken))
         return new
 
     def plain(node: s.Formula) -> s.Formula:
@@ -154,11 +153,6 @@ def _readable(core: Core, formula: s.Formula, *, padded: bool = False) -> s.Form
         return map_children(node, plain)
 
     return plain(substitute(formula, {}, rename))
-
-
-def _numbered(stem: str) -> Iterator[str]:
-    yield from [stem] * (stem != "_")
-    yield from (f"{stem}{number}" for number in count(2))
 
 
 def _decimals(system: TransitionSystem, state: Structures) -> Iterator[tuple[Value, str]]:
@@ -203,22 +197,13 @@ def unproved_step(core: Core, safety: Safety, system: TransitionSystem, state: S
         )
 
     before, after = database(state), database(state.updated(step.updates))
-    name, arguments = (
-        step.name,
-        dict(zip((p.name for p in step.parameters), shown(tuple(state.given.values())), strict=True)),
-    )
-    parameters = spec.actions[name].parameters if name != REPEAT else ()
+    given = dict(zip((p.name for p in step.parameters), shown(tuple(state.given.values())), strict=True))
+    parameters = spec.actions[step.name].parameters if step.name != REPEAT else ()
+    arguments = tuple(given.get(each, _LEFT_OUT) for each in parameters)
     calls = tuple(
         ServiceCall(function.name, (), *shown((answers[()],)))
         for function, answers in state.functions.items()
         if () in answers
     )
-    taken = Step(
-        name,
-        tuple(arguments.get(each, _LEFT_OUT) for each in parameters),
-        calls,
-        after,
-        after.beyond(before),
-        before.beyond(after),
-    )
+    taken = Step(step.name, arguments, calls, after, after.beyond(before), before.beyond(after))
     return Witness((Step(None, (), (), before, notes=monitors(state)), taken))

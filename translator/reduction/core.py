@@ -5,9 +5,9 @@ see. A jump between layers is an action. Every quantifier ranges over all values
 implies it.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple, NoReturn, TypeAlias
+from typing import NamedTuple, NoReturn, TypeAlias, TypeVar
 
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.formulas import (
@@ -20,13 +20,19 @@ from dcds2smv.translator.language.formulas import (
     map_children,
     negation,
     variables_in,
+    walk,
 )
+from dcds2smv.translator.language.printer import show_term
 from dcds2smv.translator.language.renaming import rename_apart
 from dcds2smv.translator.language.restriction import known_live
 from dcds2smv.translator.planning.tracking import Observation, Plan
+from dcds2smv.translator.semantics.database import Row, show_value
 from dcds2smv.translator.semantics.queries import value_of
 
 Column: TypeAlias = tuple[str, int]
+_Value = TypeVar("_Value")
+
+LIVE = "live"  # A reserved word, so no relation has this name.
 
 
 class Jump(NamedTuple):
@@ -102,9 +108,44 @@ def assert_never_in_core(formula: s.Temporal | s.Fixpoint | s.FixpointVariable) 
     raise AssertionError(f"not in core form: {formula}")
 
 
+def relation_read(node: s.Formula) -> str | None:
+    """Returns the relation that the node itself reads, or `LIVE` if it reads all those of the spec."""
+    match node:
+        case s.Atom() | s.Live():
+            return node.relation if isinstance(node, s.Atom) else LIVE
+        case s.Truth() | s.Equal() | s.Compare() | s.Quantifier() | s.AtLeast():
+            return None
+        case s.Not() | s.And() | s.Or() | s.Implies() | s.Iff():
+            return None
+    return assert_never_in_core(node)
+
+
+def relations_read(formula: s.Formula) -> set[str]:
+    return set(filter(None, map(relation_read, walk(formula))))
+
+
+def map_atoms(formula: s.Formula, change: Callable[[s.Atom], s.Formula]) -> s.Formula:
+    return change(formula) if isinstance(formula, s.Atom) else map_children(formula, lambda x: map_atoms(x, change))
+
+
 def ground_row(fact: s.Atom) -> tuple[str, ...]:
     """Returns the constants of an initial fact."""
     return tuple([str(value_of(term, {})) for term in fact.terms])
+
+
+def matched(
+    pattern: s.Fair, action: str, arguments: Sequence[_Value], encode: Callable[[str], _Value]
+) -> tuple[_Value, ...] | None:
+    """Returns the values that a step gives to the variables of a `fair` pattern, or None if it does not match."""
+    pairs = list(zip(pattern.terms, arguments, strict=False))
+    if action != pattern.action or any(isinstance(x := value_of(t, {}), str) and encode(x) != v for t, v in pairs):
+        return None
+    return tuple(value for term, value in pairs if isinstance(term, s.Variable))
+
+
+def show_instance(pattern: s.Fair, values: Row) -> str:
+    shown = dict[s.Term, str](zip(variables_in(pattern.terms), map(show_value, values), strict=True))
+    return f"{pattern.action}({', '.join(shown.get(term) or show_term(term) for term in pattern.terms)})"
 
 
 def history_relation(service: str) -> str:
@@ -190,7 +231,7 @@ def explicit(formula: s.Formula) -> s.Formula:
 
 def _action(spec: s.Spec, action: s.Action, bookkeeping: tuple[s.Keep, ...], is_recorded: bool) -> s.Action:
     step = s.Did(s.step_relation(action.name), tuple(map(s.Variable, action.parameters)))
-    effects = [s.Effect(TRUE, (step,))] * is_recorded
+    effects = [s.Effect(TRUE, (step,))] if is_recorded else []
     for effect in action.effects:
         remembered = (
             s.Atom(history_relation(call.service), (*call.arguments, call))

@@ -70,10 +70,10 @@ class Reduced:
             members = [self._column_name(column) for column in sort.columns if column[0] in self.core.spec.relations]
             members += [f"{service.name}()" for service in sort.services]
             members += [f"the input {each.name} of {action}" for action, each in sort.inputs]
-            constants = [*map(quote, sort.constants[:8]), *["..."] * (len(sort.constants) > 8)]
+            constants = ", ".join(map(quote, sort.constants[:8])) + (", ..." if len(sort.constants) > 8 else "")
             numbers = ("", "; numbers count by their interval", "; numbers count by their order")[sort.numbers]
             if members:
-                listed = f"; constants {', '.join(constants)}" * bool(constants)
+                listed = f"; constants {constants}" if constants else ""
                 lines.append(f"sort: {', '.join(members)}{listed}{numbers}")
         for capped in self.core.capped_sorts:
             names = (self._column_name(self.core.sliced(c)) for c in capped.columns if c[0] in self.core.spec.relations)

@@ -3,16 +3,16 @@
 The shared layer is entered under any of their guards, and each property asks there whether its own was the one.
 """
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable
 from dataclasses import replace
 
 from dcds2smv.translator.language import syntax as s
-from dcds2smv.translator.language.formulas import conjunction, exists, free_variables, map_children
+from dcds2smv.translator.language.formulas import conjunction, exists, free_variables
 from dcds2smv.translator.language.printer import show_formula
 from dcds2smv.translator.planning.tracking import Observation
 from dcds2smv.translator.propositional import formulas as p
 from dcds2smv.translator.propositional.formulas import Op
-from dcds2smv.translator.reduction.core import Jump, layer_relation
+from dcds2smv.translator.reduction.core import Jump, layer_relation, map_atoms
 from dcds2smv.translator.reduction.reduce import Reduced
 
 _JUMPS = (Op.SOME_JUMP, Op.EVERY_JUMP)
@@ -24,20 +24,22 @@ def with_shared_layers(reduced: Reduced) -> Reduced:
     if not hosts:
         return reduced
     marks = {layer: len(plan.propositions) + number for number, layer in enumerate(hosts)}
+    names = {layer_relation(layer): layer_relation(host) for layer, host in hosts.items()}
+
+    def moved(atom: s.Atom) -> s.Atom:
+        return replace(atom, relation=names.get(atom.relation, atom.relation))
+
     observations = [
-        seen._replace(layer=hosts[seen.layer], formula=_moved(seen.formula, hosts)) if seen.layer in hosts else seen
-        for seen in core.observations
+        Observation(index, hosts.get(layer, layer), map_atoms(formula, moved))
+        for index, layer, formula in core.observations
     ]
     jumps = []
     for source, target, action in core.jumps:
         if target in hosts:
             rule, marker = action.rules[0], action.effects[0]
-            entered = conjunction(
-                [s.Atom(layer_relation(hosts[target]), tuple(map(s.Variable, rule.arguments))), rule.guard]
-            )
+            entered = conjunction([fact := moved(marker.facts[0]), rule.guard])
             closed = exists(free_variables(entered), entered, any_value=True)
             observations.append(Observation(marks[target], hosts[target], closed))
-            fact = replace(marker.facts[0], relation=layer_relation(hosts[target]))
             target, action = hosts[target], replace(action, effects=(replace(marker, facts=(fact,)),))
         jumps.append(Jump(source, target, action))
 
@@ -84,10 +86,3 @@ def _hosts(reduced: Reduced) -> tuple[dict[int, int], dict[int, str]]:
             groups.setdefault(key, {}).setdefault(owners[number], number)
     shared = (list(group.values()) for group in groups.values() if len(group) > 1)
     return {layer: group[0] for group in shared for layer in group}, owners
-
-
-def _moved(formula: s.Formula, hosts: Mapping[int, int]) -> s.Formula:
-    if isinstance(formula, s.Atom):
-        names = {layer_relation(layer): layer_relation(host) for layer, host in hosts.items()}
-        return replace(formula, relation=names.get(formula.relation, formula.relation))
-    return map_children(formula, lambda child: _moved(child, hosts))

@@ -1,12 +1,12 @@
 """Drops the relations, columns and parameters that nothing observes. docs/reductions.md has the argument."""
 
 from collections import Counter
-from collections.abc import Container, Iterable
+from collections.abc import Iterable, Set
 from dataclasses import replace
 
 from dcds2smv.translator.language import syntax as s
-from dcds2smv.translator.language.formulas import calls, free_variables, map_children, variables_in, walk
-from dcds2smv.translator.reduction.core import Core, history_relation, layer_relation
+from dcds2smv.translator.language.formulas import atoms, calls, free_variables, map_children, variables_in
+from dcds2smv.translator.reduction.core import LIVE, Core, history_relation, layer_relation, map_atoms, relations_read
 
 
 def slice_core(core: Core, *, keep_all: bool) -> Core:
@@ -90,12 +90,11 @@ class _Slicer:
     def _query(self, formula: s.Formula, wanted: Iterable[str] = ()) -> s.Formula:
         """Free variables other than the `wanted` ones are existential."""
         hidden = _hide_unread(formula, True, frozenset(free_variables(formula)).difference(wanted))
-        for node in walk(hidden):
-            if isinstance(node, s.Atom):
-                self._read(node)
-            elif isinstance(node, s.Live):
-                self.need_all(self._core.spec.relations)
-        return self._project_all(hidden)
+        for atom in atoms(hidden):
+            self._read(atom)
+        if LIVE in relations_read(hidden):
+            self.need_all(self._core.spec.relations)
+        return map_atoms(hidden, self._project)
 
     def _read(self, atom: s.Atom) -> None:
         named = (i for i, term in enumerate(atom.terms) if not isinstance(term, s.Wildcard))
@@ -106,14 +105,10 @@ class _Slicer:
             return atom
         return type(atom)(atom.relation, tuple(atom.terms[i] for i in sorted(positions)))
 
-    def _project_all(self, formula: s.Formula) -> s.Formula:
-        return self._project(formula) if isinstance(formula, s.Atom) else map_children(formula, self._project_all)
 
-
-def can_refuse(constraint: s.Formula, changing: Container[str]) -> bool:
-    """The initial database satisfies the constraints, so one on fixed data refuses nothing."""
-    nodes = walk(constraint)
-    return any(isinstance(n, s.Live) or (isinstance(n, s.Atom) and n.relation in changing) for n in nodes)
+def can_refuse(constraint: s.Formula, changing: Set[str]) -> bool:
+    """Tells whether a constraint reads anything that changes. If not, it stays as true as it is at the start."""
+    return not relations_read(constraint).isdisjoint({LIVE, *changing})
 
 
 def changing_relations(core: Core) -> set[str]:

@@ -8,7 +8,7 @@ from typing import TypeVar, assert_never
 
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.formulas import calls, variables_in, walk
-from dcds2smv.translator.reduction.core import Column, Core, assert_never_in_core
+from dcds2smv.translator.reduction.core import LIVE, Column, Core, assert_never_in_core, relation_read
 
 _Label = TypeVar("_Label")
 
@@ -59,14 +59,20 @@ def one_sort(core: Core, *, whole_order: bool = False) -> tuple[Sort, ...]:
     return (sort.comparing(node for node in _nodes(core) if isinstance(node, s.Compare)),)
 
 
+def sources_of_new_values(core: Core) -> Iterator[str]:
+    """Yields a description of each open service and fresh input. Whether an `any` input is stored is not looked at."""
+    for action in core.actions:
+        called = (core.spec.services[call.service] for effect in action.effects for call in calls(effect.facts))
+        yield from (f"the service {service.name} has no finite range" for service in called if service.range is None)
+        yield from (f"the input {each.name} of {action.name} is fresh" for each in action.inputs if each.fresh)
+
+
 def has_only_constants(core: Core) -> bool:
-    """Unless an `any` input is stored."""
-    is_fresh = (each.fresh for action in core.actions for each in action.inputs)
-    return all(service.range is not None for service in called_services(core)) and not any(is_fresh)
+    return not any(sources_of_new_values(core))
 
 
 def sees_liveness(core: Core) -> bool:
-    return core.fairness_reads_liveness or any(isinstance(node, s.Live) for node in _nodes(core))
+    return core.fairness_reads_liveness or LIVE in map(relation_read, _nodes(core))
 
 
 def _nodes(core: Core) -> Iterator[s.Formula]:

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.formulas import free_variables, map_children, substitute
-from dcds2smv.translator.language.printer import as_written, show_formula, show_term
+from dcds2smv.translator.language.printer import as_written, show_formula
 from dcds2smv.translator.propositional import formulas as p
 from dcds2smv.translator.propositional.ctl import as_ctl
 from dcds2smv.translator.propositional.formulas import Goal, Op
-from dcds2smv.translator.reduction.core import Core, history_relation, layer_relation
+from dcds2smv.translator.reduction.core import Core, history_relation, layer_relation, matched, show_instance
 from dcds2smv.translator.reduction.reduce import Reduced
 from dcds2smv.translator.semantics.database import Fact, Row, Value, show_applied, show_value
 from dcds2smv.translator.semantics.queries import TooMuchWork
@@ -17,7 +17,7 @@ from dcds2smv.translator.symbolic import conditions as c
 from dcds2smv.translator.symbolic.conditions import Condition
 from dcds2smv.translator.symbolic.expansion import Expander, NotSymbolic
 from dcds2smv.translator.symbolic.model import FairnessConstraint, GroundAction, SymbolicModel
-from dcds2smv.translator.symbolic.moves import Grounding, require_constants
+from dcds2smv.translator.symbolic.moves import Grounding
 from dcds2smv.translator.symbolic.variables import layout_of
 
 MOST_WORK = 10_000_000
@@ -48,9 +48,6 @@ class Symbolic:
 def build_symbolic(reduced: Reduced, max_work: float = MOST_WORK, more_goals: Sequence[Goal] = ()) -> Symbolic:
     """Raises `NotSymbolic`. `more_goals` are made of the plan's layers and propositions too."""
     core = reduced.core
-    require_constants(core)
-    if core.capped_sorts:
-        raise NotSymbolic("the symbolic encoding has constants only, so a scope means nothing to it")
     try:
         grounding = Grounding(core, max_work)
         moves, fairness = _with_fairness(core, grounding.moves)
@@ -76,14 +73,9 @@ def _with_fairness(core: Core, moves: Sequence[GroundAction]) -> tuple[list[Grou
     texts: dict[Fact, str] = {}
     for number, (pattern, written) in enumerate(zip(core.fairness, core.spec.fairness, strict=False)):
         for position, move in enumerate(moves):
-            pairs = list(zip(pattern.terms, move.arguments.values(), strict=False))
-            if move.action == pattern.action and all(t.text == v for t, v in pairs if isinstance(t, s.Constant)):
-                values = {term.name: value for term, value in pairs if isinstance(term, s.Variable)}
-                members.setdefault(taken := Fact(f"duty {number}", tuple(values.values())), []).append(position)
-                shown = (
-                    show_value(values[t.name]) if isinstance(t, s.Variable) else show_term(t) for t in written.terms
-                )
-                texts[taken] = f"{pattern.action}({', '.join(shown)})"
+            if (values := matched(pattern, move.action, list(move.arguments.values()), str)) is not None:
+                members.setdefault(taken := Fact(f"duty {number}", values), []).append(position)
+                texts[taken] = show_instance(written, values)
     noting = [
         replace(
             move,

@@ -60,7 +60,7 @@ def all_of(parts: Iterable[Condition]) -> Condition:
 def any_of(parts: Iterable[Condition]) -> Condition:
     flat: dict[Condition, None] = {}
     for part in parts:
-        for each in part.parts if isinstance(part, Threshold) and part.count == 1 else [part] * (part is not False):
+        for each in part.parts if isinstance(part, Threshold) and part.count == 1 else (part,):
             if each is True or negate(each) in flat:
                 return True
             flat[each] = None

@@ -1,17 +1,18 @@
 """Finds the facts that can ever hold, and each action's instances over them."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import product
 from math import prod
 
 from dcds2smv.translator.language import syntax as s
-from dcds2smv.translator.language.formulas import calls, free_variables, variables_in, walk
-from dcds2smv.translator.reduction.core import Core, history_relation
+from dcds2smv.translator.language.formulas import calls, free_variables, variables_in
+from dcds2smv.translator.reduction.core import LIVE, Core, ground_row, history_relation, relations_read
 from dcds2smv.translator.reduction.slicing import changing_relations
+from dcds2smv.translator.reduction.sorts import sources_of_new_values
 from dcds2smv.translator.semantics.database import Database, Fact, Row, Value
 from dcds2smv.translator.semantics.interpreter import GroundCall
-from dcds2smv.translator.semantics.queries import Binding
+from dcds2smv.translator.semantics.queries import Binding, value_of
 from dcds2smv.translator.symbolic import conditions as c
 from dcds2smv.translator.symbolic.conditions import Answers, Condition
 from dcds2smv.translator.symbolic.expansion import Expander, NotSymbolic
@@ -23,22 +24,16 @@ _MOST_CONSTRAINED_ANSWERS = 4096
 _ONLY_CONSTANTS = "the symbolic encoding has a variable for each fact, so it needs all values to be constants"
 
 
-def require_constants(core: Core) -> None:
-    """A quick test for the usual obstacles. Raises `NotSymbolic`."""
-    for action in core.actions:
-        for call in (call for effect in action.effects for call in calls(effect.facts)):
-            if core.spec.services[call.service].range is None:
-                raise NotSymbolic(f"{_ONLY_CONSTANTS}, and the service {call.service} has no finite range")
-        for each in (each for each in action.inputs if each.fresh):
-            raise NotSymbolic(f"{_ONLY_CONSTANTS}, and the input {each.name} of {action.name} is fresh")
-
-
 class Grounding:
     """`facts` are those that can change, in the order in which runs can reach them if nothing is ever deleted."""
 
     def __init__(self, core: Core, max_work: float) -> None:
+        if source := next(sources_of_new_values(core), None):
+            raise NotSymbolic(f"{_ONLY_CONSTANTS}, and {source}")
+        if core.capped_sorts:
+            raise NotSymbolic("the symbolic encoding has constants only, so a scope means nothing to it")
         self._core, self._constants, changing = core, set(core.spec.constants), changing_relations(core)
-        first = [Fact(atom.relation, tuple(_value(term, {}) for term in atom.terms)) for atom in core.initial]
+        first = [Fact(atom.relation, ground_row(atom)) for atom in core.initial]
         self._universe = Database(first)
         self.expander = Expander(core.spec, self._universe, changing, max_work)
         self.facts = dict.fromkeys(fact for fact in first if fact.relation in changing)
@@ -161,21 +156,19 @@ def _calls_in(condition: Condition) -> set[GroundCall]:
 
 def _reads(core: Core, action: s.Action) -> set[str]:
     """The relations whose growth can change its instances. A call's history is among the facts that it produces."""
-    formulas: Iterable[s.Formula] = (
+    formulas = (
         *(rule.guard for rule in action.rules),
         *(effect.query for effect in action.effects),
         *(fact for e in action.effects for fact in e.facts if e.deletes or fact.relation not in core.spec.relations),
     )
-    nodes = [node for formula in formulas for node in walk(formula)]
-    everything = core.columns if any(isinstance(node, s.Live) for node in nodes) else ()
-    return {*everything, *(node.relation for node in nodes if isinstance(node, s.Atom))}
+    read = relations_read(s.And(formulas))
+    return read.union(core.columns) if LIVE in read else read
 
 
 def _value(term: s.Term, binding: Binding) -> Value:
-    if isinstance(term, s.Constant):
-        return term.text
-    assert isinstance(term, s.Variable)
-    return binding[term.name]
+    value = value_of(term, binding)
+    assert value is not None
+    return value
 
 
 def _call(call: s.Call, binding: Binding) -> GroundCall:

@@ -149,7 +149,7 @@ def _ordered(size: int, links: Sequence[frozenset[int]]) -> list[int]:
 def _breadth_first(around: dict[int, list[int]], links: Sequence[Sequence[int]]) -> list[int]:
     order: dict[int, None] = {}
     for start in sorted(around, key=lambda item: len(around[item])):
-        queue = [start] * (start not in order)
+        queue = [] if start in order else [start]
         order.setdefault(start)
         for item in queue:
             new = dict.fromkeys(other for number in around[item] for other in links[number] if other not in order)
