@@ -53,17 +53,17 @@ def components(facts: Iterable[Code], named: Collection[int] = ()) -> list[list[
 
 
 def canonical_form(facts: Collection[Code]) -> Form:
-    """The facts, sorted, with their values renamed to 0, 1, ... Equal exactly for isomorphic sets of facts."""
+    """Returns the facts, sorted, with values renamed to 0, 1, ... Just the isomorphic sets of facts share a form."""
     return _form(facts, {}, canonical_order(facts))
 
 
 def canonical_order(facts: Collection[Code]) -> list[int]:
-    """The values that the canonical form calls 0, 1, ..."""
+    """Returns the values that the canonical form calls 0, 1, ..."""
     return _order(facts, {}, {value: 0 for fact in facts for value in fact[1:] if value >= 0}, exact=True)
 
 
 def equitable_colours(facts: Collection[Code]) -> _Colours:
-    """Values that a renaming can swap have the same colour."""
+    """Colours the values so that any two that a renaming can swap have the same colour."""
     colours = {value: 0 for fact in facts for value in fact[1:] if value >= 0}
     return colours and _refine(facts, {}, colours)
 
@@ -121,7 +121,7 @@ def _search(
 
 
 def _interchangeable(facts: Collection[Code], cell: list[int]) -> bool:
-    """Whether every permutation of the cell is an automorphism. A swap and a rotation generate them all."""
+    """Tells whether every permutation of the cell is an automorphism. A swap and a rotation generate them all."""
     same = set(facts)
     swap = {cell[0]: cell[1], cell[1]: cell[0]}
     rotation = dict(zip(cell, cell[1:] + cell[:1], strict=True))

@@ -41,7 +41,7 @@ class _Disjunct(NamedTuple):
 
 
 class SymbolicSmv:
-    """`tag` is the first digit of the fingerprint."""
+    """The SMV text of a model and its goals. `tag` is the first digit of the fingerprint."""
 
     def __init__(self, model: SymbolicModel, goals: Sequence[Goal], tag: int) -> None:
         self.model, self._tag = model, tag
@@ -77,7 +77,7 @@ class SymbolicSmv:
 
     @cached_property
     def fingerprint(self) -> int:
-        """NuSMV prints it in every trace, so that a trace of another model is never misread."""
+        """A checksum of the model. NuSMV prints it in every trace, so that one of another model is never misread."""
         steps = [(_title(move), self.expression(move.enabled), self._effects(move)) for move in self.model.moves]
         meanings = [self.expression(self.model.propositions[index][1] or False) for index in self._defined]
         described = (list(self._declarations()), self._assignments(self.model.initial), steps, meanings)
@@ -90,7 +90,7 @@ class SymbolicSmv:
         questions: Sequence[Specification] | None = None,
         start: State | None = None,
     ) -> Iterator[str]:
-        """`questions` take the place of the goals, and `start` that of the initial state."""
+        """Yields the file. `questions` take the place of the goals, and `start` that of the initial state."""
         model, groups = self.model, self._groups
         members = [(self._has[f], f"{self._name[v]} = {self._symbol[self._label[f]]}") for v in groups for f in v.facts]
         return templates.stream(
@@ -119,7 +119,7 @@ class SymbolicSmv:
         return all(name in values for name in self._name.values())
 
     def states_of(self, trace: Trace) -> list[State]:
-        """Raises `ForeignTrace` unless each variable has one of its values."""
+        """Reads the states of a trace. Raises `ForeignTrace` unless each variable has one of its values."""
         meanings: dict[str, dict[str, Fact | None]] = {}
         for variable in self._variables:
             first = variable.facts[0]
@@ -160,7 +160,7 @@ class SymbolicSmv:
         return balanced([self._can[move] for move in moves], " | ") or "FALSE"
 
     def _subject(self, group: Variable) -> str:
-        """What the facts have in common."""
+        """Says what the facts have in common."""
         names = {self.model.names[fact].partition("(")[0] for fact in group.facts}
         shared = [value for position, value in enumerate(group.facts[0].row) if _is_shared(group, position)]
         if len(names) == 1:
@@ -169,7 +169,7 @@ class SymbolicSmv:
         return show_applied(kind, shared)
 
     def _labels(self, group: Variable) -> list[str]:
-        """What tells the facts apart."""
+        """Says what tells the facts apart."""
         if len({fact.relation for fact in group.facts}) > 1:
             names = [self.model.names[fact] for fact in group.facts]
             short = [name.partition("(")[0] for name in names]
@@ -258,7 +258,7 @@ def _exception(body: Formula) -> Formula:
 
 
 def _wrapped(text: str, indent: int) -> str:
-    """Lines break only between the parts of a list, a conjunction or a disjunction."""
+    """Breaks lines, but only between the parts of a list, a conjunction or a disjunction."""
     lines = [""]
     for piece in re.split(r"(?<=,) | (?=[&|] )", text):
         if lines[-1] and indent + len(lines[-1]) + len(piece) > _WIDTH:

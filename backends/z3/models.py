@@ -17,7 +17,7 @@ _MOST_ROWS = 200_000
 
 
 def structure_of(text: str, system: TransitionSystem, step: Transition, writer: SmtWriter) -> Structures | None:
-    """The state before the step, with its parameters and answers. None if the model is too large or too strange."""
+    """Reads the state before the step, with its parameters and answers. None if the model is too large or unusual."""
     try:
         return _Model(text, system, writer).structure(step)
     except (LookupError, ValueError, TypeError, RecursionError):
@@ -52,7 +52,7 @@ class _Model:
         return Structures(1, domains, tables, functions, given)
 
     def _value(self, sort: f.Sort, element: Any) -> Value:
-        """What the model leaves open is as good as anything."""
+        """Returns the value of an element, or an arbitrary one if the model leaves it open."""
         values = self._values[sort]
         return values[element] if element else next(iter(values.values()))
 

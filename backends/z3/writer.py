@@ -35,7 +35,7 @@ class SmtWriter:
         self.names |= zip(symbols, identifiers(prefix, (symbol.name for symbol in symbols)), strict=True)
 
     def vocabulary(self) -> Iterator[str]:
-        """The sorts, the constants and one state."""
+        """Declares the sorts, the constants and one state."""
         system = self._system
         for sort, texts in system.constants.items():
             yield f"(declare-sort {self.sorts[sort]} 0)"
@@ -52,7 +52,7 @@ class SmtWriter:
         return [f"(assert {self.text(constraint)})" for constraint in self._system.constraints]
 
     def step(self, step: Transition) -> Iterator[str]:
-        """That the step is taken from the state, and what the next state is."""
+        """Asserts that the step is taken from the state, and defines the next state."""
         yield from (f"(declare-const {self.names[p]} {self.sorts[p.sort]})" for p in step.parameters)
         for each in step.answers:
             yield f"(declare-fun {self.names[each]} ({self._sorts(each.arguments)}) {self.sorts[each.result]})"
@@ -94,7 +94,7 @@ class SmtWriter:
         *,
         to_deny: bool = False,
     ) -> str:
-        """`to_deny` only chooses between equivalent forms, for a text that will stand under a `not`."""
+        """Writes a formula. `to_deny` only chooses between equivalent forms, for a text that stands under a `not`."""
 
         def term(node: f.Term, bound: Mapping[f.Variable, str]) -> str:
             match node:
@@ -132,7 +132,7 @@ class SmtWriter:
     def _binding(
         self, variables: Sequence[f.Variable], bound: Mapping[f.Variable, str]
     ) -> tuple[str, dict[f.Variable, str]]:
-        """The depth in each name keeps it from capturing another."""
+        """Declares variables. The depth in each name keeps it from capturing another."""
         names = {variable: f"x{depth}" for depth, variable in enumerate(variables, len(bound) + 1)}
         assert bound.keys().isdisjoint(names)
         return " ".join(f"({name} {self.sorts[v.sort]})" for v, name in names.items()), {**bound, **names}

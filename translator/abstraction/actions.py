@@ -58,7 +58,7 @@ class Change:
 
 
 class Test:
-    """A closed formula."""
+    """A compiled closed formula."""
 
     def __init__(self, formula: s.Formula, catalog: Catalog) -> None:
         compiler = JoinCompiler(catalog)
@@ -97,20 +97,15 @@ class CompiledAction:
                 f"[row for ({guards.variables(action.inputs_of(rule))}) in {choices} for row in {code}]"
                 for rule, code in zip(action.rules, answers, strict=True)
             )
-        allowed = guards.function([_INPUTS] if action.inputs else [], f"sorted({_union(answers)})")
-        self._arguments = allowed
+        self._arguments = allowed = guards.function([_INPUTS] if action.inputs else [], f"sorted({_union(answers)})")
         if action.inputs:
             self._arguments = partial(_with_inputs, allowed, Test(_before_inputs(action), catalog), action, answerer)
         effects = JoinCompiler(catalog)
         self._effects = effects.function(action.parameters, _effects_code(action, effects))
 
-        called = {call.service for effect in action.effects for call in calls(effect.facts)}
-        for service in called:
-            if (history := answerer.history_of(encoding.service[service])) is not None:
-                effects.reads.add(history)
-        self.makes_values = bool(action.inputs) or any(
-            answerer.is_open(encoding.service[service]) for service in called
-        )
+        called = {encoding.service[call.service] for effect in action.effects for call in calls(effect.facts)}
+        effects.reads.update(answerer.histories[service][0] for service in called & answerer.histories.keys())
+        self.makes_values = bool(action.inputs) or any(map(answerer.is_open, called))
         if self.makes_values:
             effects.reads.update(encoding.relation.values())
         self._reads = encoding.selection(guards.reads | effects.reads)
@@ -148,11 +143,11 @@ class CompiledAction:
         return changes
 
     def growing_changes(self, view: View) -> Iterator[Change]:
-        """Only those in which every open call gets a new value."""
+        """Yields only the changes in which every open call gets a new value."""
         return (self._interned[outcome.deleted, outcome.added] for outcome in self.outcomes(view, only_new=True))
 
     def outcomes(self, view: View, only_new: bool = False) -> Iterator[Outcome]:
-        """What `changes` finds, with arguments and answers, and without the memos."""
+        """Yields what `changes` finds, with arguments and answers, and without the memos."""
         for arguments in self._arguments(view):
             if not self._is_allowed(effects := self._effects(view, *arguments), view):
                 continue
@@ -196,7 +191,7 @@ class CompiledAction:
 
 
 def _before_inputs(action: s.Action) -> s.Formula:
-    """What the guards ask whatever the inputs are."""
+    """Returns what the guards ask whatever the inputs are."""
     options = []
     for rule in action.rules:
         inputs = set(action.inputs_of(rule))
@@ -210,7 +205,7 @@ def _before_inputs(action: s.Action) -> s.Formula:
 def _with_inputs(
     allowed: Callable[..., list[Code]], possible: Test, action: s.Action, answerer: Answerer, view: View
 ) -> list[Code]:
-    """New values come first, so that a shortest run tends to have no more coincidences than it needs."""
+    """Returns the allowed arguments. New values come first, so that a shortest run has few coincidences."""
     if not possible.holds(view):
         return []
     return sorted(allowed(view, answerer.inputs(action, view)), key=lambda row: -len({v for v in row if v >= UNSEEN}))
@@ -222,7 +217,7 @@ def _union(sets: Iterable[str]) -> str:
 
 
 def _effects_code(action: s.Action, compiler: JoinCompiler) -> str:
-    """An expression for the deleted facts, the produced facts without calls, and those with calls."""
+    """Returns an expression for the deleted facts, the produced facts without calls, and those with calls."""
     deleted: list[str] = []
     added: list[str] = []
     pending: list[str] = []

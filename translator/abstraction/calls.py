@@ -36,11 +36,12 @@ class Answerer:
         self._choices = Memo[tuple[int, tuple[Demand, ...], Offer, int], list[Answers]](self._choose, weigh=len)
         self._services = list(core.spec.services.values())
         self._ranges = [[(encoding.constant[text],) for text in service.range or ()] for service in self._services]
-        self._histories: dict[int, tuple[int, int]] = {}
+        # For each service that remembers its answers: the relation, and its index by the arguments.
+        self.histories: dict[int, tuple[int, int]] = {}
         for number, service in enumerate(self._services):
             if (history := encoding.relation.get(history_relation(service.name))) is not None:
                 arguments = tuple(range(1, len(service.parameters) + 1))
-                self._histories[number] = history, catalog.index(history, arguments) if arguments else history
+                self.histories[number] = history, catalog.index(history, arguments) if arguments else history
         self._sort_of_service = {
             encoding.service[service.name]: number
             for number, sort in enumerate(reduced.sorts)
@@ -68,11 +69,8 @@ class Answerer:
     def is_open(self, service: int) -> bool:
         return not self._ranges[service]
 
-    def history_of(self, service: int) -> int | None:
-        return self._histories[service][0] if service in self._histories else None
-
     def inputs(self, action: Action, view: View) -> list[Code]:
-        """Each way to choose the action's inputs. A guard may compare one with any value of the state."""
+        """Returns each way to choose the action's inputs. A guard may compare one with any value of the state."""
         sorts: dict[int, list[int]] = {}
         for position, each in sorted(enumerate(action.inputs), key=lambda pair: not pair[1].fresh):
             sorts.setdefault(self._sort_of_input[action.name, each], []).append(position)
@@ -92,12 +90,12 @@ class Answerer:
     def situation(
         self, pending: Pending, settled: frozenset[Code], view: View, kept: frozenset[int], arguments: Code
     ) -> Situation:
-        """All that the answers depend on, apart from the calls. `settled` are the step's other produced facts."""
+        """Returns all that the answers depend on, apart from the calls. `settled` are the other produced facts."""
         remembered = []
         offers: dict[int, Offer] = {}
         for call in self._calls[pending]:
             service = call[0]
-            if service in self._histories and (answer := self._recall(call, view)) is not None:
+            if service in self.histories and (answer := self._recall(call, view)) is not None:
                 remembered.append((call, answer))
             elif not self._ranges[service] and (sort := self._sort_of_service[service]) not in offers:
                 dead = self.dead_values(self._revivable, view) if self._revivable else ()
@@ -106,7 +104,7 @@ class Answerer:
         return tuple(remembered), tuple(offers.items())
 
     def answers(self, pending: Pending, situation: Situation, only_new: bool = False) -> Iterator[dict[Code, int]]:
-        """With `only_new`, no open call repeats a value."""
+        """Yields each way to answer the calls. With `only_new`, no open call repeats a value."""
         remembered = dict(situation[0])
         unanswered = [call for call in self._calls[pending] if call not in remembered]
         groups: list[tuple[list[Code], Sequence[Answers]]] = [
@@ -128,7 +126,7 @@ class Answerer:
             yield remembered | dict(zip(calls, chain.from_iterable(choice), strict=True))
 
     def respects_sorts(self, marker: Code, view: View) -> bool:
-        """Whether each tracked value is one of its variable's sort. An unseen value stands in for the others."""
+        """Tells whether each tracked value is of its variable's sort. An unseen value stands in for the others."""
         unseen: dict[int, int] = {}
         for position, value in enumerate(marker[1:], 1):
             sort = self._sort_of_column[marker[0], position]
@@ -162,7 +160,7 @@ class Answerer:
         return Offer(known, dead, tuple((value, keys[value]) for value in known if value >= 0 and keys[value]))
 
     def _recall(self, call: Code, view: View) -> int | None:
-        rows = view[self._histories[call[0]][1]]
+        rows = view[self.histories[call[0]][1]]
         if len(call) > 1:
             rows = rows.get(call[1] if len(call) == 2 else call[1:], ())
         for row in rows:
@@ -181,7 +179,7 @@ class Answerer:
         return (*sorted([value for value in values if value >= 0]), *self._constants[sort])
 
     def dead_values(self, columns: Iterable[tuple[int, int]], view: View) -> Code:
-        """The tracked values in these columns that neither the database nor the call history holds."""
+        """Returns the tracked values in these columns that neither the database nor the call history holds."""
         tracked = {fact[i] for relation, i in columns for fact in view[relation] if fact[i] >= 0}
         return tuple(sorted(tracked and tracked - values_in(chain.from_iterable(view[r] for r in self._untracked))))
 

@@ -8,7 +8,7 @@ Answers = tuple[int, ...]
 def commitments(
     fresh: int, free: int, known: Sequence[int], revivable: Sequence[int], first_new: int, limit: int
 ) -> list[Answers] | None:
-    """Answers for `fresh` calls to fresh services and then `free` other calls of one sort; None past the limit.
+    """Lists the answers for `fresh` calls to fresh services and then `free` others of one sort; None past the limit.
 
     A free call may get a `known` value, the answer of an earlier call, or a new value. A fresh call gets a new
     value or a `revivable` one, and never that of another fresh call. New values count up from `first_new`. They

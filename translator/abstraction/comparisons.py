@@ -51,23 +51,23 @@ class Equality:
         return False
 
     def keys(self, pieces: Iterable[Piece]) -> Keys:
-        """For the state that has these non-ground facts."""
+        """Returns the keys in the state that has these non-ground facts."""
         return Keys()
 
     def choices(
         self, sort: int, demands: Sequence[Demand], offer: Offer, first: int, limit: int
     ) -> list[Answers] | None:
-        """Each way to meet the demands, of which the fresh ones come first; None past the limit."""
+        """Returns each way to meet the demands, of which the fresh ones come first; None past the limit."""
         fresh = sum(demand.fresh for demand in demands)
         return commitments(fresh, len(demands) - fresh, offer.known, offer.revivable, first, limit)
 
     def unseen(self, keys: Keys, chosen: Iterable[int], placeholder: int) -> Iterable[int]:
-        """A stand-in for each kind of value that is neither in the state, nor a constant, nor chosen before."""
+        """Returns a stand-in for each kind of value that is neither in the state, nor a constant, nor chosen before."""
         return (placeholder,)
 
 
 class Order(Equality):
-    """A state has one hidden fact for each of its numbers, with its level and its rank in that gap.
+    """Comparison by order. A state has a hidden fact for each of its numbers, with its level and its rank there.
 
     In a sort that is compared with constants only, all ranks are the same, so such numbers stay interchangeable.
     """
@@ -122,7 +122,7 @@ class Order(Equality):
         return (placeholder, *(_placeholder(placeholder, key, _ANY_SORT) for key in gaps))
 
     def numbers_in(self, facts: Iterable[Sequence[Any]], keys: Keys) -> dict[int, int]:
-        """The sort of each number in the facts that is no constant."""
+        """Returns the sort of each number in the facts that is no constant."""
         return {
             value: sort
             for fact in facts
@@ -131,7 +131,7 @@ class Order(Equality):
         }
 
     def places(self, facts: Iterable[Code], keys: Keys) -> Iterator[Code]:
-        """The hidden facts that go with these."""
+        """Yields the hidden facts that say where the numbers of these facts lie."""
         ranks: dict[tuple[int, int], int] = {}
         for value, sort in sorted(self.numbers_in(facts, keys).items(), key=lambda pair: keys[pair[0]]):
             bounds = self._bounds[sort]
@@ -140,7 +140,7 @@ class Order(Equality):
             yield self.place, value, -1 - ((level << _RANK_BITS) + rank)
 
     def neighbours(self, value: int, sorts: Mapping[int, int], keys: Keys) -> tuple[int | None, int | None]:
-        """The nearest numbers below and above it that it is known to lie between, among these and the constants."""
+        """Returns the nearest numbers known to lie below and above the value, among these and the constants."""
         sort = self._sorts[number := sorts[value]]
         others = [self._encoding.constant[text] for text in ascending(sort.constants)]
         others += [v for v, each in sorts.items() if each == number and v != value and sort.numbers is Numbers.ORDER]
@@ -149,13 +149,13 @@ class Order(Equality):
         return max(below, key=keys.__getitem__, default=None), min(above, key=keys.__getitem__, default=None)
 
     def sort_of_new(self, placeholder: int) -> int | None:
-        """None unless it is a number that an input or a call brought in."""
+        """Returns the sort of a number that an input or a call brought in, and None for any other value."""
         sort = placeholder >> _SERIAL_BITS & _ANY_SORT
         return sort if placeholder >> _SERIAL_BITS + _SORT_BITS and sort != _ANY_SORT else None
 
 
 def _gaps(keys: Iterable[int]) -> list[int]:
-    """A key just above each of these, the highest first. The list must have 0, to reach the lowest gap."""
+    """Returns a key just above each of these, the highest first. They must include 0, to reach the lowest gap."""
     found = []
     for low, high in pairwise([*sorted(set(keys)), None]):
         assert low is not None

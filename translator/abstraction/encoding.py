@@ -16,12 +16,12 @@ UNSEEN = 1 << 56
 
 
 def is_ground(fact: Code) -> bool:
-    """Whether it has only constants."""
+    """Tells whether the fact has only constants."""
     return len(fact) == 1 or max(fact[1:]) < 0
 
 
 def values_in(facts: Iterable[Code]) -> set[int]:
-    """The non-constant values."""
+    """Returns the non-constant values."""
     return {value for fact in facts for value in fact[1:] if value >= 0}
 
 
@@ -46,7 +46,7 @@ class Encoding:
         self.constant = {text: number - len(self._texts) for number, text in enumerate(self._texts)}
         self.data = [number for name, number in self.relation.items() if name in core.spec.relations]
 
-        # The constants that are renamed, by their first numbers, and the relations that hold on to them.
+        # The constants that are renamed, in the order of their initial values, and the relations that hold on to them.
         self.scalarsets = [text for each in core.scalarsets for text in each.texts]
         self.named = [self.relation[each.relation] for each in core.scalarsets]
         numbers = iter(range(len(self.scalarsets)))
@@ -71,11 +71,9 @@ class Encoding:
         self._selections: dict[int, Selection] = {}
 
     def _atom(self, atom: s.Atom) -> Code:
-        texts = ground_row(atom)
-        if self.scalarsets:
-            renamed = (self._renamed.get((atom.relation, i), {}).get(x, self.constant[x]) for i, x in enumerate(texts))
-            return (self.relation[atom.relation], *renamed)
-        return (self.relation[atom.relation], *map(self.constant.__getitem__, texts))
+        row = enumerate(ground_row(atom))
+        codes = [self._renamed.get((atom.relation, i), self.constant).get(x, self.constant[x]) for i, x in row]
+        return (self.relation[atom.relation], *codes)
 
     def value(self, code: int) -> Value:
         return self._texts[code] if code < 0 else code
@@ -119,10 +117,7 @@ class Encoding:
 
 def _mask_of(bits: list[int]) -> int:
     if len(bits) <= 64:
-        mask = 0
-        for bit in bits:
-            mask |= 1 << bit
-        return mask
+        return sum([1 << bit for bit in set(bits)])
     # Setting them one by one would copy the whole number each time.
     octets = bytearray(max(bits) // 8 + 1)
     for bit in bits:

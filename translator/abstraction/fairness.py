@@ -1,4 +1,4 @@
-"""Works out what each step does to the duties of fairness, for just the nodes that a checker asks about."""
+"""Works out what each step does to the fairness constraints, for just the nodes that a checker asks about."""
 
 from collections.abc import Container, Iterator, Sequence
 from typing import NamedTuple
@@ -13,7 +13,7 @@ from dcds2smv.translator.reduction.core import matched, show_instance
 
 
 class Edge(NamedTuple):
-    """A `DutyStep` with what a witness needs. `names` has every value that the target holds."""
+    """A `FairnessEdge` with what a witness needs. `names` has every value that the target holds."""
 
     step: FairnessEdge
     outcome: Outcome
@@ -21,7 +21,7 @@ class Edge(NamedTuple):
 
 
 class ExploredFairness:
-    """At the `cut` nodes, a duty is also enabled by a step that a scope left out."""
+    """The fairness constraints of a model. At `cut` nodes, a step that a scope left out enables them too."""
 
     def __init__(
         self,
@@ -68,7 +68,7 @@ class ExploredFairness:
                     yield discharged
 
     def edges(self, node: int) -> Iterator[Edge]:
-        """In the order of `steps`."""
+        """Yields the edges out of a node, in the order of `steps`."""
         space, states = self._system.space, self._states
         nodes = {states[target]: target for target in self._targets[self._offsets[node] : self._offsets[node + 1]]}
         view, seen = space.view(states[node]), set()

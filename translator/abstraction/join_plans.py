@@ -14,7 +14,7 @@ _LOOKUP, _NO_GENERATOR = 0, 7
 
 
 class JoinStage(NamedTuple):
-    """The part is a test if it binds nothing. Without a part, the one variable takes any value."""
+    """One stage of a join. The part is a test if it binds nothing. Without a part, the variable takes any value."""
 
     part: s.Formula | None
     binds: tuple[str, ...]
@@ -22,7 +22,7 @@ class JoinStage(NamedTuple):
 
     @property
     def loops(self) -> int:
-        """About how many nested loops it stands for."""
+        """The approximate number of nested loops that it stands for."""
         if not self.binds or isinstance(self.part, s.Equal):
             return 0
         if self.part is None or isinstance(self.part, s.Atom):
@@ -33,13 +33,13 @@ class JoinStage(NamedTuple):
 
 
 class Planner:
-    """`static` names the relations that never change."""
+    """Orders the parts of a conjunction. `static` names the relations that never change."""
 
     def __init__(self, static: Collection[str]) -> None:
         self._static = static
 
     def plan(self, parts: Sequence[s.Formula], bound: Names, wanted: Sequence[str], first: Names) -> list[JoinStage]:
-        """Steps that bind the free and the wanted variables to each answer. They head for the `first` ones."""
+        """Returns stages that bind the free and the wanted variables to each answer, the `first` ones early."""
         known, waiting, steps = set(bound), _with_variables(parts), list[JoinStage]()
         while waiting:
             if ready := [JoinStage(part, (), free) for part, free in waiting if free <= known]:
@@ -98,7 +98,7 @@ def is_known(term: s.Term, known: Collection[str]) -> bool:
 
 
 def is_wide(steps: Sequence[JoinStage], wanted: Collection[str]) -> bool:
-    """Whether the plan tries all combinations of several loops over variables that are not wanted."""
+    """Tells whether the plan tries all combinations of several loops over variables that are not wanted."""
     last_read = {name: position for position, step in enumerate(steps) for name in step.reads}
     held: list[tuple[int, int]] = []
     for position, step in enumerate(steps):
@@ -112,7 +112,7 @@ def is_wide(steps: Sequence[JoinStage], wanted: Collection[str]) -> bool:
 
 
 def flattened(parts: Iterable[s.Formula]) -> list[s.Formula]:
-    """With each `exists` replaced by the conjuncts beneath it."""
+    """Replaces each `exists` by the conjuncts beneath it."""
     flat: list[s.Formula] = []
     for part in parts:
         flat += flattened(inner) if (inner := _existential_parts(part)) else [part]
@@ -120,7 +120,7 @@ def flattened(parts: Iterable[s.Formula]) -> list[s.Formula]:
 
 
 def cases(parts: Sequence[s.Formula], bound: Names, most: int) -> list[list[s.Formula]]:
-    """Conjunctions that together have the same answers, split at a disjunction that ties many variables together."""
+    """Splits a conjunction into several, at a disjunction that ties many variables together."""
     for position, part in enumerate(parts):
         if 1 < len(options := disjuncts(part)) <= most and len(set(free_variables(part)) - bound) >= WIDE:
             return [[*conjuncts(option), *parts[:position], *parts[position + 1 :]] for option in options]
@@ -132,7 +132,7 @@ def _may_bind(part: s.Formula, cost: int) -> bool:
 
 
 def _distances(parts: dict[int, Names], goal: Names) -> dict[int, int]:
-    """The parts that lead to a variable of the goal, each with a number that grows with the joins on the way."""
+    """Returns the parts that lead to a variable of the goal, each with a number that grows with the joins between."""
     found: dict[int, int] = {}
     while near := [position for position, names in parts.items() if position not in found and names & goal]:
         found |= dict.fromkeys(near, len(found))

@@ -55,7 +55,7 @@ class JoinCompiler:
         self.reads: set[int] = set()
 
     def function(self, parameters: Iterable[str], result: str) -> Callable[..., Any]:
-        """The function of a view and the parameters that returns the expression."""
+        """Compiles the function of a view and the parameters that returns the expression."""
         lines = [f"def query(view, {self.variables(parameters)}):"]
         lines += [f" t{number} = view[{number}]" for number in self._views]
         lines += [*self._helpers, f" return {result}"]
@@ -70,14 +70,14 @@ class JoinCompiler:
         return f"({self._encoding.relation[atom.relation]}, {self._terms(atom.terms)})"
 
     def answers(self, head: Head, formula: s.Formula, bound: Iterable[str] = (), pieces: Sequence[Head] = ()) -> str:
-        """A set with the head's value for each answer. Other free variables are existential.
+        """Returns code for the set of the head's values in all answers. Other free variables are existential.
 
         It may have the values of the `pieces` instead, if the caller has as much use for those.
         """
         return self._answers("{}", head, conjuncts(formula), frozenset(bound), pieces or [head])
 
     def stream(self, head: Head, formula: s.Formula) -> str:
-        """The same values one by one, some perhaps repeated."""
+        """Returns code that yields the head's values one by one, some perhaps repeated."""
         return self._answers("()", head, conjuncts(formula), _NONE, [head])
 
     def _answers(
@@ -103,7 +103,7 @@ class JoinCompiler:
         return f"({plain} if {self._rows(steps, bound)} <= {_PLAIN_ROWS} else {other})"
 
     def _rows(self, steps: Sequence[JoinStage], bound: Names) -> str:
-        """An upper bound on the combinations that the steps try."""
+        """Returns code for an upper bound on the combinations that the steps try."""
         factors, known = ["1"], set(bound)
         for step in steps:
             if step.part is None:
@@ -123,7 +123,7 @@ class JoinCompiler:
         return self._planner.plan(flattened(parts), bound, wanted, frozenset(wanted))
 
     def _direct(self, parts: Sequence[s.Formula], bound: Names, wanted: Sequence[str], most_cases: int) -> str:
-        """Clauses that bind the wanted variables first, so that one answer is enough for the others."""
+        """Returns clauses that bind the wanted variables first, so that one answer is enough for the others."""
         new = [name for name in dict.fromkeys(wanted) if name not in bound]
         steps = self._flat_plan(parts, bound, new)
         if not is_wide(steps, new) or not (options := cases(flattened(parts), bound, most_cases)):
@@ -143,7 +143,7 @@ class JoinCompiler:
         return call
 
     def test(self, formula: s.Formula) -> str:
-        """An expression for the truth of a formula whose free variables are bound."""
+        """Returns code for the truth of a formula whose free variables are bound."""
         code = self._test(formula)
         return code if len(code) <= _MAX_LENGTH else self._short(code, free_variables(formula))
 
@@ -195,7 +195,7 @@ class JoinCompiler:
         return self._short(f"(not any(True {clauses}))" if formula.universal else f"any(True {clauses})", bound)
 
     def _loops(self, steps: Sequence[JoinStage], bound: Names, wanted: Sequence[str], *, plain: bool) -> str:
-        """Unless `plain`, a disjunction lists only those of its variables that matter afterwards."""
+        """Returns the steps as clauses. Unless `plain`, a disjunction binds only the variables that are read later."""
         needed = set(wanted).union(*(step.reads for step in steps))
         # The variables whose values may lie outside the state.
         unseen = set(bound)
@@ -253,13 +253,13 @@ class JoinCompiler:
         return f"for {', '.join(pattern)} in {self._rows_with(atom, given)}{''.join(repeats)}"
 
     def _domain(self) -> str:
-        """With the values chosen so far and one more, these are all the values that can be told apart."""
+        """Names the set of known values. With those chosen so far and one more, they are all that can be told apart."""
         self.reads.update(self._encoding.relation.values())
         self._views[self._catalog.domain] = None
         return f"t{self._catalog.domain}"
 
     def matching(self, atom: s.Atom) -> str:
-        """The facts that match an atom whose variables are bound."""
+        """Returns code for the facts that match an atom whose variables are bound."""
         given = [i for i, term in enumerate(atom.terms) if not isinstance(term, s.Wildcard)]
         return f"({self.fact(atom)},)" if len(given) == len(atom.terms) else self._rows_with(atom, given)
 
@@ -267,7 +267,7 @@ class JoinCompiler:
         return self._lookup(atom, given) + (f".get({self._key(atom, given)}, ())" if given else "")
 
     def _lookup(self, atom: s.Atom, positions: Sequence[int]) -> str:
-        """The name of the atom's relation, or of its index on these positions."""
+        """Names the atom's relation, or its index on these positions."""
         relation = self._encoding.relation[atom.relation]
         self.reads.add(relation)
         number = self._catalog.index(relation, tuple(i + 1 for i in positions)) if positions else relation
@@ -283,7 +283,7 @@ class JoinCompiler:
         return f"t{self._catalog.live}"
 
     def _keys(self) -> str:
-        """A number that is no constant gets into a query only through a relation that it reads."""
+        """Names the keys of the numbers. `reads` stays as it is, since a number comes only from a relation in it."""
         self._views[self._catalog.keys] = None
         return f"t{self._catalog.keys}"
 
@@ -294,7 +294,7 @@ class JoinCompiler:
         return "".join(f"{self._term(term)}, " for term in terms)
 
     def _term(self, term: s.Term) -> str:
-        """A call becomes a tuple of the service's number and the arguments, to be answered later."""
+        """Returns code for a term. A call is a tuple of the service's number and the arguments, answered later."""
         match term:
             case s.Constant(text):
                 return str(self._encoding.constant[text])

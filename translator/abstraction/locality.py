@@ -1,4 +1,4 @@
-"""Most actions and queries look at one connected component of a state, so they need be run only once for each.
+"""Runs the actions and queries that look at one connected component of a state just once for each component.
 
 A variable *links* if its sort has no constants. Atoms that share such a variable can only match facts of the same
 component. A relation whose sorts have nothing but constants belongs to no component, and may be read freely.
@@ -25,7 +25,7 @@ Replacement: TypeAlias = tuple[int, int, tuple[int, ...]]
 
 
 class Locality:
-    """`moves[ground, component]` has the steps inside a component, and the actions that need the whole state after all.
+    """Memos by component. `moves[ground, component]` has its steps, and the actions that need the whole state.
 
     `others` are the actions that always do. `jumps` has those out of layer 0, if all stay inside a component. If
     `marks` is set, all tests have the same value in two states whose components have the same marks between them.
@@ -72,7 +72,7 @@ def _replacement(number: int, after: State) -> Replacement:
 
 
 def _closed_changes(action: CompiledAction, view: View) -> list[Change] | None:
-    """None if a call is open, since its answer may be a value of any component."""
+    """Returns the changes, or None if a call is open, since its answer may be a value of any component."""
     try:
         changes = action.changes(view)
     except TooManyCommitments:
@@ -81,7 +81,7 @@ def _closed_changes(action: CompiledAction, view: View) -> list[Change] | None:
 
 
 def _leaves(formula: s.Formula) -> Iterator[s.Formula]:
-    """Existential formulas of which the closed formula is a Boolean combination."""
+    """Yields the existential formulas of which the closed formula is a Boolean combination."""
     if isinstance(formula, s.Not | s.And | s.Or | s.Implies | s.Iff):
         yield from (leaf for child in children(formula) for leaf in _leaves(child))
     else:
@@ -89,7 +89,7 @@ def _leaves(formula: s.Formula) -> Iterator[s.Formula]:
 
 
 def _is_guarded(formula: s.Formula) -> bool:
-    """Whether no quantifier needs a value that no atom gives it, and which may lie in any component."""
+    """Tells whether atoms restrict every quantified variable. Any other could take its value from any component."""
     binders = (node for node in walk(formula) if isinstance(node, s.Quantifier | s.AtLeast))
     return all(restricted_at_least(_deciding(node)).issuperset(node.variables) for node in binders)
 
@@ -130,7 +130,7 @@ class _Reach:
         return True
 
     def anchors(self, parts: Sequence[s.Formula]) -> Names | None:
-        """The variables that lie in the component of the first atom that has one, or None if it reads any other."""
+        """Returns the variables in the component of the first atom that has one, or None if another is read too."""
         flat = flattened(parts)
         first = next((part for part in flat if isinstance(part, s.Atom) and part.relation in self._loose), None)
         if first is None:

@@ -24,7 +24,7 @@ class Clause(NamedTuple):
 
 
 def nested(clauses: Sequence[Clause], wanted: Names) -> str:
-    """Clauses that reach each combination of values for the wanted variables, but perhaps not for the others.
+    """Returns clauses that reach each combination of values for the wanted variables, but perhaps not for others.
 
     If none is wanted, it is left to the caller to stop at the first answer.
     """
@@ -40,7 +40,7 @@ def _search(clauses: Sequence[Clause]) -> Clause:
 
 
 def _with_searches(clauses: Sequence[Clause], wanted: Names) -> list[Clause]:
-    """A group of clauses that has no bearing on a wanted variable becomes a test, which ends at its first answer."""
+    """Turns each group of clauses that has no bearing on a wanted variable into a search for one answer."""
     done: list[Clause] = []
     rest = list(clauses)
     while rest:
@@ -59,7 +59,7 @@ def _with_searches(clauses: Sequence[Clause], wanted: Names) -> list[Clause]:
 
 
 def _groups(clauses: Sequence[Clause]) -> list[list[int]]:
-    """The positions of the clauses, grouped so that no group reads what another binds."""
+    """Groups the positions of the clauses so that no group reads what another binds."""
     parent = list(range(len(clauses)))
 
     def root(position: int) -> int:
@@ -80,7 +80,7 @@ def _groups(clauses: Sequence[Clause]) -> list[list[int]]:
 
 
 def _with_look_ahead(clauses: Sequence[Clause]) -> list[Clause]:
-    """An inner loop that finds nothing whatever the loops around it choose is tried once before them."""
+    """Tries an inner loop once before the loops around it, if it does not depend on what they choose."""
     binder = {name: position for position, clause in enumerate(clauses) for name in clause.binds}
     loops = [position for position, clause in enumerate(clauses) if clause.is_loop]
     before: dict[int, list[Clause]] = {}
@@ -101,7 +101,7 @@ def _with_look_ahead(clauses: Sequence[Clause]) -> list[Clause]:
 
 
 def _without_repeats(clauses: Sequence[Clause], wanted: Names) -> list[str]:
-    """An inner loop runs once for each combination of the values that still matter."""
+    """Makes each inner loop run once for each combination of the values that still matter."""
     last_read = {name: position for position, clause in enumerate(clauses) for name in clause.reads}
     sets, codes, held = list[str](), list[str](), set[str]()
     depth, may_repeat = 0, False

@@ -24,7 +24,7 @@ class Instance(NamedTuple):
 
 
 def instances(action: s.Action, catalog: Catalog) -> list[Instance] | None:
-    """None unless each guard is a query on fixed data together with plain atoms and negated atoms."""
+    """Lists the instances, or gives None unless each guard is a query on fixed data with atoms and negated atoms."""
     found: set[Instance] = set()
     sizes = {catalog.encoding.relation_names[number]: len(rows) for number, rows in catalog.encoding.static.items()}
     for rule in action.rules:

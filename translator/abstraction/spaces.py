@@ -19,7 +19,7 @@ _SLOT_BITS = 24
 
 
 class Space(ABC):
-    """`work` is that of finding canonical forms, in units of about one transition."""
+    """A representation of states. `work` is that of finding canonical forms, in units of about one transition."""
 
     def __init__(self, catalog: Catalog) -> None:
         self._catalog, self.work = catalog, 0
@@ -30,7 +30,7 @@ class Space(ABC):
         return (ground, *self._pack(loose)) if loose else ground
 
     def after(self, view: View, action: CompiledAction, outcome: Outcome) -> tuple[State, dict[int, int]]:
-        """The state that an outcome leads to, and the names that the values have there."""
+        """Returns the state that an outcome leads to, and the names that the values have there."""
         mask = self._catalog.encoding.mask
         deleted, added = mask(filter(is_ground, outcome.deleted)), mask(filter(is_ground, outcome.added))
         ground = view.ground & action.kept.mask & ~deleted | added
@@ -42,14 +42,14 @@ class Space(ABC):
         return (ground, *packed), names
 
     def names_in(self, facts: Collection[Code]) -> dict[int, int]:
-        """What their state calls the values of the facts."""
+        """Returns the names that the values of the facts have in their state."""
         return self._pack_with_names(set(filterfalse(is_ground, facts)), [])[1]
 
     def without(self, state: State, relation: int | None) -> State:
         return self.state_of([fact for fact in self.facts(state) if fact[0] != relation])
 
     def facts(self, state: State) -> list[Code]:
-        """All facts of the relations that can change."""
+        """Returns all facts of the relations that can change."""
         view = self.view(state)
         loose = (fact for piece in view.pieces for facts in piece.values() for fact in facts)
         return [*self._catalog.encoding.facts(view.ground), *loose]
@@ -73,7 +73,7 @@ class Space(ABC):
 
 
 class RecyclingSpace(Space):
-    """A new value takes the least name that the current state does not hold.
+    """The space in which a new value takes the least name that the current state does not hold.
 
     That is the paper's RCYCL. The call history holds on to its values, so with deterministic services alone
     no name is ever reused, and this is the paper's system of equality commitments.
@@ -114,7 +114,7 @@ def _recycled(facts: Iterable[Code], before: Iterable[Code]) -> dict[int, int]:
 
 
 class SymmetrySpace(Space):
-    """The non-ground facts are a sorted tuple of connected components, each the number of its canonical form.
+    """The space of isomorphism classes. A state lists its connected components, each by its canonical form's number.
 
     A step seldom touches more than a component or two, and what it does to them is remembered.
     """
@@ -206,7 +206,7 @@ class SymmetrySpace(Space):
 
 
 class OrderedSpace(SymmetrySpace):
-    """Renamings keep the order. Among the non-ground facts are the hidden ones that say where each number lies."""
+    """The space in which renamings keep the order. Hidden non-ground facts say where each number lies."""
 
     def __init__(self, catalog: Catalog, order: Order) -> None:
         super().__init__(catalog)

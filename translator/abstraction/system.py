@@ -48,7 +48,7 @@ class System:
         return all(constraint.holds(view) for constraint in self.constraints)
 
     def scope_test(self, scope: Scope | None) -> Callable[[View], bool]:
-        """Whether a state is within the scope."""
+        """Returns a test of whether a state is within the scope."""
         if scope is None:
             return lambda _: True
         core, encoding = self.reduced.core, self.encoding
@@ -70,7 +70,7 @@ class System:
         return test
 
     def unsure_nodes(self, states: Sequence[State], model: Model) -> list[int]:
-        """The nodes at which a fresh service might answer with a dead tracked value, which was not explored."""
+        """Returns the nodes at which a fresh service might answer with a dead tracked value, which was not explored."""
         columns = [(self.encoding.relation[name], position + 1) for name, position in self.reduced.unsure]
         names = {name for name, _ in self.reduced.unsure}
         layers = {layer for layer in range(len(model.layers)) if layer_relation(layer) in names}
@@ -91,11 +91,11 @@ class System:
         return [self.encoding.decode(fact) for facts in self.encoding.static.values() for fact in facts]
 
     def data(self, state: State) -> list[Fact]:
-        """The state's database, without the relations that never change."""
+        """Returns the state's database, without the relations that never change."""
         return [self.encoding.decode(fact) for fact in self.space.facts(state) if fact[0] in self.encoding.data]
 
     def describe(self, state: State) -> str:
-        """The database without the relations that never change, the call history and the tracked values."""
+        """Prints the changing part of the database, the call history and the tracked values."""
         spec, plan, kept = self.reduced.core.spec, self.reduced.plan, self.reduced.core.columns
         if len(codes := self.space.facts(state)) > _MOST_FACTS_DESCRIBED:
             return f"{len(codes):,} facts"
@@ -126,7 +126,7 @@ class System:
         return "; ".join(title + ", ".join(items) for title, items in (*sections, ("where ", order)) if items)
 
     def _order_in(self, state: State, codes: Sequence[Code]) -> list[str]:
-        """Chains such as `0 < #1 < #2 < 100`, which say all that the state keeps of its numbers."""
+        """Returns chains such as `0 < #1 < #2 < 100`, which say all that the state keeps of its numbers."""
         if not self.order:
             return []
         keys, names = self.keys(state), self.numbering(codes)
@@ -141,11 +141,11 @@ class System:
         return [" < ".join(texts) if len(texts) > 1 else f"{texts[0]} in number" for texts in shown]
 
     def numbering(self, codes: Iterable[Code]) -> dict[int, int]:
-        """The numbers that a description gives to the values of a state."""
+        """Returns the numbers that a description gives to the values of a state."""
         return {value: name for name, value in enumerate(sorted(values_in(codes)), 1)}
 
     def growing(self, state: State) -> str | None:
-        """The relations or call histories that have grown most since the initial state."""
+        """Names the relations or call histories that have grown most since the initial state."""
         growth = Counter(fact[0] for fact in self.space.facts(state))
         growth.subtract(fact[0] for fact in self.encoding.initial)
         most = max(growth.values(), default=0)

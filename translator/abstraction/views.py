@@ -81,16 +81,13 @@ class Catalog:
         return self.view(ground, [piece], sum(1 << relation for relation in piece))
 
     def index(self, relation: int, positions: tuple[int, ...]) -> int:
-        """A dictionary from the values at these positions of a fact to the facts; one value is not a tuple."""
+        """Numbers a dictionary from the values at these positions to the facts. A single value is not a tuple."""
         key = itemgetter(*positions)
 
         def grouped(facts: Iterable[Code]) -> dict[Any, list[Code]]:
             index: dict[Any, list[Code]] = {}
             for fact in facts:
-                if (values := key(fact)) in index:
-                    index[values].append(fact)
-                else:
-                    index[values] = [fact]
+                index.setdefault(key(fact), []).append(fact)
             return index
 
         selection, bit = self.encoding.selection([relation]), 1 << relation

@@ -23,7 +23,7 @@ class _Stage(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Structures:
-    """They share their domains, their functions and the `given` values of a step's parameters."""
+    """Structures that share their domains, their functions and the `given` values of a step's parameters."""
 
     everyone: int
     domains: Mapping[f.Sort, Sequence[Value]]
@@ -50,7 +50,7 @@ class Structures:
         return table
 
     def matches(self, parts: Sequence[f.Formula], variables: Sequence[f.Variable]) -> Iterator[tuple[Values, int]]:
-        """Each choice of values that satisfies all parts somewhere. The one dictionary is used over and over."""
+        """Yields each choice of values that satisfies all parts in some structure. It reuses one dictionary."""
         values = dict(self.given)
         return ((values, mask) for mask in self._search(_plan(parts, variables), 0, values, self.everyone, [-1]))
 
@@ -67,7 +67,7 @@ class Structures:
         return term.text if isinstance(term, f.Constant) else assert_never(term)
 
     def truth_under(self, formula: f.Formula, values: Values, among: int) -> int:
-        """Those among some structures in which the formula is true of the values."""
+        """Returns those of the structures `among` in which the formula is true of the values."""
         if isinstance(formula, f.Atom):
             return among & self.tables[formula.relation].get(tuple([self.value(t, values) for t in formula.terms]), 0)
         if isinstance(formula, f.Not):
@@ -92,7 +92,7 @@ class Structures:
     def _search(
         self, stages: Sequence[_Stage], depth: int, values: Values, among: int, left: list[int]
     ) -> Iterator[int]:
-        """`left` holds the structures still of interest. Without it, a count would try its values in every order."""
+        """Runs the stages on the structures that are `left`, so that a count does not try its values in every order."""
         stage = stages[depth]
         for mask in self._choices(stage, values, among):
             if not (mask := mask & left[0]):

@@ -16,7 +16,7 @@ class Definition(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Transition:
-    """It may be taken with any parameters and answers that meet the `condition`, and leave the constraints true.
+    """A step, with any parameters and answers that meet the `condition` and leave the constraints true.
 
     `updates` has the next rows of each relation that may change, in terms of the present ones.
     """
@@ -30,9 +30,9 @@ class Transition:
 
 @dataclass(frozen=True, eq=False)
 class TransitionSystem:
-    """`constants` has every sort. `initial` is a step from any state into the first. `fixed` relations never change.
+    """A system over the sorts in `constants`. `initial` is a step from any state into the first.
 
-    Nor do the `orders`, of which just the `axioms` are known.
+    The `fixed` relations never change. Nor do the `orders`, of which just the `axioms` are known.
     """
 
     constants: Mapping[Sort, tuple[str, ...]]

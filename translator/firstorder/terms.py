@@ -115,7 +115,7 @@ class And(_Node):
 
 @dataclass(frozen=True, eq=False)
 class Exists(_Node):
-    """`denial` is equivalent to its negation, and easier for a solver."""
+    """An existential formula. `denial` is equivalent to its negation, and easier for a solver."""
 
     variables: tuple[Variable, ...]
     body: Formula

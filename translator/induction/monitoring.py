@@ -1,4 +1,4 @@
-"""The core whose invariants say that a safety property holds: the spec, with the property's debts beside it."""
+"""Builds the core whose invariants say that a safety property holds: the spec, with the monitor relations added."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -16,7 +16,7 @@ REPEAT = "the repetition of a deadlock"
 
 
 def monitored_core(spec: s.Spec, safety: Safety, hints: Sequence[s.Formula], *, keep_all: bool) -> Core:
-    """Its `sightings` are the goals and then the hints."""
+    """Returns the slice of the spec with the property's monitors. Its cover goals are the goals and then the hints."""
     claims = [rename_apart(claim) for claim in (*safety.goals, *hints)]
     core = build_core(spec, Plan(), [*claims, *(monitor.arises for monitor in safety.monitors)])
     pending = [s.Atom(monitor.relation, tuple(map(s.Variable, monitor.variables))) for monitor in safety.monitors]
@@ -36,7 +36,7 @@ def monitored_core(spec: s.Spec, safety: Safety, hints: Sequence[s.Formula], *, 
 
 
 def finite_part(core: Core) -> Core:
-    """For the explorer. A `forall any` may owe something for infinitely many values, and such a debt is left out."""
+    """Leaves out, for the explorer, the effects that put infinitely many rows into the monitor of a `forall any`."""
 
     def finite(effect: s.Effect) -> Iterator[s.Effect]:
         written = set(free_variables(effect.facts[0]))
@@ -56,7 +56,7 @@ def never_enabled(action: s.Action) -> s.Formula:
 
 
 def may_break(core: Core, action: s.Action, formula: s.Formula) -> bool:
-    """False only if no change of the action can turn the formula from true to false."""
+    """Tells whether some change of the action may turn the formula from true to false. It errs towards yes."""
     written = {(fact.relation, effect.deletes) for effect in action.effects for fact in effect.facts}
     return any(
         (name, needed) in written or (needed and name not in action.kept)
@@ -67,7 +67,7 @@ def may_break(core: Core, action: s.Action, formula: s.Formula) -> bool:
 
 
 def _repetition(core: Core) -> s.Action:
-    """It may be taken in each deadlock, and wherever else it is hard to tell that some action can run."""
+    """Returns a step that changes nothing. It is enabled in each deadlock, and wherever one is hard to rule out."""
     disabled = []
     for action in core.actions:
         if not any(may_break(core, action, constraint) for constraint in core.constraints):

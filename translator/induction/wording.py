@@ -36,7 +36,7 @@ _LEFT_OUT = "…"
 
 
 def excluded(cube: Cube) -> s.Formula:
-    """The closed formula in core form that says that no values satisfy the cube."""
+    """Returns the closed formula in core form that says that no values satisfy the cube."""
     names: dict[f.Term, s.Term] = {}
     numbers = count()
 
@@ -56,7 +56,7 @@ def excluded(cube: Cube) -> s.Formula:
 
 
 def clause_text(core: Core, safety: Safety, clause: s.Formula) -> str:
-    """A clause about one debt is put where the debt arises in the property, which makes it a temporal formula."""
+    """Prints a clause. One about a single monitor becomes a temporal formula, at its place in the property."""
     variables, parts = _refuted(clause)
     monitors = {monitor.relation: monitor for monitor in safety.monitors}
     pending = [part for part in parts if isinstance(part, s.Atom) and part.relation in monitors]
@@ -76,14 +76,14 @@ def clause_text(core: Core, safety: Safety, clause: s.Formula) -> str:
 
 
 def is_about_start(clause: Clause) -> bool:
-    """Such a clause only describes the initial database, and no formula of the language could say so."""
+    """Tells whether a clause only describes the initial database, which no formula of the language can do."""
     cube = f.negate(clause.formula)
     parts = f.conjuncts(cube.body if isinstance(cube, f.Exists) else cube)
     return any(isinstance(part, f.Atom) and part.relation.name == START for part in parts)
 
 
 def _refuted(clause: s.Formula) -> tuple[Sequence[str], list[s.Formula]]:
-    """Variables and conjuncts such that the clause says that no values satisfy them all."""
+    """Returns variables and conjuncts such that the clause says that no values satisfy them all."""
     variables, parts, waiting = list[str](), list[s.Formula](), conjuncts(clause, False)
     while waiting:
         match waiting.pop(0):
@@ -107,7 +107,7 @@ def _implication(variables: Sequence[str], refuted: Sequence[s.Formula]) -> s.Fo
 
 
 def _grouped(options: Sequence[s.Formula]) -> list[s.Formula]:
-    """With `x in {...}` for several equations between one variable and constants."""
+    """Writes `x in {...}` for several equations between one variable and constants."""
     groups: dict[object, list[s.Formula]] = {}
     for number, option in enumerate(options):
         key = option.terms[0] if isinstance(option, s.Equal) and isinstance(option.terms[1], s.Constant) else number
@@ -116,7 +116,7 @@ def _grouped(options: Sequence[s.Formula]) -> list[s.Formula]:
 
 
 def _padded(core: Core, formula: s.Formula) -> s.Formula:
-    """With `_` in the columns that were sliced away, and the call history as equations."""
+    """Writes `_` in the columns that were sliced away, and the call history as equations."""
     if not isinstance(formula, s.Atom):
         return map_children(formula, lambda child: _padded(core, child))
     spec, terms = core.spec, dict(zip(core.columns[formula.relation], formula.terms, strict=True))
@@ -132,7 +132,7 @@ def _padded(core: Core, formula: s.Formula) -> s.Formula:
 
 
 def _readable(core: Core, formula: s.Formula) -> s.Formula:
-    """Each variable gets a name of its own, and `any` goes where it makes no difference."""
+    """Gives each variable a name of its own, and drops `any` where it makes no difference."""
     taken = {"_", *RESERVED, *LTL_OPERATORS, *core.spec.relations}
     columns = {
         term.name: column
@@ -156,7 +156,7 @@ def _readable(core: Core, formula: s.Formula) -> s.Formula:
 
 
 def _decimals(system: TransitionSystem, state: Structures) -> Iterator[tuple[Value, str]]:
-    """For each value that is a number, one that stands to the others and to the constants as it does."""
+    """Yields a decimal for each value that is a number, in the same order among the others and the constants."""
     for order in system.orders:
         at_most = state.tables[order]
         numbers = sorted((x for x, y in at_most if x == y), key=Counter(y for _, y in at_most).__getitem__)
@@ -166,7 +166,7 @@ def _decimals(system: TransitionSystem, state: Structures) -> Iterator[tuple[Val
 
 
 def unproved_step(core: Core, safety: Safety, system: TransitionSystem, state: Structures, step: Transition) -> Witness:
-    """The state and the step from it, as a run. What the slice lacks is left out."""
+    """Returns the state and the step from it as a run. What the slice lacks is left out."""
     spec, decimals, names = core.spec, dict(_decimals(system, state)), dict[Value, int]()
 
     def shown(values: Row) -> Row:

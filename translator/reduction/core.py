@@ -42,7 +42,7 @@ class Jump(NamedTuple):
 
 
 class Scalarset(NamedTuple):
-    """In these columns, these constants are renamed like other values. The relation holds them all, for ever."""
+    """Constants that are renamed like other values in some columns. The relation holds them all, for ever."""
 
     relation: str
     columns: tuple[Column, ...]
@@ -51,11 +51,11 @@ class Scalarset(NamedTuple):
 
 @dataclass(frozen=True)
 class Core:
-    """`columns` gives, for each relation that is present, the positions of its columns in the spec as written.
+    """A spec in core form. `columns` gives, for each relation that is present, its columns' positions as written.
 
     `revivable` lists the columns of tracked values that a fresh service may bring back once they are dead.
     `fairness` has the patterns, if a property minds them. Their terms run parallel to the action's parameters.
-    `sightings` are closed formulas of which it only matters whether some reachable state satisfies them.
+    `cover_goals` are closed formulas of which it only matters whether some reachable state satisfies them.
     """
 
     spec: s.Spec
@@ -79,16 +79,16 @@ class Core:
         return self.spec.scope.sorts if self.spec.scope else ()
 
     def sliced(self, column: Column) -> Column:
-        """Where a column of the spec as written is here."""
+        """Returns the position in the slice of a column of the spec as written."""
         return column[0], self.columns[column[0]].index(column[1])
 
     @property
     def fairness_reads_liveness(self) -> bool:
-        """A strong duty lasts while its values are live, in whatever column."""
+        """Tells whether a strong fairness constraint has values. It lasts while they are live in any column."""
         return any(each.strong and any(variables_in(each.terms)) for each in self.fairness)
 
     def without_bookkeeping(self) -> "Core":
-        """The system itself: no layers, no last step and nothing to observe."""
+        """Returns the system itself, with no layers, no last step and nothing to observe."""
         actions = tuple(
             replace(action, effects=tuple(e for e in action.effects if e.facts[0].relation not in self.step_relations))
             for action in self.actions
@@ -149,12 +149,12 @@ def show_instance(pattern: s.Fair, values: Row) -> str:
 
 
 def history_relation(service: str) -> str:
-    """Its rows are a call's arguments and then the answer. No spec can write this name."""
+    """Names the relation whose rows are a call's arguments and then its answer. No spec can write this name."""
     return f"the call history of {service}"
 
 
 def layer_relation(layer: int) -> str:
-    """Its one row, in a state of that layer, holds the tracked values."""
+    """Names the relation whose one row, in a state of that layer, holds the tracked values."""
     return f"layer {layer}"
 
 

@@ -11,7 +11,7 @@ _LEFT_OUT = s.Constant("…")
 
 
 def outline(core: Core) -> s.Spec:
-    """Dropped relations stay empty, and dropped columns hold a placeholder. Nothing in the slice reads either."""
+    """Returns the spec with dropped relations empty, and a placeholder in dropped columns. The slice reads neither."""
 
     def padded(facts: Iterable[s.Atom], filler: s.Term) -> tuple[s.Atom, ...]:
         return tuple(

@@ -18,7 +18,7 @@ REDUCTIONS: tuple[Reduction, ...] = ("none", "symmetry", "full")
 
 @dataclass(frozen=True)
 class Reduced:
-    """All that is known before exploring. `core.sightings` runs parallel to `premises`.
+    """All that is known before exploring. `core.cover_goals` runs parallel to `premises`.
 
     `unsure` are columns of tracked values that a fresh service might bring back, depending on data that is not
     explored. Those steps are left out, so a verdict counts only if it does not depend on them.
@@ -36,7 +36,7 @@ class Reduced:
     exact: bool = True
 
     def system_key(self) -> Hashable:
-        """Equal for two sets of properties that need the same layer 0, and so can share an exploration."""
+        """Returns a key that is equal for two sets of properties that can share an exploration of layer 0."""
         system = [*self.system_relations(), *self.core.step_relations]
         open_sorts = (
             (
@@ -50,7 +50,7 @@ class Reduced:
         return tuple((name, self.core.columns.get(name)) for name in system), tuple(open_sorts)
 
     def dropped(self) -> list[str]:
-        """The relations, columns and call histories that were sliced away."""
+        """Lists the relations, columns and call histories that were sliced away."""
         spec, kept = self.core.spec, self.core.columns
         dropped = []
         for name in self.system_relations():
@@ -118,12 +118,12 @@ def reduce_spec(
 
 
 def with_layers(reduced: Reduced) -> Reduced:
-    """The paper's construction plans none, since it expands quantifiers after exploring."""
+    """Plans the layers that `--reduce none` lacks, since it expands quantifiers after exploring."""
     return reduce_spec(reduced.core.spec, reduced.properties, "symmetry") if reduced.reduction == "none" else reduced
 
 
 def group_by_slice(spec: s.Spec, properties: Sequence[s.Property], reduction: Reduction) -> list[list[s.Property]]:
-    """Small slices come first, so that a timeout or Ctrl-C costs as few verdicts as it can."""
+    """Groups properties that can share an exploration. Small slices come first, so a timeout costs few verdicts."""
     if reduction != "full" or len(properties) < 2:
         return [list(properties)] if properties else []
     groups: dict[Hashable, tuple[int, list[s.Property]]] = {}
@@ -135,6 +135,6 @@ def group_by_slice(spec: s.Spec, properties: Sequence[s.Property], reduction: Re
 
 
 def _revivable_columns(core: Core, sorts: Sequence[Sort]) -> tuple[Column, ...]:
-    """The tracked values that a fresh service could bring back once dead, unless any column at all holds them."""
+    """Returns the columns of tracked values that a fresh service could bring back once no column holds them."""
     with_fresh = (sort for sort in sorts if sort.gets_fresh_values)
     return tuple(column for sort in with_fresh for column in sort.columns if column in core.revivable)

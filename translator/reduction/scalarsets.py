@@ -1,7 +1,7 @@
 """Finds the constants that only the initial database mentions, and that it does not tell apart.
 
 They can be renamed like any other values. A relation of their own holds them for ever, so that they stay constants
-to fresh values, duties and scopes.
+to fresh values, fairness constraints and scopes.
 """
 
 from collections import Counter
@@ -21,7 +21,7 @@ _MOST_FACTS = 2000
 
 
 def with_scalarsets(reduced: Reduced, least_gain: int) -> Reduced:
-    """Unchanged unless there are so many ways to rename the constants."""
+    """Declares the symmetric constants, provided that they can be permuted in at least `least_gain` ways."""
     core = reduced.core
     if reduced.reduction != "full" or not 1 < len(core.initial) <= _MOST_FACTS:
         return reduced
@@ -51,7 +51,7 @@ def with_scalarsets(reduced: Reduced, least_gain: int) -> Reduced:
 
 
 def _alike(reduced: Reduced) -> list[list[set[tuple[int, str]]]]:
-    """Groups of isomorphic pieces of the initial database, each as its constants with their sorts."""
+    """Returns groups of isomorphic pieces of the initial database, each as its constants with their sorts."""
     core = reduced.core
     mentioned = {text for _, text in unify(replace(core, initial=())).meetings}
     sort_of = {column: number for number, sort in enumerate(reduced.sorts) for column in sort.columns}

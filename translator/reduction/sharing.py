@@ -66,14 +66,14 @@ def with_shared_layers(reduced: Reduced) -> Reduced:
 
 
 def _only_if(own: p.Formula, body: p.Formula, jump: Op) -> p.Formula:
-    """A disjunction stays flat, since the warnings find a quantifier's premises among its parts."""
+    """Guards the body of a jump. A disjunction stays flat, since the vacuity check looks for premises in its parts."""
     if jump is Op.SOME_JUMP:
         return p.all_of([own, body])
     return p.any_of([p.negate(own), body]) if body.op is Op.OR else p.implies(own, body)
 
 
 def _hosts(reduced: Reduced) -> tuple[dict[int, int], dict[int, str]]:
-    """For each layer that is shared, the one that stands for it, and the property that it belongs to."""
+    """Returns the layer that stands for each shared one, and the property that each layer belongs to."""
     core, plan = reduced.core, reduced.plan
     sort_of = {column: number for number, sort in enumerate(reduced.sorts) for column in sort.columns}
     owners = {x.index: goal.name for goal in plan.goals for x in p.subformulas(goal.formula) if x.op in _JUMPS}

@@ -10,7 +10,7 @@ from dcds2smv.translator.reduction.core import LIVE, Core, history_relation, lay
 
 
 def slice_core(core: Core, *, keep_all: bool) -> Core:
-    """With `keep_all` no column goes, but unread variables and parameters still do."""
+    """Returns the slice. With `keep_all` no column is dropped, but unread variables and parameters still are."""
     slicer = _Slicer(core)
     if keep_all or core.fairness_reads_liveness:
         slicer.need_all(core.columns)
@@ -68,7 +68,7 @@ class _Slicer:
                 query = self._query(effect.query, {*action.parameters, *_variables(facts)})
                 effects.append(replace(effect, query=query, facts=facts))
         used = {name for effect in effects for name in (*free_variables(effect.query), *_variables(effect.facts))}
-        # A parameter stays if it tells duties apart, and an input if a guard asks about it.
+        # A parameter stays if it tells fairness constraints apart, and an input if a guard asks about it.
         for terms in (pattern.terms for pattern in self._core.fairness if pattern.action == action.name):
             used.update(name for name, term in zip(action.parameters, terms, strict=True) if term != s.Wildcard())
         for rule in action.rules if action.inputs else ():
@@ -88,7 +88,7 @@ class _Slicer:
         return [self._project(fact) for fact in facts if fact.relation in self.needed]
 
     def _query(self, formula: s.Formula, wanted: Iterable[str] = ()) -> s.Formula:
-        """Free variables other than the `wanted` ones are existential."""
+        """Slices a formula, and notes what it reads. Free variables other than the `wanted` ones are existential."""
         hidden = _hide_unread(formula, True, frozenset(free_variables(formula)).difference(wanted))
         for atom in atoms(hidden):
             self._read(atom)
@@ -112,7 +112,7 @@ def can_refuse(constraint: s.Formula, changing: Set[str]) -> bool:
 
 
 def changing_relations(core: Core) -> set[str]:
-    """Those that some action may forget, delete from or add to."""
+    """Returns the relations that some action may forget, delete from or add to."""
     actions = core.all_actions()
     written = {fact.relation for action in actions for effect in action.effects for fact in effect.facts}
     return written.union(*(core.columns.keys() - action.kept for action in actions))

@@ -23,7 +23,7 @@ class Numbers(IntEnum):
 
 @dataclass(frozen=True)
 class Sort:
-    """Columns (by position in the sliced relation), the services that answer into them, and the constants met.
+    """A class of columns (by position in the slice), with the services that answer into them and their constants.
 
     `inputs` are those of this sort, each with the name of its action.
     """
@@ -35,7 +35,7 @@ class Sort:
     numbers: Numbers = Numbers.NOTHING
 
     def comparing(self, comparisons: Iterable[s.Compare]) -> "Sort":
-        """With as much of its numbers as these comparisons can tell."""
+        """Returns the sort with as much of the order of its numbers as these comparisons can tell."""
         needs = [Numbers.ORDER if len(set(variables_in(each.terms))) > 1 else Numbers.INTERVAL for each in comparisons]
         yields_numbers = any(each.numeric for each in self.services) or any(each.numeric for _, each in self.inputs)
         return replace(self, numbers=max([Numbers(yields_numbers), *needs]))
@@ -46,7 +46,7 @@ class Sort:
 
     @property
     def gets_any_values(self) -> bool:
-        """Whether a step may bring in a value that is present, a constant or a new one, as it likes."""
+        """Tells whether a step may bring in a value that is present, a constant or a new one."""
         services = (each.range is None and each.kind is not s.ServiceKind.FRESH for each in self.services)
         return any(services) or not all(each.fresh for _, each in self.inputs)
 

@@ -26,7 +26,7 @@ _FRAME_DISCOUNT = 4
 
 
 def unfit(spec: s.Spec, goal: Goal) -> str | None:
-    """What keeps a goal that SMV can express out of a symbolic model."""
+    """Says why a goal that SMV can express does not fit a symbolic model, if it does not."""
     if goal.fair and any(pattern.strong for pattern in spec.fairness):
         return "the symbolic encoding has weak fairness only; use --encoding explicit"
     parts = p.subformulas(as_ctl(goal.formula) or p.TRUE)
@@ -37,7 +37,7 @@ def unfit(spec: s.Spec, goal: Goal) -> str | None:
 
 @dataclass(frozen=True, eq=False)
 class Symbolic:
-    """The goals have neither jumps nor fixpoints. `sightings` runs parallel to the premises of `reduced`."""
+    """A model with goals that have neither jumps nor fixpoints. `cover_goals` runs parallel to `reduced.premises`."""
 
     reduced: Reduced
     model: SymbolicModel
@@ -46,7 +46,7 @@ class Symbolic:
 
 
 def build_symbolic(reduced: Reduced, max_work: float = MOST_WORK, more_goals: Sequence[Goal] = ()) -> Symbolic:
-    """Raises `NotSymbolic`. `more_goals` are made of the plan's layers and propositions too."""
+    """Builds the model, or raises `NotSymbolic`. `more_goals` are made of the plan's layers and propositions too."""
     core = reduced.core
     try:
         grounding = Grounding(core, max_work)
@@ -68,7 +68,7 @@ def build_symbolic(reduced: Reduced, max_work: float = MOST_WORK, more_goals: Se
 
 
 def _with_fairness(core: Core, moves: Sequence[GroundAction]) -> tuple[list[GroundAction], list[FairnessConstraint]]:
-    """Each move notes the duties that it discharges, until the next."""
+    """Returns the fairness constraints, and moves that record those that they discharge until the next move."""
     members: dict[Fact, list[int]] = {}
     texts: dict[Fact, str] = {}
     for number, (pattern, written) in enumerate(zip(core.fairness, core.spec.fairness, strict=False)):
@@ -150,7 +150,7 @@ def _tracked(row: Row) -> Mapping[str, Value]:
 
 
 def _tracking(formula: s.Formula, layer: int) -> s.Formula:
-    """The layer's one row becomes equations with the variables of `_tracked`."""
+    """Replaces each atom of the layer's relation by equations with the variables of `_tracked`."""
     if not (isinstance(formula, s.Atom) and formula.relation == layer_relation(layer)):
         return map_children(formula, lambda child: _tracking(child, layer))
     named = ((position, term) for position, term in enumerate(formula.terms) if term != s.Wildcard())
@@ -163,7 +163,7 @@ def _source(spec: s.Spec, action: s.Action) -> list[str]:
 
 
 def _name(core: Core, fact: Fact) -> str:
-    """With `_` in the columns that were sliced away."""
+    """Prints a fact, with `_` in the columns that were sliced away."""
     spec, (relation, row) = core.spec, fact
     for service in (name for name in spec.services if relation == history_relation(name)):
         return f"{show_applied(service, row[:-1])} = {show_value(row[-1])}"

@@ -23,7 +23,7 @@ class Not:
 
 @dataclass(frozen=True, slots=True)
 class Threshold:
-    """At least so many of the parts hold: all of them for a conjunction, and one for a disjunction."""
+    """The condition that `count` or more parts hold: all of them for a conjunction, and one for a disjunction."""
 
     count: int
     parts: tuple[Condition, ...]
@@ -115,6 +115,6 @@ def leaves(condition: Condition) -> Iterator[Leaf]:
 
 
 def required(condition: Condition) -> dict[Fact, bool]:
-    """The facts that it plainly needs to be there, or not to be."""
+    """Returns the facts that are conjuncts of the condition, each with the truth value that it must have."""
     pairs = ((part.body, False) if isinstance(part, Not) else (part, True) for part in conjuncts(condition))
     return {fact: truth for fact, truth in pairs if isinstance(fact, Fact)}

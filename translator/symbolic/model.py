@@ -51,7 +51,7 @@ class Variable(NamedTuple):
 
 
 class FairnessConstraint(NamedTuple):
-    """A fair run has, again and again, a state in which it is not enabled or has just been `taken`."""
+    """A weak fairness constraint. A fair run has infinitely many states where it is disabled or was just `taken`."""
 
     text: str
     moves: Sequence[GroundAction]
@@ -60,7 +60,7 @@ class FairnessConstraint(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class SymbolicModel:
-    """`layout` has the variables and the open calls, in an order that keeps BDDs small.
+    """A system over Boolean facts. `layout` has its variables and open calls, in an order that keeps BDDs small.
 
     `propositions` has the text and the meaning of each that the goals use. `None` means that no move is enabled.
     `sources` has each action's text, and `names` what a comment calls each fact.
@@ -75,17 +75,15 @@ class SymbolicModel:
     names: Mapping[Fact, str]
 
     def is_deadlock(self, state: State) -> bool:
-        return not any(c.holds(move.enabled, state) for move in self.moves)
+        return _are_disabled(self.moves, state)
 
     def truth(self, proposition: int, state: State) -> bool:
         meaning = self.propositions[proposition][1]
         return self.is_deadlock(state) if meaning is None else c.holds(meaning, state)
 
     def is_fair(self, loop: Sequence[State]) -> bool:
-        return all(
-            any(
-                constraint.taken in state or not any(c.holds(move.enabled, state) for move in constraint.moves)
-                for state in loop
-            )
-            for constraint in self.fairness
-        )
+        return all(any(x.taken in state or _are_disabled(x.moves, state) for state in loop) for x in self.fairness)
+
+
+def _are_disabled(moves: Sequence[GroundAction], state: State) -> bool:
+    return not any(c.holds(move.enabled, state) for move in moves)

@@ -25,7 +25,7 @@ _ONLY_CONSTANTS = "the symbolic encoding has a variable for each fact, so it nee
 
 
 class Grounding:
-    """`facts` are those that can change, in the order in which runs can reach them if nothing is ever deleted."""
+    """The moves of a core, and the `facts` that can change, in the order in which runs without deletions reach them."""
 
     def __init__(self, core: Core, max_work: float) -> None:
         if source := next(sources_of_new_values(core), None):
@@ -56,7 +56,7 @@ class Grounding:
         self.moves = [move for move in moves if move.enabled is not False]
 
     def _drafts(self, action: s.Action) -> Iterator[GroundAction]:
-        """With all calls open, and no regard to constraints or to what is forgotten."""
+        """Yields the action's instances with all calls open, and no regard to constraints or to what is forgotten."""
         guards: dict[Row, list[Condition]] = {}
         for rule in action.rules:
             numeric = (name for name, each in zip(action.inputs_of(rule), action.inputs, strict=True) if each.numeric)
@@ -96,7 +96,7 @@ class Grounding:
         return GroundAction(action.name, arguments, {}, ranges, guard, allowed, *joined)
 
     def _recalled(self, call: GroundCall) -> Condition:
-        """That the answer is the one given before, if any was."""
+        """Returns the condition that the answer is the one given before, if any was."""
         history = history_relation(call.service)
         rows = self._universe.rows(history, tuple(range(len(call.arguments))), call.arguments)
         return c.all_of(c.any_of([c.Not(Fact(history, row)), Answers(call, str(row[-1]))]) for row in rows)
@@ -132,7 +132,7 @@ def _split(move: GroundAction) -> Iterator[GroundAction]:
 
 
 def _simplified(move: GroundAction) -> GroundAction:
-    """By what the move needs, and without the effects that then change nothing."""
+    """Substitutes the facts that the move needs, once, and drops the effects that then change nothing."""
     needs = move.needs
     literals = [fact if truth else c.Not(fact) for fact, truth in needs.items()]
     enabled = c.all_of([*literals, c.given(move.enabled, needs)])
@@ -155,7 +155,7 @@ def _calls_in(condition: Condition) -> set[GroundCall]:
 
 
 def _reads(core: Core, action: s.Action) -> set[str]:
-    """The relations whose growth can change its instances. A call's history is among the facts that it produces."""
+    """Returns the relations whose growth can change an action's instances, the call history among them."""
     formulas = (
         *(rule.guard for rule in action.rules),
         *(effect.query for effect in action.effects),

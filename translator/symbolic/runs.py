@@ -20,7 +20,7 @@ class NoSuchStep(UsageError):
 
 
 def sketch_of(symbolic: Symbolic, states: Sequence[State], path: Path) -> Sketch:
-    """The nodes of the path are positions among the states. Raises `NoSuchStep` unless it is a run."""
+    """Turns a path, whose nodes are positions among the states, into a sketch. Raises `NoSuchStep` if it is no run."""
     model, layers = symbolic.model, symbolic.reduced.plan.layers
     remarks: dict[int, list[Event]] = {}
     for remark in path.remarks:
@@ -54,7 +54,7 @@ def taken(symbolic: Symbolic, before: State, after: State) -> Taken:
 
 
 def _satisfying(condition: c.Condition, ranges: Mapping[GroundCall, Sequence[str]]) -> dict[GroundCall, str] | None:
-    """Answers that make it true."""
+    """Returns answers that make the condition true, if there are any."""
     stack: list[tuple[c.Condition, dict[GroundCall, str]]] = [(condition, {})]
     while stack:
         rest, answers = stack.pop()
@@ -67,7 +67,7 @@ def _satisfying(condition: c.Condition, ranges: Mapping[GroundCall, Sequence[str
 
 
 def some_states(model: SymbolicModel) -> Iterator[State]:
-    """Those of a few random runs, which are always the same."""
+    """Yields the states of a few random runs, which are always the same."""
     generator, state = random.Random(0), model.initial
     for number in range(1, 2 + _GUARDS_TRIED // (10 + len(model.moves))):
         yield state

@@ -18,7 +18,7 @@ _FORCE_ROUNDS = 30
 def layout_of(
     facts: Sequence[Fact], initial: State, moves: Sequence[GroundAction], likely: Iterable[Sequence[Fact]]
 ) -> list[Variable | GroundCall]:
-    """`likely` are groups that may well exclude each other."""
+    """Returns the variables and open calls in order. `likely` are groups of facts that may well exclude each other."""
     variables = _Grouper(facts, initial, moves).variables(likely)
     home = {fact: number for number, variable in enumerate(variables) for fact in variable.facts}
     calls = {call: None for move in moves for call in move.calls}
@@ -58,7 +58,7 @@ class _Grouper:
         return sorted(found, key=lambda variable: self._rank[variable.facts[0]])
 
     def _candidates(self, likely: Iterable[Sequence[Fact]]) -> Iterator[Sequence[Fact]]:
-        """A relation, then its rows that differ in one column, then the facts that hand a token on to each other."""
+        """Yields groups to try: a relation, its rows that differ in one column, then facts that replace each other."""
         yield from likely
         yield from _grouped((fact.relation, fact) for fact in self._free)
         for position in reversed(range(max((len(fact.row) for fact in self._free), default=0))):
@@ -86,7 +86,7 @@ class _Grouper:
         return ()
 
     def _is_exclusive(self, group: Sequence[Fact]) -> bool:
-        """By induction: at most one holds at first, and after a move that adds one, no other can hold."""
+        """Checks by induction that at most one fact of the group holds: at first, and after each move that adds one."""
         members = set(group)
 
         def possible_after(move: GroundAction) -> int:
@@ -117,7 +117,7 @@ def _grouped(pairs: Iterable[tuple[Hashable, _Item]]) -> list[list[_Item]]:
 
 
 def _ordered(size: int, links: Sequence[frozenset[int]]) -> list[int]:
-    """What most links share comes first. The rest is laid out breadth first, then drawn together as FORCE does."""
+    """Orders the items: first those in most links, then the rest breadth first and drawn together by FORCE."""
     degrees = [0] * size
     for item in (item for link in links for item in link):
         degrees[item] += 1
