@@ -1,6 +1,7 @@
 """Specs and NuSMV traces that were saved with a released version stay readable."""
 
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -119,14 +120,33 @@ def test_a_saved_trace_is_explained(trace):
             assert shown.startswith(run.removesuffix(" ...")) if run.endswith("...") else shown == run
 
 
-@pytest.mark.parametrize("export", EXPORTS)
-def test_an_export_keeps_its_states_fingerprint_and_specifications(export):
-    def without_comments(text):
-        return [code for line in text.splitlines() if (code := line.partition("--")[0].strip())]
+def code_of(text):
+    return [code for line in text.splitlines() if (code := line.partition("--")[0].strip())]
 
+
+@pytest.mark.parametrize("export", EXPORTS)
+def test_an_export_keeps_its_specifications(export):
+    """Output that has no trace has no fingerprint either, and is known by its formulas alone."""
     name, flags, _ = EXPORTS[export]
     assert len(list(RELEASED.glob(f"*/{export}.*.out"))) == 2
-    now = output_of("export", spec_file(name), "-o", "-", *flags)
-    assert without_comments(now) == without_comments(
-        spec_file(name).with_name(f"{export}.smv").read_text(encoding="utf-8")
-    )
+    now = code_of(output_of("export", spec_file(name), "-o", "-", *flags))
+    then = code_of(spec_file(name).with_name(f"{export}.smv").read_text(encoding="utf-8"))
+    first = next(line for line in then if "SPEC NAME" in line)
+    assert now[now.index(first) :] == then[then.index(first) :]
+
+
+@pytest.mark.parametrize("export", EXPORTS)
+def test_verdicts_without_a_trace_are_explained(export, saved):
+    name, flags, expected = EXPORTS[export]
+    (output,) = RELEASED.glob(f"*/{export}.2.7.0.out")
+    verdicts = re.findall(r"(?m)^-- specification .*\n", output.read_text(encoding="utf-8"))
+    found = json.loads(output_of("explain", spec_file(name), saved("".join(verdicts), "out"), "--json", *flags))
+    assert {each["name"]: each["verdict"] for each in found["properties"]} == {
+        name: "holds" if run is None else "fails" for name, run in expected.items()
+    }
+
+
+def test_a_saved_trace_of_another_spec_is_refused(saved):
+    changed = saved(spec_file("deadlock").read_text(encoding="utf-8").replace("'edge'", "'rim'"))
+    result = CliRunner().invoke(cli, ["explain", str(changed), str(RELEASED / "1" / "deadlock.2.5.4.out")])
+    assert "does not fit" in str(result.exception) + result.output

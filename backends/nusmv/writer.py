@@ -16,6 +16,8 @@ from dcds2smv.translator.propositional.formulas import Formula, Goal, negate, wr
 from dcds2smv.translator.propositional.model import Model
 from dcds2smv.translator.propositional.monitoring import monitored
 
+# A fingerprint ends in seven digits of the checksum.
+CHECKSUMS = 10**7
 _LONGEST_COMMENT = 1000
 _NAMED_STATE = re.compile(r"s(\d{1,9})")
 _WORD_STATE = re.compile(r"0u?([bodh])\d{0,3}_([0-9a-f]{1,64})", re.IGNORECASE)
@@ -44,7 +46,7 @@ def obstacle(goal: Goal) -> str | None:
 
 
 class SmvModel:
-    """All goals must be free of obstacles. `tag` is the first digit of the fingerprint.
+    """The SMV file that lists a model's states, for goals free of obstacles. `tag` starts the fingerprint.
 
     Under fairness, the file describes the monitored model in place of the `base` one.
     """
@@ -87,12 +89,17 @@ class SmvModel:
             yield Definition(f"layer_{layer}", model.layers[layer], members)
 
     @cached_property
-    def fingerprint(self) -> int:
-        """NuSMV prints it in every trace, so that a trace of another model is never misread."""
+    def checksum(self) -> int:
+        """A checksum of the graph and its labels. Saved traces rely on it, so it must not change."""
         checksum = zlib.crc32(repr((self._edges, self.definitions, self._model.action_names)).encode())
         if self.kripke.readable:
             checksum = zlib.crc32(repr([*map(self._model.describe, self.kripke.nodes)]).encode(), checksum)
-        return self._tag * 10**8 + checksum % 10**8
+        return checksum
+
+    @property
+    def fingerprint(self) -> int:
+        """The number that NuSMV prints in every trace, so that a trace of another model is never misread."""
+        return self._tag * CHECKSUMS + self.checksum % CHECKSUMS
 
     def state_named(self, value: str) -> int | None:
         """The state that a value in a trace stands for."""

@@ -3,26 +3,41 @@
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import TypeAlias
 
 from dcds2smv.backends.nusmv.history import Trace
 from dcds2smv.backends.nusmv.matching import goals_of
 from dcds2smv.backends.nusmv.output import Section, parse_output
+from dcds2smv.backends.nusmv.writer import CHECKSUMS
 from dcds2smv.engines.protocol import Encoding, ScopeVerdict
+from dcds2smv.exchange import released_formats
 from dcds2smv.exchange.explicit_traces import ExplicitReader
 from dcds2smv.exchange.symbolic_traces import SymbolicReader
-from dcds2smv.exchange.translation import ExplicitTranslation, SymbolicTranslation, fingerprint_tag, translate_for_smv
+from dcds2smv.exchange.translation import (
+    FORMAT_VERSION,
+    KINDS,
+    ExplicitTranslation,
+    SymbolicTranslation,
+    translate_for_smv,
+)
 from dcds2smv.translator.errors import Error, UsageError
 from dcds2smv.translator.language.decoding import marked_encoding
 from dcds2smv.translator.language.logic import is_liveness
 from dcds2smv.translator.language.source import printable
 from dcds2smv.translator.language.syntax import Property, Spec
 from dcds2smv.translator.limits import Limits
-from dcds2smv.translator.reduction.reduce import REDUCTIONS, Reduction
+from dcds2smv.translator.reduction.reduce import Reduction
 from dcds2smv.translator.witness.replay import replay
 from dcds2smv.translator.witness.runs import Witness
 
 MAX_TRACE_BYTES = 256 * 2**20
+_OTHER_MODEL = (
+    "this trace does not fit: it comes from another spec, from an earlier version of this one, or from an "
+    "export with another -p or --scope; export again, or give explain the flags that the model's header shows"
+)
+
+Reader: TypeAlias = ExplicitReader | SymbolicReader
 
 
 @dataclass(frozen=True)
@@ -56,19 +71,22 @@ def explain(
         raise UsageError(
             "found no verdict and no trace in this; it should be what NuSMV printed for the exported model"
         )
-    tags = {_tag_of(section.trace, reduce) for section in sections if section.trace}
-    if tags:
-        encoding = "symbolic" if fingerprint_tag(reduce, symbolic=True) in tags else "explicit"
+    fingerprints = {_fingerprint(section.trace) for section in sections if section.trace}
+    if len(fingerprints) > 1:
+        raise UsageError(_OTHER_MODEL)
+    if fingerprint := next(iter(fingerprints), None):
+        encoding = _encoding(fingerprint, reduce)
     clock = limits.clock(progress)
     translation = translate_for_smv(spec, properties, reduce, encoding, limits, clock)
-    explained = _explained(translation, sections)
+    explained = _explained(_reader(translation, fingerprint, limits), sections)
     # A symbolic file may have properties that an explicit one leaves out.
     most = len(translation.reduced.properties if isinstance(translation, SymbolicTranslation) else properties)
     if len(named := _names(explained)) < min(len(explained), most) and encoding == "auto":
         # Without a trace, only the formulas tell which encoding it was, and some are the same in both.
         other: Encoding = "explicit" if isinstance(translation, SymbolicTranslation) else "symbolic"
         with suppress(Error):
-            second = _explained(translate_for_smv(spec, properties, reduce, other, limits, clock), sections)
+            translation = translate_for_smv(spec, properties, reduce, other, limits, clock)
+            second = _explained(_reader(translation, None, limits), sections)
             explained = second if len(_names(second)) > len(named) else explained
     if not any(each.name or each.witness or each.caveat for each in explained):
         raise UsageError(
@@ -82,15 +100,25 @@ def _names(explained: Sequence[Explained]) -> set[str]:
     return {each.name for each in explained if each.name}
 
 
-def _explained(translation: ExplicitTranslation | SymbolicTranslation, sections: Sequence[Section]) -> list[Explained]:
-    reader = (
-        ExplicitReader(translation) if isinstance(translation, ExplicitTranslation) else SymbolicReader(translation)
-    )
-    if any(each.trace and each.trace.states[0]["fingerprint"] != str(reader.smv.fingerprint) for each in sections):
-        raise UsageError(
-            "this trace does not fit: it comes from another spec, from an earlier version of this one, or from an "
-            "export with another -p or --scope; export again, or give explain the flags that the model's header shows"
+def _reader(translation: ExplicitTranslation | SymbolicTranslation, fingerprint: int | None, limits: Limits) -> Reader:
+    """A reader for the model that has this fingerprint. Without one there is no trace, and any numbering will do."""
+    reader: Reader
+    if isinstance(translation, ExplicitTranslation) and fingerprint and released_formats.kind_of(fingerprint):
+        abstraction = released_formats.as_released(translation.abstraction, limits)
+        reader = ExplicitReader(replace(translation, abstraction=abstraction))
+        fits = released_formats.matches(fingerprint, reader.smv.checksum)
+    else:
+        reader = (
+            ExplicitReader(translation) if isinstance(translation, ExplicitTranslation) else SymbolicReader(translation)
         )
+        fits = fingerprint in (None, reader.smv.fingerprint)
+    if not fits:
+        raise UsageError(_OTHER_MODEL)
+    return reader
+
+
+def _explained(reader: Reader, sections: Sequence[Section]) -> list[Explained]:
+    translation = reader.translation
     explained = []
     for section, goal in zip(sections, goals_of(sections, reader.smv.specifications), strict=True):
         (sketch, caveat), witness = reader.read(goal, section), None
@@ -107,12 +135,22 @@ def _explained(translation: ExplicitTranslation | SymbolicTranslation, sections:
     return explained
 
 
-def _tag_of(trace: Trace, reduce: Reduction) -> int:
-    fingerprint = trace.states[0].get("fingerprint", "") if trace.states else ""
-    if not re.fullmatch("[1-6][0-9]{8}", fingerprint):
+def _fingerprint(trace: Trace) -> int:
+    if not re.fullmatch("[1-9][0-9]{8,9}", fingerprint := trace.states[0].get("fingerprint", "")):
         raise UsageError(
             "this trace has no fingerprint: its model was not exported by dcds2smv, or DEFINEs were hidden"
         )
-    if (used := REDUCTIONS[(int(fingerprint[0]) - 1) % len(REDUCTIONS)]) != reduce:
+    return int(fingerprint)
+
+
+def _encoding(fingerprint: int, reduce: Reduction) -> Encoding:
+    """The encoding of the export that has this fingerprint. Raises `UsageError` if its reduction was another."""
+    version, kind = divmod(fingerprint // CHECKSUMS - 100, 10)
+    if version > FORMAT_VERSION:
+        raise UsageError("this trace comes from an export by a later version of dcds2smv; upgrade, or export again")
+    if (kind := released_formats.kind_of(fingerprint) or kind) not in KINDS:
+        raise UsageError(_OTHER_MODEL)
+    encoding, used = KINDS[kind]
+    if used != reduce:
         raise UsageError(f"this trace does not fit: its model was exported with --reduce {used}; give explain that too")
-    return int(fingerprint[0])
+    return encoding

@@ -19,7 +19,7 @@ from dcds2smv.translator.witness.sketch import Sketch
 
 class ExplicitReader:
     def __init__(self, translation: ExplicitTranslation) -> None:
-        self._abstraction, self.smv = translation.abstraction, translation.smv_model()
+        self.translation, self._abstraction, self.smv = translation, translation.abstraction, translation.smv_model()
         self.reduced, self._solver = translation.reduced, Solver(translation.abstraction.model)
 
     def read(self, goal: Goal | None, section: Section) -> tuple[Sketch | None, str | None]:
@@ -31,12 +31,12 @@ class ExplicitReader:
         elif section.trace:
             path = own if own and own.telling else None
             caveat = "NuSMV's trace leaves out the state, as -coi does if the formula has the same value in all states"
-            caveat += "; this run is from the built-in checker" * bool(path)
+            caveat += "; this run is from the built-in checker" if path else ""
         return (sketch_of(self._abstraction, path), rests_on_scope(model, path) or caveat) if path else (None, caveat)
 
 
 def _confirmed(model: Model, goal: Goal, holds: bool) -> Path | None:
-    """A verdict gets a property's name only if it is right. Returns the built-in checker's run for it."""
+    """The built-in checker's run for the verdict. Raises `UsageError` if the verdict is wrong."""
     answer = next(BuiltinBackend().check(model, [goal]))
     if answer.holds != holds:
         said, found = ("true", "false") if holds else ("false", "true")

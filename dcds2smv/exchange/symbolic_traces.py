@@ -16,7 +16,7 @@ from dcds2smv.translator.witness.sketch import Sketch
 
 class SymbolicReader:
     def __init__(self, translation: SymbolicTranslation) -> None:
-        self._symbolic, self.smv = translation.symbolic, translation.smv_model()
+        self.translation, self._symbolic, self.smv = translation, translation.symbolic, translation.smv_model()
         self.reduced = translation.symbolic.reduced
 
     def read(self, goal: Goal | None, section: Section) -> tuple[Sketch | None, str | None]:

@@ -3,21 +3,23 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import product
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
 from dcds2smv.backends.nusmv import writer as smv
 from dcds2smv.engines.protocol import Encoding
+from dcds2smv.exchange.numbering import canonical
 from dcds2smv.exchange.shell import command_line
 from dcds2smv.translator.abstraction.grounding import why_not_preserved
-from dcds2smv.translator.abstraction.pipeline import Abstraction, build_abstraction
-from dcds2smv.translator.errors import UsageError
+from dcds2smv.translator.abstraction.pipeline import Abstraction, build_abstraction, collector_paused
+from dcds2smv.translator.errors import LimitError, UsageError
 from dcds2smv.translator.language.source import Diagnostic, printable
 from dcds2smv.translator.language.syntax import Property, Scope, Spec
 from dcds2smv.translator.limits import Clock, Limits
 from dcds2smv.translator.planning.tracking import shape_of
 from dcds2smv.translator.propositional.formulas import Goal
-from dcds2smv.translator.reduction.reduce import REDUCTIONS, Reduced, Reduction, reduce_spec
+from dcds2smv.translator.reduction.reduce import REDUCTIONS, Reduced, Reduction, reduce_spec, with_layers
 from dcds2smv.translator.reduction.scopes import offering_scope, scope_text
 from dcds2smv.translator.reduction.slicing import changing_relations
 from dcds2smv.translator.reduction.sorts import has_only_constants
@@ -26,18 +28,24 @@ if TYPE_CHECKING:
     from dcds2smv.backends.nusmv.symbolic_writer import SymbolicSmv
     from dcds2smv.translator.symbolic.building import Symbolic
 
+# Tells why a format cannot take a goal.
+_Obstacle: TypeAlias = Callable[[Goal], str | None]
 # Up to this size, `auto` lists the states.
 _FEW_STATES = 1000
+# The fingerprint of a list of states is 1, this version, the kind and a checksum: below the 2**31 that NuSMV can print.
+FORMAT_VERSION = 3
+# The encoding and the reduction that each kind of export has.
+_ENCODINGS: tuple[Encoding, ...] = ("explicit", "symbolic")
+KINDS = dict(enumerate(product(_ENCODINGS, REDUCTIONS), 1))
 
 
-def fingerprint_tag(reduction: Reduction, *, symbolic: bool) -> int:
-    """The first digit of a fingerprint."""
-    return 1 + REDUCTIONS.index(reduction) + len(REDUCTIONS) * symbolic
+def _kind(encoding: Encoding, reduction: Reduction) -> int:
+    return next(kind for kind, meaning in KINDS.items() if meaning == (encoding, reduction))
 
 
 @dataclass(frozen=True)
 class Translation:
-    """`left_out` gives the reason for each property that the format cannot take. `flags` make the same model again."""
+    """A spec's model, the reason for each property that is `left_out`, and the `flags` that make the model again."""
 
     spec: Spec
     reduced: Reduced
@@ -46,7 +54,7 @@ class Translation:
 
     @property
     def scope(self) -> Scope | None:
-        """If it left a step out."""
+        """The scope, if it left a step out."""
         return None
 
     @property
@@ -86,9 +94,9 @@ class Translation:
     def _legend(self) -> list[str]:
         raise NotImplementedError
 
-    def _fixed(self) -> str:
-        core = self.reduced.core
-        return ", ".join(sorted({fact.relation for fact in core.initial} - changing_relations(core)))
+    def _fixed(self, consequence: str) -> list[str]:
+        fixed = {fact.relation for fact in self.reduced.core.initial} - changing_relations(self.reduced.core)
+        return [f"Never changes, so {consequence}: {', '.join(sorted(fixed))}"] if fixed else []
 
 
 @dataclass(frozen=True)
@@ -100,14 +108,14 @@ class ExplicitTranslation(Translation):
         return self.spec.scope if self.abstraction.model.cut else None
 
     def smv_model(self) -> smv.SmvModel:
-        tag = fingerprint_tag(self.reduced.reduction, symbolic=False)
+        tag = 100 + 10 * FORMAT_VERSION + _kind("explicit", self.reduced.reduction)
         return smv.SmvModel(self.abstraction.model, self.abstraction.goals, tag)
 
     def _legend(self) -> list[str]:
         lines = ["#1, #2, ... stand for any values other than the constants."]
         if self.reduced.reduction != "none":
             lines.append("They are numbered anew in each state, which stands for all its renamings.")
-        return lines + [f"Never changes, so it is not listed with the states: {self._fixed()}"] * bool(self._fixed())
+        return lines + self._fixed("it is not listed with the states")
 
 
 @dataclass(frozen=True)
@@ -117,12 +125,11 @@ class SymbolicTranslation(Translation):
     def smv_model(self) -> "SymbolicSmv":
         from dcds2smv.backends.nusmv.symbolic_writer import SymbolicSmv
 
-        tag = fingerprint_tag(self.reduced.reduction, symbolic=True)
-        return SymbolicSmv(self.symbolic.model, self.symbolic.goals, tag)
+        return SymbolicSmv(self.symbolic.model, self.symbolic.goals, _kind("symbolic", self.reduced.reduction))
 
     def _legend(self) -> list[str]:
         lines = ["Each fact that can ever hold is a has_ name. Facts that exclude each other share a which_ variable."]
-        return lines + [f"Never changes, so it is built into the conditions: {self._fixed()}"] * bool(self._fixed())
+        return lines + self._fixed("it is built into the conditions")
 
 
 def translate_for_smv(
@@ -134,8 +141,8 @@ def translate_for_smv(
     reduced = reduce_spec(spec, [each for each in selected if each.name not in left_out], reduction)
     is_limited = limits.max_states is not None and limits.max_states <= _FEW_STATES
     if encoding == "auto" and reduction != "none" and has_only_constants(reduced.core) and not is_limited:
-        if not (small := build_abstraction(reduced, replace(limits, max_states=_FEW_STATES), clock)).stopped:
-            return ExplicitTranslation(spec, reduced, left_out, _flags(spec, selected, reduction), small)
+        with suppress(LimitError):
+            return translate(spec, selected, smv.obstacle, reduction, replace(limits, max_states=_FEW_STATES), clock)
         with suppress(UsageError):
             if (symbolic := _symbolically(spec, selected, reduction, clock)).left_out.keys() == left_out.keys():
                 return symbolic
@@ -143,27 +150,23 @@ def translate_for_smv(
 
 
 def translate(
-    spec: Spec,
-    selected: Sequence[Property],
-    obstacle: Callable[[Goal], str | None],
-    reduction: Reduction,
-    limits: Limits,
-    clock: Clock,
+    spec: Spec, selected: Sequence[Property], obstacle: _Obstacle, reduction: Reduction, limits: Limits, clock: Clock
 ) -> ExplicitTranslation:
-    """Saved traces rely on the numbers of the states, so neither twins nor shared layers are used here."""
+    """The list of all states, numbered canonically. It uses neither scalarsets nor shared layers."""
     left_out = _left_out(spec, selected, obstacle, reduction)
     reduced = reduce_spec(spec, [each for each in selected if each.name not in left_out], reduction)
-    abstraction = build_abstraction(reduced, limits, clock)
-    if abstraction.stopped:
-        raise offering_scope(abstraction.stopped, reduced, "takes")
-    clock.report(f"writing {abstraction.model.size:,} states")
-    left_out |= abstraction.untranslated
+    found = build_abstraction(reduced, limits, clock, in_any_order=True)
+    if found.stopped:
+        raise offering_scope(found.stopped, reduced, "takes")
+    clock.report(f"writing {found.model.size:,} states")
+    with collector_paused():
+        abstraction = canonical(found, limits)
+    left_out |= found.untranslated
     return ExplicitTranslation(spec, reduced, left_out, _flags(spec, selected, reduction), abstraction)
 
 
 def _symbolically(spec: Spec, selected: Sequence[Property], reduction: Reduction, clock: Clock) -> SymbolicTranslation:
-    """Raises `UsageError` with the reason if the encoding cannot take the spec."""
-    from dcds2smv.translator.reduction.reduce import with_layers
+    """The symbolic translation. Raises `UsageError` with the reason if the encoding cannot take the spec."""
     from dcds2smv.translator.symbolic.building import build_symbolic, unfit
     from dcds2smv.translator.symbolic.expansion import NotSymbolic
 
@@ -178,9 +181,7 @@ def _symbolically(spec: Spec, selected: Sequence[Property], reduction: Reduction
     return SymbolicTranslation(spec, reduced, left_out, flags, symbolic)
 
 
-def _left_out(
-    spec: Spec, selected: Sequence[Property], obstacle: Callable[[Goal], str | None], reduction: Reduction
-) -> dict[str, str]:
+def _left_out(spec: Spec, selected: Sequence[Property], obstacle: _Obstacle, reduction: Reduction) -> dict[str, str]:
     def problem(statement: Property) -> str | None:
         unpreserved = why_not_preserved(spec, statement) if reduction == "none" else None
         return unpreserved or obstacle(shape_of(spec, statement, expanded=reduction == "none"))
@@ -189,5 +190,6 @@ def _left_out(
 
 
 def _flags(spec: Spec, selected: Sequence[Property], reduction: Reduction) -> tuple[str, ...]:
-    flags = ["--reduce", reduction] * (reduction != "full") + (["--scope", str(spec.scope.size)] if spec.scope else [])
+    flags = [] if reduction == "full" else ["--reduce", reduction]
+    flags += ["--scope", str(spec.scope.size)] if spec.scope else []
     return (*flags, *(word for each in selected if len(selected) < len(spec.properties) for word in ("-p", each.name)))

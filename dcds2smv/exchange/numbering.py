@@ -1,0 +1,88 @@
+"""Numbers the states of an export by the system alone, whatever the order in which the explorer met them."""
+
+from array import array
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import cache, reduce
+from itertools import chain
+from operator import or_
+
+from dcds2smv.translator.abstraction.fairness import ExploredFairness
+from dcds2smv.translator.abstraction.pipeline import Abstraction
+from dcds2smv.translator.abstraction.spaces import State, SymmetrySpace
+from dcds2smv.translator.abstraction.system import System
+from dcds2smv.translator.canonical import Code
+from dcds2smv.translator.limits import Limits
+
+
+def canonical(found: Abstraction, limits: Limits) -> Abstraction:
+    """The same complete abstraction, with the steps of each node sorted by their action and their target's facts.
+
+    A system numbers ground facts and components as it meets them, and those numbers decide what each value is
+    called. So the states move to a new system, which meets them in sorted order.
+    """
+    system, old, model = System(found.system.reduced, limits), found.system, found.model
+    split = [(state,) if isinstance(state, int) else state for state in found.states]
+    system.encoding.mask(sorted(old.encoding.facts(reduce(or_, (state[0] for state in split)))))
+    ground = cache(lambda mask: system.encoding.mask(old.encoding.facts(mask)))
+    parts = {part: part for state in split for part in state[1:]}
+    if isinstance(old.space, SymmetrySpace):
+        for facts, part in sorted((sorted(all_facts(old, (0, part))), part) for part in parts):
+            alone = system.space.state_of(facts)
+            assert isinstance(alone, tuple)
+            parts[part] = alone[1]
+    moved = [(ground(state[0]), *sorted(map(parts.__getitem__, state[1:]))) for state in split]
+    states = [state if len(state) > 1 else state[0] for state in moved]
+    # More values come first, so that a shortest run tends to have no more coincidences than it needs.
+    keys = [(-system.space.value_count(state), key) for state, key in zip(states, moved, strict=True)]
+    rank = dict(zip(sorted(range(model.size), key=keys.__getitem__), range(model.size), strict=True))
+    return renumbered(
+        found,
+        system,
+        states,
+        lambda node: sorted(model.named_steps(node), key=lambda step: (step[0], rank[step[1]])),
+        {node: sorted(set(targets), key=rank.__getitem__) for node, targets in model.jumps.items()},
+    )
+
+
+def all_facts(system: System, state: State) -> list[Code]:
+    """The facts that `state_of` makes the state from, with the hidden ones that keep the order of its numbers."""
+    view = system.space.view(state)
+    return [*system.encoding.facts(view.ground), *chain(*(facts for piece in view.pieces for facts in piece.values()))]
+
+
+def renumbered(
+    found: Abstraction,
+    system: System,
+    states: Sequence[State] | Mapping[int, State],
+    steps: Callable[[int], Iterable[tuple[int, int]]],
+    jumps: Mapping[int, Sequence[int]],
+) -> Abstraction:
+    """The abstraction numbered breadth first, from each node's state in `system` and its steps and jumps in order."""
+    model, order, number = found.model, [0], {0: 0}
+    offsets, targets, actions, parents = array("Q", [0]), array("I"), array("I"), array("I", [0])
+    for source, node in enumerate(order):
+        for action, target in chain(steps(node), ((-1, target) for target in jumps.get(node, ()))):
+            if target not in number:
+                number[target] = len(order)
+                order.append(target)
+                parents.append(source)
+            if action >= 0:
+                actions.append(action)
+                targets.append(number[target])
+        offsets.append(len(targets))
+    placed, cut = [states[node] for node in order], frozenset(number[node] for node in model.cut)
+    model = replace(
+        model,
+        offsets=offsets,
+        targets=targets,
+        actions=actions,
+        jumps={number[node]: [number[target] for target in each] for node, each in jumps.items()},
+        parents=parents,
+        layer_of=[model.layer_of[node] for node in order],
+        labels=[model.labels[node] for node in order],
+        describe=lambda node: system.describe(placed[node]) + ("; the scope leaves steps out" if node in cut else ""),
+        fairness=model.fairness and ExploredFairness(system, placed, offsets, targets),
+        cut=cut,
+    )
+    return replace(found, system=system, states=placed, model=model)
