@@ -1,13 +1,13 @@
 """An automaton for a term, built as it is run. It accepts by eventualities and by Streett pairs."""
 
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from typing import NamedTuple, assert_never
 
 from dcds2smv.backends.builtin.terms import Kind, Term, Terms, temporal_subterms
 
 
 class Transition(NamedTuple):
-    """What is owed from the next state on, and which eventualities among that were put off.
+    """A move: what is owed from the next state on, and which eventualities among that were put off.
 
     Both are sets of terms, with one bit for each. A pair, once owed, is owed for ever. `before` is what the pairs
     need to know of the label that was read.
@@ -22,9 +22,10 @@ _NOTHING = Transition(0, 0)
 
 
 class Automaton:
-    """`premises` are the assumed pairs. No prefix discharges the `endless` terms, even with the premises granted.
+    """The automaton of a term. `premises` are its assumed pairs.
 
-    If it is `finite`, every accepted run comes to owe nothing.
+    No prefix discharges the `endless` terms, even with the premises granted. If it is `finite`, every accepted run
+    comes to owe nothing.
     """
 
     def __init__(self, terms: Terms, root: Term) -> None:
@@ -88,15 +89,17 @@ def _endless(terms: list[Term]) -> set[Term]:
                 endless = found.issuperset(term.parts)
             case Kind.UNTIL:
                 endless = term.parts[-1] in found
-            case _:
+            case Kind.AND | Kind.NEXT | Kind.RELEASE | Kind.PROPOSITION | Kind.EARLIER | Kind.NOT:
                 endless = bool(term.operand(Kind.RELEASE)) or not found.isdisjoint(term.parts)
+            case _:
+                assert_never(term.kind)
         if endless:
             found.add(term)
     return found
 
 
 def _any(alternatives: Iterable[list[Transition]]) -> list[Transition]:
-    """Leaves out a move that demands more than another."""
+    """The union of the moves, without those that demand more than another."""
     minimal: list[Transition] = []
     moves = dict.fromkeys(move for options in alternatives for move in options)
     for move in sorted(moves, key=lambda each: each.owed.bit_count() + each.postponed.bit_count()):

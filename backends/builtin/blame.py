@@ -8,7 +8,7 @@ from dcds2smv.translator.propositional.model import Choice, Claim
 
 
 def blame(formula: Formula, values: Values, loop: int | None) -> list[Claim | Choice]:
-    """Positions never wrap round: one past the end of `values` lies in a later round of the loop."""
+    """The remarks that explain the formula's value. A position past `values` lies in a later round of the loop."""
     size = len(values[formula])
 
     def value(part: Formula, at: int) -> bool | None:

@@ -28,7 +28,7 @@ BOXES = (Op.AX, Op.EVERY_JUMP)
 
 @dataclass(eq=False)
 class Equation:
-    """Says that `formula` has the value `truth`. Outer binders have the lower `rank`."""
+    """The claim that `formula` has the value `truth`. Outer binders have the lower `rank`."""
 
     op: Op
     formula: Formula
@@ -98,9 +98,8 @@ class Equations:
             equation.free = frozenset({equation.binder})
         else:
             equation.free = frozenset().union(*(part.free for part in equation.parts)) - {equation}
-        equation.temporal = op in (*DIAMONDS, *BOXES, *FAIR, Op.VARIABLE) or any(
-            part.temporal for part in equation.parts
-        )
+        is_modal = op in (*DIAMONDS, *BOXES, *FAIR, Op.VARIABLE)
+        equation.temporal = is_modal or any(part.temporal for part in equation.parts)
         if not equation.free:
             self._closed[key] = equation
         return equation

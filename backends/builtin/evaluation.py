@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeAlias
 
-from dcds2smv.translator.propositional.formulas import Formula, Op, subformulas
+from dcds2smv.translator.propositional.formulas import Formula, Op, not_in_path_formula, subformulas
 
 # None where it depends on how the run goes on.
 Truth: TypeAlias = bool | None
@@ -13,7 +13,7 @@ Values: TypeAlias = dict[Formula, list[Truth]]
 def evaluate(
     formula: Formula, labels: Sequence[int], loop: int | None, given: Mapping[Formula, Truth] | None = None
 ) -> Values:
-    """The last position is followed by `loop`, or by anything. The `given` subformulas have one value throughout."""
+    """The values on a run that goes on to `loop`, or to anything. The `given` subformulas never change."""
     values: Values = {}
     for each in subformulas(formula):
         parts = [values[part] for part in each.parts]
@@ -35,8 +35,10 @@ def evaluate(
                 value = [None if None in (a, b) else a == b for a, b in zip(*parts, strict=True)]
             case Op.X:
                 value = [*parts[0][1:], None if loop is None else parts[0][loop]]
-            case _:
+            case Op.F | Op.G | Op.U | Op.W | Op.R:
                 value = _fixpoint(each.op, parts, loop)
+            case _:
+                raise not_in_path_formula(each.op)
         values[each] = value
     return values
 

@@ -9,7 +9,7 @@ _FEW = 3
 
 
 class Eventuality(NamedTuple):
-    """`term` is `G (idle | F paid)`, or just `F paid`."""
+    """A `term` of the form `G (idle | F awaited)`, or just `F awaited`."""
 
     term: Term
     idle: Term | None
@@ -35,17 +35,17 @@ def _eventuality(term: Term) -> Eventuality | None:
 
 
 def weakened(terms: Terms, root: Term, eventualities: Collection[Eventuality]) -> Term:
-    """A consequence of the root, with pairs in place of the debts."""
+    """A consequence of the root, with pairs in place of the eventualities."""
     pairs = {}
     for term, idle, awaited in eventualities:
-        # Always true, but it sends a loop through `paid` if it can go there, and such a loop pays the debt.
+        # Always true, but it sends a loop through `awaited` if it can go there, which fulfils the eventuality.
         detour = terms.pair(terms.negation(awaited), awaited)
         pairs[term] = terms.all_of([detour, terms.pair(idle, awaited)]) if idle else detour
     return terms.substitute(root, pairs.get)
 
 
 def is_fulfilled(terms: Terms, eventuality: Eventuality, labels: Sequence[int], loop: int) -> bool:
-    """On the run that goes on from its last label to `labels[loop]`."""
+    """Whether it holds on the run that goes on from its last label to `labels[loop]`."""
     last = max((i for i, label in enumerate(labels) if terms.holds(eventuality.awaited, label)), default=-1)
     if not eventuality.idle:
         return last >= 0

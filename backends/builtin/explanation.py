@@ -45,7 +45,7 @@ class _Draft:
 
 
 def has_witness(solver: Solver, formula: Formula, holds: bool) -> bool:
-    """Whether it is worth looking for one. This solves nothing."""
+    """Whether a single path may show the verdict, judged by the formula's shape alone."""
     return not holds or solver.equations.of(formula, True).existential
 
 
@@ -79,7 +79,7 @@ class _Explainer:
         return draft
 
     def explain(self, equation: Equation, node: int) -> _Draft:
-        """For a closed equation that holds at the node."""
+        """The path that shows why a closed equation holds at the node."""
         if (equation, node) in self._drafts:
             return self._drafts[equation, node]
         draft = self._drafts[equation, node] = _Draft([node])
@@ -120,7 +120,7 @@ class _Explainer:
         return _Draft(run.positions, run.loop, says_something=True, via=dict(run.via))
 
     def _follow_one(self, draft: _Draft, drafts: dict[Equation, _Draft], followed: _Draft) -> None:
-        """One path can follow only one part, so the others are merely stated."""
+        """Follows one part and only states the others, since one path cannot show them all."""
         for part, other in drafts.items():
             if other is not followed and not other.end:
                 draft.remarks += other.remarks
@@ -206,7 +206,7 @@ def _binders(fixpoint: Equation) -> list[Equation]:
 
 
 def _fairness(binder: Equation) -> Fairness[_Position]:
-    """A loop is allowed if the outermost variable that it unfolds is this greatest fixpoint's."""
+    """Accepts a loop if the outermost variable that it unfolds is this greatest fixpoint's."""
     return Fairness(
         lambda position: (other := position[0].binder) is None or other.rank >= binder.rank,
         [Recurring[_Position](lambda position: position[0].binder is binder)],

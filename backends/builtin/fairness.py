@@ -1,17 +1,21 @@
 """Fair cycles in a graph whose nodes stand for all renamings of a state.
 
-A cycle of such nodes does not say which value was served. So each duty is followed along the steps, under the names
-that they give to its values, as Emerson and Sistla do. docs/reductions.md has the argument.
+A cycle of such nodes does not say which value was served. So each constraint is followed along the steps, under the
+names that they give to its values, as Emerson and Sistla do. docs/reductions.md has the argument.
 """
 
 from collections import deque
 from collections.abc import Callable, Collection, Iterable, Iterator, Set
-from itertools import pairwise
-from typing import Generic
+from typing import Generic, TypeAlias
 
-from dcds2smv.backends.builtin.search import Position, Run, Test
+from dcds2smv.backends.builtin.search import Position, Run, Test, onward
 from dcds2smv.translator.propositional.fairness import FairnessConstraint, FairnessEdge, is_ground
 from dcds2smv.translator.propositional.model import Model
+
+# The number of a step among those of its node, the step, and the position that it leads to.
+_Edge: TypeAlias = tuple[int, FairnessEdge, Position]
+# A constraint that is still to be discharged at a position.
+_Pending: TypeAlias = tuple[Position, FairnessConstraint]
 
 
 class FairCycles(Generic[Position]):
@@ -23,49 +27,48 @@ class FairCycles(Generic[Position]):
         assert model.fairness
         self._fairness, self._expanded = model.fairness, model.expanded
         self._node_of, self._successors = node_of, successors
-        self._known: dict[Position, list[tuple[int, FairnessEdge, Position]]] = {}
+        self._known: dict[Position, list[_Edge[Position]]] = {}
 
     def to_remove(self, component: Set[Position]) -> Collection[Position]:
-        """Where a duty is enabled that no way through the component can get rid of."""
+        """The positions that enable a constraint which no path in the component discharges or lets lapse."""
         if unfinished := [each for each in component if self._node_of(each) >= self._expanded]:
             return unfinished
-        enabled = {each: self._fairness.enabled(self._node_of(each)) for each in component}
-        served = {
-            constraint
-            for each in component
-            for _, step, _ in self._edges(each, component)
-            for constraint in step.discharges
-        }
-        fates: dict[tuple[Position, FairnessConstraint], bool] = {}
+        steps = (step for each in component for _, step, _ in self._edges(each, component))
+        served = {constraint for step in steps for constraint in step.discharges}
+        fates: dict[_Pending[Position], bool] = {}
 
         def is_doomed(position: Position, constraint: FairnessConstraint) -> bool:
             if (constraint in served and is_ground(constraint)) or fates.get((position, constraint)):
                 return False
-            return (position, constraint) in fates or self._relief(position, constraint, component, fates) is None
+            return (position, constraint) in fates or self._relief((position, constraint), component, fates) is None
 
-        return [
-            each for each, fairness in enabled.items() if any(is_doomed(each, constraint) for constraint in fairness)
-        ]
+        return [each for each in component if any(is_doomed(each, constraint) for constraint in self.enabled(each))]
 
     def to_visit(self, component: Set[Position]) -> Iterable[Test[Position]]:
         return ()
 
     def close(self, start: list[Position], component: Set[Position]) -> Run[Position] | None:
-        """Goes on from a path in the component until it is back where it began, with all its duties done."""
+        """Extends a path in the component to a cycle that discharges all its constraints."""
         if not self._fairness.steps(self._node_of(start[0])):
             return None  # An ltl formula stays in a deadlock.
         tour = _Tour(self, start[0])
-        for source, target in pairwise(start):
-            tour.take(tour.best([edge for edge in self._edges(source, component) if edge[2] == target]))
+
+        def follow(targets: Iterable[Position]) -> None:
+            for target in targets:
+                tour.take(tour.best([edge for edge in self._edges(tour.positions[-1], component) if edge[2] == target]))
+
+        def successors(position: Position) -> Iterator[Position]:
+            return (target for _, _, target in self._edges(position, component))
+
+        follow(start[1:])
         while tour.owed or len(tour.positions) == 1 or tour.positions[-1] != start[0]:
             if tour.owed:
-                way = self._relief(tour.positions[-1], min(tour.owed), component, {})
+                way = self._relief((tour.positions[-1], min(tour.owed)), component, {})
                 assert way
                 for edge in way:
                     tour.take(edge)
             else:
-                for target in self._way_to(start[0], tour.positions[-1], component):
-                    tour.take(tour.best([e for e in self._edges(tour.positions[-1], component) if e[2] == target]))
+                follow(onward(tour.positions[-1], {start[0]}.__contains__, successors, component))
         return Run(tour.positions, 0, tour.via)
 
     def enabled(self, position: Position) -> frozenset[FairnessConstraint]:
@@ -74,7 +77,7 @@ class FairCycles(Generic[Position]):
     def is_strong(self, constraint: FairnessConstraint) -> bool:
         return self._fairness.strong[constraint[0]]
 
-    def _edges(self, position: Position, within: Set[Position]) -> Iterator[tuple[int, FairnessEdge, Position]]:
+    def _edges(self, position: Position, within: Set[Position]) -> Iterator[_Edge[Position]]:
         if position not in self._known:
             over: dict[int, list[Position]] = {}
             for each in dict.fromkeys(self._successors(position)):
@@ -84,28 +87,18 @@ class FairCycles(Generic[Position]):
         return (edge for edge in self._known[position] if edge[2] in within)
 
     def _relief(
-        self,
-        start: Position,
-        constraint: FairnessConstraint,
-        within: Set[Position],
-        fates: dict[tuple[Position, FairnessConstraint], bool],
-    ) -> list[tuple[int, FairnessEdge, Position]] | None:
-        """A shortest way on which the duty is discharged or lapses, or reaches a place whose fate is known good."""
-        parents: dict[
-            tuple[Position, FairnessConstraint],
-            tuple[tuple[Position, FairnessConstraint], tuple[int, FairnessEdge, Position]] | None,
-        ]
-        parents, queue = {(start, constraint): None}, deque([(start, constraint)])
+        self, start: _Pending[Position], within: Set[Position], fates: dict[_Pending[Position], bool]
+    ) -> list[_Edge[Position]] | None:
+        """A shortest path on which the constraint is discharged or lapses, or reaches a place where it is known to."""
+        parents: dict[_Pending[Position], tuple[_Pending[Position], _Edge[Position]] | None]
+        parents, queue = {start: None}, deque([start])
         while queue:
             here = position, constraint = queue.popleft()
             for edge in self._edges(position, within):
                 _, step, target = edge
                 after = None if constraint in step.discharges else step.carried(constraint)
-                if (
-                    after is None
-                    or fates.get((target, after))
-                    or not (self.is_strong(after) or after in self.enabled(target))
-                ):
+                lasts = after and (self.is_strong(after) or after in self.enabled(target))
+                if not after or not lasts or fates.get((target, after)):
                     way, fates[here] = [edge], True
                     while parent := parents[here]:
                         here, edge = parent
@@ -118,23 +111,9 @@ class FairCycles(Generic[Position]):
         fates |= dict.fromkeys(parents, False)
         return None
 
-    def _way_to(self, goal: Position, start: Position, within: Set[Position]) -> list[Position]:
-        ways, queue = {start: start}, deque([start])
-        while True:
-            for _, _, target in self._edges(position := queue.popleft(), within):
-                if target == goal:
-                    way = [goal]
-                    while position != start:
-                        way.append(position)
-                        position = ways[position]
-                    return way[::-1]
-                if target not in ways:
-                    ways[target] = position
-                    queue.append(target)
-
 
 class _Tour(Generic[Position]):
-    """A walk, and the duties about its first values that it has yet to do. All have the names of its last node."""
+    """A walk, and the constraints on its first values that it still owes, under the names of its last node."""
 
     def __init__(self, cycles: FairCycles[Position], start: Position) -> None:
         self._cycles = cycles
@@ -143,10 +122,10 @@ class _Tour(Generic[Position]):
         self._served: set[FairnessConstraint] = set()
         self._old_values: set[int] | None = None
 
-    def best(self, edges: list[tuple[int, FairnessEdge, Position]]) -> tuple[int, FairnessEdge, Position]:
+    def best(self, edges: list[_Edge[Position]]) -> _Edge[Position]:
         return max(edges, key=lambda edge: len(edge[1].discharges & self.owed))
 
-    def take(self, edge: tuple[int, FairnessEdge, Position]) -> None:
+    def take(self, edge: _Edge[Position]) -> None:
         number, step, target = edge
         self.via[len(self.positions)] = number
         self.positions.append(target)
@@ -155,14 +134,6 @@ class _Tour(Generic[Position]):
         }
         enabled, is_strong = self._cycles.enabled(target), self._cycles.is_strong
         self._served = set(filter(None, map(step.carried, self._served | step.discharges)))
-        still = (
-            constraint
-            for constraint in map(step.carried, self.owed)
-            if constraint and (is_strong(constraint) or constraint in enabled)
-        )
-        newly = (
-            constraint
-            for constraint in enabled
-            if is_strong(constraint) and all(value < 0 or value in old for value in constraint[1:])
-        )
+        still = (each for each in map(step.carried, self.owed) if each and (is_strong(each) or each in enabled))
+        newly = (each for each in enabled if is_strong(each) and all(value < 0 or value in old for value in each[1:]))
         self.owed = {*still, *newly} - self._served

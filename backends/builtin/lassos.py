@@ -65,7 +65,7 @@ def finite_counterexample(
 
 
 def _placed(goal: Formula, remarks: list[Claim | Choice], start: int) -> tuple[Claim | Choice, ...]:
-    """The remarks on the path formula start after the jump. What stands around the jump is named before it."""
+    """Moves the remarks on the path formula to after the jump, and names what stands around the jump before it."""
     around = [Claim(0, goal.source, False)] if start and goal.source else []
     return (*around, *(remark._replace(position=remark.position + start) for remark in remarks))
 

@@ -15,7 +15,7 @@ from dcds2smv.translator.propositional.model import Model, Path
 
 
 def check_linear(model: Model, goal: Formula) -> Answer | None:
-    """None if only edges that the model does not list could lead to a violation."""
+    """The answer, or None if only edges that the model does not list could lead to a violation."""
     parts = [_Part(model, part) for part in linear_parts(goal)]
     if path := _shortest(model, (part.bad_prefix() for part in parts)):
         return Answer(False, path)
@@ -69,7 +69,7 @@ class _Part:
         return self._estimate.holds if self._estimate else not (self._product.lasso() or self._product.doubtful)
 
     def answer_without_bad_prefix(self) -> Answer | None:
-        """For when `bad_prefix` has searched in vain."""
+        """The answer, once `bad_prefix` has found none."""
         if self._estimate:
             return self._estimate
         if not self._product.automaton.finite and (run := self._product.lasso()):
@@ -78,7 +78,7 @@ class _Part:
 
     @cached_property
     def _estimate(self) -> Answer | None:
-        """The answer, if it can be had with some debts weakened. Each that a run leaves unpaid is restored."""
+        """The answer, if it can be had with eventualities weakened. Each that a run leaves open is restored."""
         model, terms, root = self._model, self._negation.terms, self._negation.term
         eventualities = eventualities_in(root)
         while eventualities:
@@ -89,11 +89,8 @@ class _Part:
                 return Answer(False, path)
             start = entry(model, run.positions)
             labels, loop = [model.labels[node] for node in run.positions[start:-1]], (run.loop or 0) - start
-            unpaid = next(
-                (eventuality for eventuality in eventualities if not is_fulfilled(terms, eventuality, labels, loop)),
-                None,
-            )
-            eventualities = [eventuality for eventuality in eventualities if unpaid and eventuality != unpaid]
+            pending = next((each for each in eventualities if not is_fulfilled(terms, each, labels, loop)), None)
+            eventualities = [each for each in eventualities if pending and each != pending]
         return None
 
 

@@ -1,11 +1,11 @@
 """Turns a path formula into the term for its violations, and tells its fairness premises from its conclusions."""
 
 from dcds2smv.backends.builtin.terms import Kind, Term, Terms
-from dcds2smv.translator.propositional.formulas import Formula, Op, subformulas
+from dcds2smv.translator.propositional.formulas import Formula, Op, not_in_path_formula, subformulas
 
 
 class Negation:
-    """`term` holds on the runs that violate the formula. `premises` are the subformulas that state fairness."""
+    """The `term` that holds on the runs that violate a formula, and the `premises` in it that state fairness."""
 
     def __init__(self, formula: Formula) -> None:
         self.terms = Terms()
@@ -37,17 +37,21 @@ class Negation:
                 if (op is Op.AND) == truth:
                     return self._conjunction(signed, op is Op.IMPLIES)
                 return terms.any_of([self._term(*each) for each in signed])
-        parts = [self._term(part, truth) for part in formula.parts]
-        if op is Op.X:
-            return terms.next(*parts)
-        if op in (Op.F, Op.G):
-            return terms.always(*parts) if (op is Op.G) == truth else terms.eventually(*parts)
-        if op is Op.W:  # a W b is b R (a | b).
-            parts = [parts[1], terms.any_of(parts) if truth else terms.all_of(parts)]
-        return terms.binary(Kind.UNTIL if (op is Op.U) == truth else Kind.RELEASE, *parts)
+            case Op.X:
+                return terms.next(self._term(formula.parts[0], truth))
+            case Op.F | Op.G:
+                part = self._term(formula.parts[0], truth)
+                return terms.always(part) if (op is Op.G) == truth else terms.eventually(part)
+            case Op.U | Op.W | Op.R:
+                parts = [self._term(part, truth) for part in formula.parts]
+                if op is Op.W:  # a W b is b R (a | b).
+                    parts = [parts[1], terms.any_of(parts) if truth else terms.all_of(parts)]
+                return terms.binary(Kind.UNTIL if (op is Op.U) == truth else Kind.RELEASE, *parts)
+            case _:
+                raise not_in_path_formula(op)
 
     def _conjunction(self, signed: list[tuple[Formula, bool]], implication: bool) -> Term:
-        """A premise is the left of `->`, or a part that the property negates beside some other temporal claim."""
+        """Conjoins the parts and marks the premises: the left of `->`, or a negated part beside a temporal claim."""
         parts = [self._term(*each) for each in signed]
         if implication:
             parts[0] = self._assumed(signed[0][0], parts[0])

@@ -16,14 +16,14 @@ Position: TypeAlias = tuple[int, Transition | None]
 
 
 class BadPrefix(NamedTuple):
-    """If it is bad only under premises, `onward` is a lasso from its last node that meets them."""
+    """A finite violation. If it is one only under premises, `onward` is a lasso from its last node that meets them."""
 
     nodes: list[int]
     onward: Run[int] | None
 
 
 class Product:
-    """`doubtful` says that a search has met a position from which the model may lack edges."""
+    """The product graph. It is `doubtful` once a search has met a position from which the model may lack edges."""
 
     def __init__(self, model: Model, goal: Formula, terms: Terms, root: Term) -> None:
         self._model, self._layer, self._waits = model, path_formula(goal)[1], goal.op is Op.AG
@@ -42,7 +42,7 @@ class Product:
         return self._lasso_from(self._start)
 
     def bad_prefix(self, along: Path | None = None) -> BadPrefix | None:
-        """A shortest one, or the shortest start of `along`. Each has as many jumps, so it has the fewest steps too."""
+        """A shortest bad prefix, of `along` if given. All have as many jumps, so it has the fewest steps too."""
         if self.automaton.start.owed & self.automaton.endless:
             return None
         if along:
@@ -106,7 +106,7 @@ class Product:
         return moves
 
     def _lasso_from(self, start: Position) -> Run[int] | None:
-        """Remembers where it failed, so that all failures together visit each position once."""
+        """An accepted lasso. Failures are remembered, so together they visit each position once."""
         hopeless, visited = self._hopeless, []
 
         def successors(position: Position) -> list[Position]:
@@ -120,7 +120,7 @@ class Product:
 
 
 class _Eventualities:
-    """None is put off for ever."""
+    """The condition that no eventuality is put off for ever."""
 
     def __init__(self, automaton: Automaton) -> None:
         self._automaton = automaton
@@ -143,7 +143,7 @@ class _Eventualities:
 
 
 class _Pairs:
-    """Each owed `F G a | G F b` holds. All positions of a component owe the same pairs."""
+    """The condition that each owed `F G a | G F b` holds. All positions of a component owe the same pairs."""
 
     def __init__(self, model: Model, automaton: Automaton, terms: Terms) -> None:
         self._labels, self._automaton, self._holds = model.labels, automaton, terms.holds
@@ -164,7 +164,7 @@ class _Pairs:
         return pairs[::-1], set(map(self._label, component if pairs else ()))
 
     def _label(self, position: Position) -> tuple[int, int]:
-        """That of its node, and that of the node before."""
+        """The label of its node, and that of the node before."""
         node, move = position
         return self._labels[node] & self._automaton.relevant, move.before if move else 0
 

@@ -16,7 +16,7 @@ class Condition(Protocol[Position]):
         """Positions that no acceptable cycle within the component passes. None, if one through all of it will do."""
 
     def to_visit(self, component: Set[Position]) -> Iterable[Test[Position]]:
-        """For a component with nothing to remove: a cycle in it will do if each test holds somewhere on it."""
+        """The tests that must each hold somewhere on a cycle, in a component with nothing to remove."""
 
 
 class Recurring(NamedTuple, Generic[Position]):
@@ -32,7 +32,7 @@ class Recurring(NamedTuple, Generic[Position]):
 
 
 class Run(NamedTuple, Generic[Position]):
-    """If `loop` is set, the last position is also `positions[loop]`. `via` is as in a `Path`."""
+    """A path or a lasso. If `loop` is set, the last position is also `positions[loop]`. `via` is as in a `Path`."""
 
     positions: list[Position]
     loop: int | None
@@ -43,7 +43,7 @@ class Closer(Condition[Position], Protocol[Position]):
     """A condition on steps rather than positions, which therefore finishes the cycle itself."""
 
     def close(self, start: list[Position], component: Set[Position]) -> Run[Position] | None:
-        """None if the cycle takes no step."""
+        """Extends the path to a cycle, or returns None if the cycle takes no step."""
 
 
 class Fairness(NamedTuple, Generic[Position]):
@@ -60,7 +60,7 @@ def find_run(
     is_end: Test[Position],
     fairness: Sequence[Fairness[Position]] = (),
 ) -> Run[Position] | None:
-    """Without `fairness`, a shortest path to an end. Among equals, earlier successors win.
+    """A short lasso that `fairness` accepts, or a shortest path to an end. Among equals, earlier successors win.
 
     Cycles are sought in ever larger parts of the graph, so one near the start is found early, and is short.
     """
@@ -136,27 +136,27 @@ def _cycle(
     conditions: Sequence[Condition[Position]],
     closer: Closer[Position] | None,
 ) -> Run[Position]:
-    """From the entry of an accepting component back to it, by way of all that the conditions ask for."""
+    """A cycle from the entry of an accepting component, by way of all that the conditions ask for."""
     cycle = [entry]
     for condition in conditions:
         for test in condition.to_visit(component):
             if not any(map(test, cycle)):
-                cycle += _onward(cycle[-1], test, edges, component)
+                cycle += onward(cycle[-1], test, edges.__getitem__, component)
     if closer and (closed := closer.close(cycle, component)):
         return closed
     if len(cycle) == 1 or cycle[-1] != entry:
-        cycle += _onward(cycle[-1], {entry}.__contains__, edges, component)
+        cycle += onward(cycle[-1], {entry}.__contains__, edges.__getitem__, component)
     return Run(cycle, 0)
 
 
-def _onward(
-    start: Position, goal: Test[Position], edges: dict[Position, list[Position]], within: set[Position]
+def onward(
+    start: Position, goal: Test[Position], successors: Callable[[Position], Iterable[Position]], within: Set[Position]
 ) -> list[Position]:
     """A shortest path of at least one edge inside a strongly connected component, without its start."""
     parent, queue = {start: start}, deque([start])
     while True:
         position = queue.popleft()
-        for successor in filter(within.__contains__, edges[position]):
+        for successor in filter(within.__contains__, successors(position)):
             if goal(successor):
                 return [*_path_to(position, parent)[1:], successor]
             if successor not in parent:

@@ -13,10 +13,12 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property, reduce
 from itertools import chain, compress, count, pairwise
 from operator import and_, or_
+from typing import assert_never
 
 from dcds2smv.backends.builtin.equations import BOXES, DIAMONDS, FAIR, FIXPOINTS, Equation, Equations
 from dcds2smv.backends.builtin.fairness import FairCycles
 from dcds2smv.backends.builtin.search import accepting_components
+from dcds2smv.translator.errors import InternalError
 from dcds2smv.translator.propositional.bisimulation import predecessors
 from dcds2smv.translator.propositional.formulas import Op
 from dcds2smv.translator.propositional.model import Model
@@ -74,10 +76,15 @@ class Solver:
             case Op.AF:
                 avoiding = self.solve(equation.parts[0]).translate(_COMPLEMENT)
                 return self._fair_runs(avoiding, equation.formula.index, self._open_nodes()).translate(_COMPLEMENT)
-        return self._modality(equation, self.solve(equation.parts[0]))
+            case Op.EX | Op.AX | Op.SOME_JUMP | Op.EVERY_JUMP:
+                return self._modality(equation, self.solve(equation.parts[0]))
+            case Op.NOT | Op.IMPLIES | Op.IFF | Op.EF | Op.AG | Op.EU | Op.AU | Op.X | Op.F | Op.G | Op.U | Op.W | Op.R:
+                raise InternalError(f"{equation.op.name} stands in an equation")
+            case _:
+                assert_never(equation.op)
 
     def _fair_runs(self, allowed: NodeSet, layer: int, granted: Iterable[int]) -> NodeSet:
-        """Where a fair run of allowed nodes starts. One is taken to go on from each allowed node that is `granted`."""
+        """The nodes that start a fair run of allowed nodes. One is assumed from each allowed node that is `granted`."""
         model = self.model
         nodes = [node for node in _members(allowed) if model.layer_of[node] == layer]
         edges = {node: list(model.steps(node)) for node in nodes}

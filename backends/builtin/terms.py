@@ -19,7 +19,7 @@ _MOST_CLAUSES = 64
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Term:
-    """Equal terms are the same object, and `number` counts them.
+    """An LTL term. Equal terms are the same object, and `number` counts them.
 
     An UNTIL or RELEASE with one part is F or G. A PAIR of a and b is `F G a | G F b`; its parts, like that of a NOT,
     are not temporal. An `assumed` pair is a premise. A `limit` term is made of pairs, so no prefix affects it.
@@ -64,7 +64,7 @@ class Terms:
         return self._known[key]
 
     def holds(self, term: Term, label: int, before: int = 0) -> bool:
-        """For a term that is not temporal. `before` is the label of the state before."""
+        """The truth of a term that is not temporal. `before` is the label of the state before."""
         if term.kind is Kind.PROPOSITION:
             return bool(label >> term.proposition & 1)
         if term.kind is Kind.EARLIER:
@@ -179,7 +179,7 @@ class Terms:
         return self.all_of(pairs)
 
     def _junction(self, kind: Kind, parts: list[Term]) -> Term:
-        """In a temporal junction, the parts that are not temporal become one."""
+        """An AND or OR of the parts. If it is temporal, the parts that are not become one."""
         temporal, now = _split(sorted(set(parts), key=lambda part: part.number), lambda part: part.temporal)
         parts = [self._make(kind, *now), *temporal] if temporal and len(now) > 1 else now + temporal
         return parts[0] if len(parts) == 1 else self._make(kind, *parts)
@@ -197,7 +197,7 @@ class Terms:
 
 
 def temporal_subterms(root: Term) -> list[Term]:
-    """Each once, after its parts."""
+    """Each temporal subterm once, after its parts."""
     found, stack = set(), [root]
     while stack:
         if (term := stack.pop()).temporal and term not in found:

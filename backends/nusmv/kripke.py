@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from dcds2smv.translator.propositional.bisimulation import bisimulation_classes
-from dcds2smv.translator.propositional.formulas import Formula, Op, subformulas
+from dcds2smv.translator.propositional.formulas import JUMPS, Formula, Op, subformulas
 from dcds2smv.translator.propositional.model import Model, Path
 from dcds2smv.translator.propositional.monitoring import Monitored
 
@@ -13,7 +13,7 @@ READABLE_SIZE = 300
 
 
 class Kripke:
-    """NuSMV cannot see a dead end, so a deadlock gets a self-loop. Jumps become plain edges.
+    """A model as a total graph: a deadlock gets a self-loop, or NuSMV would not see it, and jumps become edges.
 
     Only the layers that the formulas enter are kept. State k stands for the nodes n with `state_of[n] == k`,
     of which the first is `nodes[k]`.
@@ -22,7 +22,7 @@ class Kripke:
     def __init__(self, model: Model, formulas: Sequence[Formula], monitored: Monitored | None) -> None:
         self.model, self.monitored = model, monitored
         parts = list(subformulas(*formulas, *(each.condition for each in model.justice)))
-        self.layers = sorted({0, *(part.index for part in parts if part.op in (Op.SOME_JUMP, Op.EVERY_JUMP))})
+        self.layers = sorted({0, *(part.index for part in parts if part.op in JUMPS)})
         self._wanted = set(self.layers)
         nodes = [node for node, layer in enumerate(model.layer_of) if layer in self._wanted]
         self.readable = len(nodes) <= READABLE_SIZE
@@ -49,7 +49,7 @@ class Kripke:
         return bisimulation_classes(labels, edges)
 
     def jumps(self, node: int) -> list[int]:
-        """Only those that bind. No CTL formula drops a variable, and confining its operators relies on that."""
+        """The jumps that bind. No CTL formula drops a variable, and confining its operators relies on that."""
         layer_of, targets = self.model.layer_of, self.model.jumps.get(node, ())
         return [target for target in targets if layer_of[node] < layer_of[target] and layer_of[target] in self._wanted]
 

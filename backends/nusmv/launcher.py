@@ -12,7 +12,7 @@ _MACOS_STACK_BYTES = 60 * 2**20
 
 
 def _ensure_stack() -> None:
-    """NuSMV recurses on the depth of an expression, and a stack's room is laid out when a program starts."""
+    """Starts this program again with a large stack, because NuSMV recurses on the depth of an expression."""
     soft, hard = resource.getrlimit(resource.RLIMIT_STACK)
     wanted = _MACOS_STACK_BYTES if sys.platform == "darwin" else _STACK_BYTES
     if hard != resource.RLIM_INFINITY:

@@ -28,11 +28,11 @@ def goals_of(sections: Sequence[Section], specifications: Sequence[Specification
     keys = [(structure(section.formula or ""), section.kind) for section in sections]
     printed, goals = Counter(keys), list[Goal | None]()
     for section, key in zip(sections, keys, strict=True):
-        scalarsets = alike.get(key, [])
-        # Twins have one formula and so one verdict. If all were checked, it is the same which gets which.
-        if scalarsets and printed[key] % len(scalarsets) == 0:
-            goals.append(scalarsets[0])
-            scalarsets.append(scalarsets.pop(0))
+        candidates = alike.get(key, [])
+        # Properties with one formula have one verdict. If all were checked, it is the same which gets which.
+        if candidates and printed[key] % len(candidates) == 0:
+            goals.append(candidates[0])
+            candidates.append(candidates.pop(0))
         else:
             goals.append(named.get(section.formula or ""))
     return goals

@@ -115,7 +115,7 @@ class _Printout:
             self.repeats_values = True
 
     def has_ended_before(self, name: str) -> bool:
-        """Statistics and logs have lines like `Swaps = 0`, but the first state has named all that a trace assigns."""
+        """Whether an assignment such as `Swaps = 0` is a log's. The first state has named all that a trace assigns."""
         return bool(self.stray_line) and self.index > 0 and not self.in_input and name not in self.history.changes
 
     def finish(self) -> None:
@@ -297,7 +297,7 @@ class _Reader:
             printout.finish()
 
     def _expect_nothing(self) -> None:
-        """At a point where all that came before must be complete."""
+        """Requires all that came before to be complete."""
         self._finish_printout()
         if self._formula is not None:
             raise UsageError("the output is cut off: a formula has no verdict")
@@ -306,7 +306,7 @@ class _Reader:
         self._verdict = None
 
     def _seems_unfinished(self, line: str) -> bool:
-        """Pasted text often lacks the last line break, but `s1` may also be what is left of `s12`."""
+        """Whether a last line without its line break may be cut: `s1` may be what is left of `s12`."""
         if any(heading.startswith(line) and heading != line for heading in _HEADINGS):
             return True
         printout = self._printout

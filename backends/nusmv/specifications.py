@@ -1,8 +1,10 @@
 """Writes formulas in SMV, over a graph in which deadlocks loop and jumps are edges like any other."""
 
 from collections.abc import Mapping, Sequence
+from typing import assert_never
 
-from dcds2smv.translator.propositional.formulas import DEADLOCK, TRUE, Formula, Op, linear_parts
+from dcds2smv.translator.errors import InternalError
+from dcds2smv.translator.propositional.formulas import DEADLOCK, JUMPS, TRUE, Formula, Op, linear_parts
 
 # A longer flat chain of operators overflows NuSMV's stack.
 _LONGEST_CHAIN = 64
@@ -17,7 +19,7 @@ def balanced(terms: Sequence[str], operator: str) -> str:
 
 
 class SpecificationWriter:
-    """`branching` are the layers out of which a jump leads, so that operators there must be confined to them."""
+    """Writes formulas, and confines each operator in a `branching` layer, out of which a jump leads, to that layer."""
 
     def __init__(self, propositions: Mapping[int, str], branching: set[int], has_deadlock: bool) -> None:
         self._propositions, self._branching, self._has_deadlock = propositions, branching, has_deadlock
@@ -39,27 +41,23 @@ class SpecificationWriter:
         return f"(G layer_0) -> {text}" if 0 in self._branching else _without_outer_parentheses(text)
 
     def _after_jump(self, jump: Formula) -> str:
-        """Under fairness, a CTL formula may share the layer and jump on from it, to where no duty binds."""
+        """The path formula after a jump, confined to its layer: under fairness, a CTL formula may jump on from it."""
         text = self._write(jump.parts[0], jump.index)
         return f"((G layer_{jump.index}) -> {text})" if jump.index in self._branching else text
 
     def _write(self, formula: Formula, layer: int) -> str:
-        """The text is an identifier, a negation, or in brackets, so it can stand anywhere."""
+        """The formula as an identifier, a negation or in brackets, so that it can stand anywhere."""
         op = formula.op
         if formula is DEADLOCK or (op is Op.EX and formula.parts[0] is TRUE):
             return "deadlock" if op is Op.AX else "!deadlock"
-        if op in (Op.SOME_JUMP, Op.EVERY_JUMP):
-            body = self._write(formula.parts[0], formula.index)
-            pattern = "(EX (layer_{} & {}))" if op is Op.SOME_JUMP else "(AX (layer_{} -> {}))"
-            return pattern.format(formula.index, body)
-        parts = [self._write(part, layer) for part in formula.parts]
+        parts = [self._write(part, formula.index if op in JUMPS else layer) for part in formula.parts]
         match op:
             case Op.TRUE | Op.FALSE:
                 return op.name
             case Op.PROPOSITION:
                 return self._propositions[formula.index]
-            case Op.INSTANCE | Op.AND | Op.OR if len(parts) == 1:
-                return parts[0]
+            case Op.INSTANCE | Op.AND | Op.OR | Op.IMPLIES | Op.IFF | Op.U:
+                return parts[0] if len(parts) == 1 else f"({balanced(parts, f' {_INFIX[op]} ')})"
             case Op.NOT:
                 return f"!{parts[0]}"
             case Op.X | Op.F | Op.G:
@@ -68,10 +66,19 @@ class SpecificationWriter:
                 return _weak_until(*parts)
             case Op.R:
                 return _release(*parts)
-        return f"({balanced(parts, f' {_INFIX[op]} ')})" if op in _INFIX else self._quantified(op, parts, layer)
+            case Op.SOME_JUMP:
+                return f"(EX (layer_{formula.index} & {parts[0]}))"
+            case Op.EVERY_JUMP:
+                return f"(AX (layer_{formula.index} -> {parts[0]}))"
+            case Op.EX | Op.AX | Op.EF | Op.AF | Op.EG | Op.AG | Op.EU | Op.AU:
+                return self._quantified(op, parts, layer)
+            case Op.MU | Op.NU | Op.VARIABLE:
+                raise InternalError("SMV has no fixpoints")
+            case _:
+                assert_never(op)
 
     def _quantified(self, op: Op, parts: list[str], layer: int) -> str:
-        """A path that leaves the layer never returns, so it must not count for E, and must pass for A."""
+        """A CTL operator. A path that leaves the layer never returns, so it fails for E, and passes for A."""
         if layer in self._branching:
             if op.name[0] == "E":
                 parts = [f"(layer_{layer} & {part})" for part in parts]
@@ -86,12 +93,12 @@ class SpecificationWriter:
 
 
 def _weak_until(left: str, right: str) -> str:
-    """SMV has none, so one side is written twice. Taking the shorter keeps nested ones below quadratic size."""
+    """Writes W, which SMV lacks, with the shorter side twice. That keeps nested ones below quadratic size."""
     return f"(({left} U {right}) | (G {left}))" if len(left) <= len(right) else _release(right, f"({left} | {right})")
 
 
 def _release(left: str, right: str) -> str:
-    """NuSMV has V, but prints it back as this, and `explain` knows a property by what is printed."""
+    """Writes R as NuSMV prints its V back, because `explain` knows a property by what is printed."""
     left, right = (text[1:] if text.startswith("!") else f"!{text}" for text in (left, right))
     return f"!({left} U {right})"
 

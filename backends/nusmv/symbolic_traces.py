@@ -16,13 +16,13 @@ from dcds2smv.translator.symbolic.model import State, SymbolicModel
 
 
 class Run(NamedTuple):
-    """It stops at a deadlock. If it `loops`, its last state is also an earlier one."""
+    """The states of a trace, up to a deadlock. If it `loops`, its last state is also an earlier one."""
 
     states: Sequence[State]
     loops: bool
 
     def loop_starts(self, model: SymbolicModel) -> Iterator[int]:
-        """Those of its fair loops, the shortest first. NuSMV's marks do not say which one it means."""
+        """The starts of its fair loops, the shortest first. NuSMV's marks do not say which one it means."""
         states = self.states
         starts = (start for start in reversed(range(len(states) - 1)) if self.loops and states[start] == states[-1])
         return (start for start in starts if model.is_fair(states[start:]))
@@ -48,7 +48,7 @@ def run_of(smv: SymbolicSmv, trace: Trace, start: State) -> Run:
 
 
 def cut_at_violation(model: SymbolicModel, goal: Goal, run: Run) -> tuple[Sequence[State], Path] | None:
-    """For a linear goal: the run, as far as it takes to violate it."""
+    """The run, as far as it takes to violate a linear goal."""
     states = run.states
     for loop in [*run.loop_starts(model), None]:
         whole = as_path(goal, run, loop)
@@ -62,7 +62,7 @@ def cut_at_violation(model: SymbolicModel, goal: Goal, run: Run) -> tuple[Sequen
 
 
 def as_path(goal: Goal | None, run: Run, loop: int | None) -> Path:
-    """Each position is a node of its own, apart from the one that closes the loop."""
+    """The run as a path in which each position is a node of its own, apart from the one that closes the loop."""
     last = len(run.states) - 1
     if loop is None:
         return Path(tuple(range(last + 1)))

@@ -16,7 +16,7 @@ from dcds2smv.translator.propositional.model import Path
 
 
 class ForeignTrace(UsageError):
-    """The trace is no path of this model."""
+    """The error for a trace that is no path of this model."""
 
 
 def states_of(smv: SmvModel, trace: Trace) -> list[int]:

@@ -52,7 +52,7 @@ class SmvModel:
     """
 
     def __init__(self, model: Model, goals: Sequence[Goal], tag: int = 1) -> None:
-        self.base, watched = model, monitored(model, goals, each_ground_constraint=True)
+        self.base, watched = model, monitored(model, goals, split_ground=True)
         model = watched.model if watched else model
         formulas = [formula for goal in (watched.goals if watched else goals) if (formula := as_ctl(goal.formula))]
         self.kripke = kripke = Kripke(model, formulas, watched)
@@ -72,7 +72,7 @@ class SmvModel:
 
     @cached_property
     def _propositions(self) -> list[int]:
-        """A model for reading also gets the propositions that no formula uses."""
+        """The propositions to define. A model for reading also gets those that no formula uses."""
         if self.kripke.readable and len(self._model.layers) == 1:
             return list(range(len(self._model.propositions)))
         return self.kripke.propositions
@@ -117,7 +117,7 @@ class SmvModel:
     def text(
         self, header: Sequence[str] = (), left_out: Mapping[str, str] | None = None, negations: Sequence[str] = ()
     ) -> Iterator[str]:
-        """`negations` names the specifications to add negated as well, since only a false one gets a trace."""
+        """The file. `negations` names the specifications to add negated too, since only a false one gets a trace."""
         size, width = len(self._edges), max(1, (len(self._edges) - 1).bit_length())
         return templates.stream(
             "readable.smv.j2" if self.kripke.readable else "compact.smv.j2",

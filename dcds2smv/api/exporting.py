@@ -1,4 +1,4 @@
-"""`export`."""
+"""The public function `export`."""
 
 from collections.abc import Callable, Iterable
 from functools import partial

@@ -70,7 +70,8 @@ def explain(
         title = "counterexample" if each.holds is False else "run"
         lines = list(witness_lines(each.witness, title, console.style)) if each.witness else []
         lines += [f"  {scope_note(each.scope)}"] if each.scope else []
-        if lines := lines + [f"  Note: {each.caveat}."] * bool(each.caveat):
+        lines += [f"  Note: {each.caveat}."] if each.caveat else []
+        if lines:
             click.echo("\n".join([*lines, ""]))
 
 

@@ -73,6 +73,6 @@ def export(
         return
     if result.scope:
         click.echo(printable(f"This is the smaller system with {result.scope}: the scope leaves steps out."))
-    click.echo(printable(f"Wrote {', '.join(map(str, result.files))}." + " To check it:" * bool(result.commands)))
+    click.echo(printable(f"Wrote {', '.join(map(str, result.files))}.{' To check it:' if result.commands else ''}"))
     for command in result.commands:
         click.echo(f"  {printable(command)}")

@@ -68,7 +68,7 @@ def _write_mcrl2(translation: ExplicitTranslation, path: Path, force: bool) -> E
     suffixes = [f".{name.removeprefix('p_')}.mcf" for name in identifiers("p", (goal.name for goal in goals))]
 
     def commands(declarations: Path, suffix: str, *, piped: bool) -> list[str]:
-        """The equations are binary, which a pipe on Windows would damage; and not every shell there has &&."""
+        """The commands that check one formula. On Windows, a pipe would damage the binary equations."""
         endings = (suffix, ".aut", suffix.removesuffix(".mcf") + ".pbes")
         formula, lts, equations = (str(declarations.with_name(path.stem + each)) for each in endings)
         first = ["lts2pbes", "-m", str(declarations), "-f", formula, lts]

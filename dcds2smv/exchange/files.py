@@ -51,7 +51,7 @@ def write_generated(
 
 
 def require_replaceable(path: Path, *, force: bool, spec_file: str) -> None:
-    """For refusing before the work is done. Writing checks again."""
+    """Refuses, before the work is done, a file that cannot be written. Writing checks again."""
     try:
         if not path.parent.is_dir():
             raise UsageError(f"cannot write {path}: there is no folder {path.parent}")
@@ -115,7 +115,7 @@ def _encoded(text: Iterable[str]) -> Iterator[bytes]:
 
 
 def _content(path: Path) -> bytes:
-    """Version control may have changed the line ends, which is no edit."""
+    """The file's bytes with plain line ends. Version control may have changed those, which is no edit."""
     return path.read_bytes().replace(b"\r\n", b"\n") if path.is_file() else b""
 
 

@@ -4,7 +4,7 @@ from array import array
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache, reduce
-from itertools import chain
+from itertools import chain, count, filterfalse
 from operator import or_
 
 from dcds2smv.translator.abstraction.fairness import ExploredFairness
@@ -35,14 +35,17 @@ def canonical(found: Abstraction, limits: Limits) -> Abstraction:
     states = [state if len(state) > 1 else state[0] for state in moved]
     # More values come first, so that a shortest run tends to have no more coincidences than it needs.
     keys = [(-system.space.value_count(state), key) for state, key in zip(states, moved, strict=True)]
-    rank = dict(zip(sorted(range(model.size), key=keys.__getitem__), range(model.size), strict=True))
-    return renumbered(
-        found,
-        system,
-        states,
-        lambda node: sorted(model.named_steps(node), key=lambda step: (step[0], rank[step[1]])),
-        {node: sorted(set(targets), key=rank.__getitem__) for node, targets in model.jumps.items()},
-    )
+    by_rank = sorted(range(model.size), key=keys.__getitem__)
+    rank = dict(zip(by_rank, count()))
+    ranked = array("I", map(rank.__getitem__, model.targets))
+
+    def steps(node: int) -> list[tuple[int, int]]:
+        edges = slice(model.offsets[node], model.offsets[node + 1])
+        pairs = sorted(dict.fromkeys(zip(model.actions[edges], ranked[edges], strict=True)))
+        return [(action, by_rank[target]) for action, target in pairs]
+
+    jumps = {node: sorted(set(targets), key=rank.__getitem__) for node, targets in model.jumps.items()}
+    return renumbered(found, system, states, steps, jumps)
 
 
 def all_facts(system: System, state: State) -> list[Code]:
@@ -62,15 +65,15 @@ def renumbered(
     model, order, number = found.model, [0], {0: 0}
     offsets, targets, actions, parents = array("Q", [0]), array("I"), array("I"), array("I", [0])
     for source, node in enumerate(order):
-        for action, target in chain(steps(node), ((-1, target) for target in jumps.get(node, ()))):
-            if target not in number:
-                number[target] = len(order)
-                order.append(target)
-                parents.append(source)
-            if action >= 0:
-                actions.append(action)
-                targets.append(number[target])
+        for action, target in steps(node):
+            actions.append(action)
+            targets.append(target)
+        for target in filterfalse(number.__contains__, chain(targets[offsets[-1] :], jumps.get(node, ()))):
+            number[target] = len(order)
+            order.append(target)
+            parents.append(source)
         offsets.append(len(targets))
+    targets = array("I", map(number.__getitem__, targets))
     placed, cut = [states[node] for node in order], frozenset(number[node] for node in model.cut)
     model = replace(
         model,

@@ -10,7 +10,7 @@ from dcds2smv.verification.results import Result, Results
 
 
 def require_folder(folder: Path, spec: Spec, properties: Sequence[Property], *, force: bool) -> None:
-    """For refusing before the work is done."""
+    """Makes the folder, and refuses before the work is done if a proof could not be written there."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except (OSError, ValueError) as error:

@@ -14,7 +14,7 @@ def is_windows() -> bool:
 
 
 def command_line(words: Iterable[str]) -> str:
-    """Double quotes are the only ones that cmd and PowerShell share, and no Windows path contains one."""
+    """The words, quoted for the shell. cmd and PowerShell share double quotes, which no Windows path contains."""
     if not is_windows():
         return shlex.join(words)
     return " ".join(word if _PLAIN_ON_WINDOWS.fullmatch(word) else f'"{word}"' for word in words)

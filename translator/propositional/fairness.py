@@ -1,7 +1,7 @@
-"""The duties of fairness, as a checker sees them.
+"""Fairness constraints, as a checker sees them.
 
-A node stands for all renamings of a state, so a duty names its values as its own node does, and each step says what
-becomes of those names.
+A node stands for all renamings of a state, so a constraint names its values as its own node does, and each step says
+what becomes of those names.
 """
 
 from collections.abc import Mapping, Sequence
@@ -12,7 +12,7 @@ FairnessConstraint: TypeAlias = tuple[int, ...]
 
 
 class FairnessEdge(NamedTuple):
-    """`names` has the name in the target of each value that stays live."""
+    """A step and the constraints that it discharges. `names` has the target's name for each value that stays live."""
 
     action: int
     target: int
@@ -20,7 +20,7 @@ class FairnessEdge(NamedTuple):
     names: Mapping[int, int]
 
     def carried(self, constraint: FairnessConstraint) -> FairnessConstraint | None:
-        """The same duty in the target, or None if one of its values is gone."""
+        """The same constraint in the target, or None if one of its values is gone."""
         if is_ground(constraint):
             return constraint
         if any(value >= 0 and value not in self.names for value in constraint[1:]):
@@ -29,16 +29,16 @@ class FairnessEdge(NamedTuple):
 
 
 class FairnessConstraints(Protocol):
-    """For nodes that were expanded."""
+    """The fairness constraints at the expanded nodes of a model."""
 
     @property
     def strong(self) -> Sequence[bool]:
-        """For each pattern."""
+        """Whether each pattern is strong."""
 
     def enabled(self, node: int) -> frozenset[FairnessConstraint]: ...
 
     def steps(self, node: int) -> Sequence[FairnessEdge]:
-        """One for each way in which a step can differ in its action, its target or its effect on duties."""
+        """The steps that differ in their action, their target or their effect on the constraints."""
 
     def describe(self, constraint: FairnessConstraint, node: int) -> str: ...
 

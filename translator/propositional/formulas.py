@@ -5,7 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from enum import Enum
+from typing import Literal, TypeAlias
 
+from dcds2smv.translator.errors import InternalError
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.semantics.database import Fact, Value
 
@@ -15,10 +17,17 @@ Op = Enum(
     "EX AX EF AF EG AG EU AU MU NU VARIABLE X F G U W R",
 )
 
+_Branching: TypeAlias = Literal[Op.SOME_JUMP, Op.EVERY_JUMP, Op.EX, Op.AX, Op.EF, Op.AF, Op.EG, Op.AG, Op.EU, Op.AU]
+
+
+def not_in_path_formula(op: _Branching | Literal[Op.MU, Op.NU, Op.VARIABLE]) -> InternalError:
+    """The error that ends a `match` on a path formula. As with `assert_never`, mypy refuses a new operator here."""
+    return InternalError(f"{op.name} stands in a path formula")
+
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Formula:
-    """Subformulas may be shared, so formulas compare by identity.
+    """An operator and its parts. Subformulas may be shared, so formulas compare by identity.
 
     `index` is the number of a PROPOSITION, or the layer that a jump enters. `name` is a fixpoint's variable.
     An INSTANCE means the same as its part, and records the `binding` that a quantifier was expanded with.
@@ -104,7 +113,7 @@ def subformulas(*roots: Formula) -> Iterator[Formula]:
 
 
 def written_size(formula: Formula, iff_copies: int = 1) -> int:
-    """The operators once shared subformulas are written out, and those of `<->` or a fair AU so many times."""
+    """The number of operators with sharing written out, where `<->` and a fair AU repeat their parts."""
     sizes: dict[Formula, int] = {}
     for each in subformulas(formula):
         sizes[each] = 1 + sum(sizes[part] for part in each.parts) * (
@@ -114,13 +123,13 @@ def written_size(formula: Formula, iff_copies: int = 1) -> int:
 
 
 def linear_parts(formula: Formula) -> tuple[Formula, ...]:
-    """Each is a path formula, perhaps under an EVERY_JUMP, and that perhaps under an AG."""
+    """The conjuncts of a linear goal: each a path formula, perhaps under an EVERY_JUMP, and that under an AG."""
     jumping = formula.op is Op.AND and any(part.op in (Op.AG, Op.EVERY_JUMP) for part in formula.parts)
     return formula.parts if jumping else (formula,)
 
 
 def without_fair_until(formula: Formula) -> Formula:
-    """A fair `A[a U b]` says that no run drops a before b, and that each fair one reaches b."""
+    """Rewrites a fair `A[a U b]` to say that no run drops a before b, and that each fair one reaches b."""
     if formula.op is not Op.AU:
         return formula
     waiting, goal = formula.parts
@@ -141,11 +150,14 @@ def as_fixpoint(formula: Formula, name: str) -> Formula:
             body = apply(Op.OR, last, all_of([*meanwhile, apply(Op.EX, TRUE), apply(Op.AX, again)]))
         case Op.AG:
             body = apply(Op.AND, last, apply(Op.AX, again))
-        case _:
+        case Op.EG:
             body = apply(Op.AND, last, apply(Op.OR, DEADLOCK, apply(Op.EX, again)))
+        case _:
+            raise InternalError(f"{formula.op.name} is no fixpoint of CTL")
     return Formula(Op.NU if formula.op in (Op.AG, Op.EG) else Op.MU, (body,), name=name, source=formula.source)
 
 
+JUMPS = frozenset({Op.SOME_JUMP, Op.EVERY_JUMP})
 LTL_OPERATORS = frozenset({Op.X, Op.F, Op.G, Op.U, Op.W, Op.R})
 CONNECTIVES = frozenset({Op.TRUE, Op.FALSE, Op.PROPOSITION, Op.NOT, Op.AND, Op.OR, Op.IMPLIES, Op.IFF, Op.INSTANCE})
 FAIR_OPERATORS = frozenset({Op.AF, Op.EG, Op.AU})

@@ -7,7 +7,7 @@ from dcds2smv.translator.propositional.model import Model
 
 @dataclass(frozen=True)
 class StateGraph:
-    """State 0 is the initial one. A transition is a source, a target and the actions that lead from one to the other.
+    """States, of which 0 is the initial one, and transitions: a source, a target and the actions between them.
 
     `states` has each state's database as text, without the relations that never change, and with `_` in the
     columns that were sliced away.
@@ -22,7 +22,7 @@ def system_nodes(model: Model) -> list[int]:
 
 
 def state_graph(model: Model) -> StateGraph:
-    """For a complete model. State k is the node `system_nodes(model)[k]`."""
+    """The graph of a complete model. State k is the node `system_nodes(model)[k]`."""
     number = {node: state for state, node in enumerate(system_nodes(model))}
     actions: dict[tuple[int, int], list[str]] = {}
     for node, state in number.items():

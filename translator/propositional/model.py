@@ -12,7 +12,7 @@ from dcds2smv.translator.semantics.database import Fact, Value
 
 
 class Justice(NamedTuple):
-    """A fair run meets the condition again and again, or ends."""
+    """A condition that a fair run meets again and again, unless it ends."""
 
     condition: Formula
     meaning: str
@@ -32,7 +32,7 @@ class Model:
     steps and jumps than are listed: a limit stopped the exploration. The `unsure` nodes may have more steps too.
     At the `cut` nodes a scope has left steps out, which a checker does not mind unless they are also `unsure`.
 
-    The fair runs are told by `duties`, or in a model for an external checker by `justice`.
+    The fair runs are told by `fairness`, or in a model for an external checker by `justice`.
     """
 
     expanded: int
@@ -86,14 +86,14 @@ class Model:
         return replace(self, expanded=expanded, offsets=offsets, layer_of=[0] * size, labels=self.labels[:size])
 
     def shortest_path(self, node: int) -> list[int]:
-        """From node 0. To a node of layer 0 it has steps only."""
+        """A shortest path from node 0. To a node of layer 0 it has steps only."""
         path = [node]
         while path[-1]:
             path.append(self.parents[path[-1]])
         return path[::-1]
 
     def truth(self, proposition: int) -> bytes:
-        """One byte for each node."""
+        """The truth of the proposition, as one byte for each node."""
         value = {label: label >> proposition & 1 for label in self._distinct_labels}
         return bytes(map(value.__getitem__, self.labels))
 
@@ -103,7 +103,7 @@ class Model:
 
 
 class Claim(NamedTuple):
-    """That a piece of the property has this truth value at a position of a path."""
+    """The claim that a piece of the property has this truth value at a position of a path."""
 
     position: int
     source: s.Formula | Fact
@@ -128,7 +128,7 @@ class Path:
     One that is not `telling` shows nothing by itself, but its remarks say which part of the property is to blame.
 
     On a fair loop it matters which of several steps between two nodes is taken. `via` then has, for each position,
-    the number of the step to it among the model's `duties.steps`.
+    the number of the step to it among the model's `fairness.steps`.
     """
 
     nodes: tuple[int, ...]

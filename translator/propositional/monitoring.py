@@ -1,4 +1,4 @@
-"""Rewrites a model with duties, and its goals, for a checker that knows only `Justice`.
+"""Rewrites a model with fairness constraints, and its goals, for a checker that knows only `Justice`.
 
 The result is made of copies of the model's layers. A copy in which a fair operator stands runs a monitor. Under weak
 fairness the monitor has no choice, so the other CTL operators can stand there too. Under strong fairness it guesses,
@@ -17,12 +17,11 @@ from dcds2smv.translator.propositional.monitors import Account, Monitor
 
 # The monitor may multiply the states by this much, and have so many in any case.
 _GROWTH, _ALWAYS_ALLOWED = 50, 300_000
-_JUMPS = (Op.SOME_JUMP, Op.EVERY_JUMP)
 
 
 @dataclass
 class _Copy:
-    """`exits` are the copies that a jump from this one leads to."""
+    """A copy of a layer. `exits` are the copies that a jump from it leads to."""
 
     layer: int
     description: str
@@ -31,20 +30,16 @@ class _Copy:
     exits: dict[int, None] = field(default_factory=dict)
 
 
-def monitored(model: Model, goals: Sequence[Goal], *, each_ground_constraint: bool) -> "Monitored | None":
-    """None if no goal minds fairness."""
-    return (
-        Monitored(model, goals, each_ground_constraint=each_ground_constraint)
-        if any(goal.fair for goal in goals)
-        else None
-    )
+def monitored(model: Model, goals: Sequence[Goal], *, split_ground: bool) -> "Monitored | None":
+    """The model with its monitor, or None if no goal depends on fairness."""
+    return Monitored(model, goals, split_ground=split_ground) if any(goal.fair for goal in goals) else None
 
 
 class Monitored:
-    def __init__(self, model: Model, goals: Sequence[Goal], *, each_ground_constraint: bool) -> None:
+    def __init__(self, model: Model, goals: Sequence[Goal], *, split_ground: bool) -> None:
         assert model.fairness
         self._base, self._fairness = model, model.fairness
-        self._monitor = Monitor(model.fairness, each_ground_constraint=each_ground_constraint)
+        self._monitor = Monitor(model.fairness, split_ground=split_ground)
         self._guesses = any(model.fairness.strong)
         self._copies = [_Copy(0, model.layers[0], not self._guesses)]
         self._children: dict[tuple[int, int, bool], int] = {}
@@ -104,7 +99,7 @@ class Monitored:
         if here.may_monitor and (op in (Op.MU, Op.NU) or (guessing and _is_temporal(formula))):
             inner = self._child(copy, here.layer, False)
             return Formula(Op.SOME_JUMP, (self._rewrite(formula, inner, binders),), inner)
-        if op in _JUMPS:
+        if op in p.JUMPS:
             copy = self._child(copy, formula.index, here.may_monitor)
             formula = replace(formula, index=copy)
         elif op in (Op.MU, Op.NU):
@@ -117,10 +112,8 @@ class Monitored:
 
     def _child(self, parent: int, layer: int, may_monitor: bool) -> int:
         if (key := (parent, layer, may_monitor)) not in self._children:
-            same = "the same again, " + (
-                "with an account of its duties" if may_monitor else "with no regard to fairness"
-            )
-            description = same if layer == self._copies[parent].layer else self._base.layers[layer]
+            how = "with an account of its duties" if may_monitor else "with no regard to fairness"
+            description = f"the same again, {how}" if layer == self._copies[parent].layer else self._base.layers[layer]
             self._children[key] = len(self._copies)
             self._copies[parent].exits[len(self._copies)] = None
             self._copies.append(_Copy(layer, description, may_monitor))
@@ -172,21 +165,16 @@ class Monitored:
         settled, justice, labels = proposition("nothing owed"), [], []
         alone: dict[FairnessConstraint, tuple[Formula, Formula]] = {}
         for copy, node, account in self._nodes:
-            label = (
-                base.labels[node] | (base.is_deadlock(node) or not (account.owed or account.broken)) << settled.index
-            )
+            is_settled = base.is_deadlock(node) or not (account.owed or account.broken)
+            label = base.labels[node] | is_settled << settled.index
             enabled = fairness.enabled(node) if self._copies[copy].monitors else ()
-            for constraint in sorted(filter(self._monitor.stands_alone, enabled)):
-                if constraint not in alone:
-                    text = fairness.describe(constraint, node)
-                    alone[constraint] = can, took = (
-                        proposition(f"can {text}"),
-                        proposition(f"took {text} and can again"),
-                    )
-                    justice.append(
-                        Justice(p.any_of([p.negate(can), took]), f"{text} is not enabled, or was just taken")
-                    )
-                label |= 1 << alone[constraint][0].index | (constraint in account.taken) << alone[constraint][1].index
+            for each in sorted(filter(self._monitor.stands_alone, enabled)):
+                if each not in alone:
+                    text = fairness.describe(each, node)
+                    alone[each] = can, took = proposition(f"can {text}"), proposition(f"took {text} and can again")
+                    meaning = f"{text} is not enabled, or was just taken"
+                    justice.append(Justice(p.any_of([p.negate(can), took]), meaning))
+                label |= 1 << alone[each][0].index | (each in account.taken) << alone[each][1].index
             labels.append(label)
         if not justice or not all(label >> settled.index & 1 for label in labels):
             meaning = "a round is over: each duty that was enabled at its start has since been taken, or has lapsed"
@@ -195,11 +183,11 @@ class Monitored:
 
     def _describe(self, number: int) -> str:
         _, node, account = self._nodes[number]
-        parts = [self._base.describe(node), *["a promise is broken"] * account.broken]
+        parts = [self._base.describe(node), *(["a promise is broken"] if account.broken else [])]
         titles = ("owes", "waits for", "promises never to enable", "just took")
-        for title, fairness in zip(titles, account[:4], strict=True):
-            listed = ", ".join(self._fairness.describe(constraint, node) for constraint in sorted(fairness))
-            parts += [f"{title} {listed}"] * bool(listed)
+        for title, constraints in zip(titles, account[:4], strict=True):
+            if constraints:
+                parts.append(f"{title} {', '.join(self._fairness.describe(c, node) for c in sorted(constraints))}")
         return "; ".join(parts)
 
 

@@ -1,4 +1,4 @@
-"""A monitor follows a run and keeps account of its duties, so that fairness becomes "this holds again and again"."""
+"""The monitor that follows a run and turns its fairness constraints into conditions that must recur."""
 
 from collections.abc import Iterator, Set
 from typing import NamedTuple
@@ -9,11 +9,11 @@ _NONE: frozenset[FairnessConstraint] = frozenset()
 
 
 class Account(NamedTuple):
-    """A round ends when nothing is `owed`. The next one then owes all that is enabled or `waiting`.
+    """A state of the monitor. A round ends when nothing is `owed`; the next owes all that is enabled or `waiting`.
 
-    A strong duty waits from when it is enabled until it is discharged or lapses. The run may instead give it up,
-    which is a promise never to enable it again; a `broken` promise spoils the run. `taken` are the duties of the last
-    step that have a condition of their own.
+    A strong constraint waits from when it is enabled until it is discharged or lapses. The run may instead give it
+    up, which is a promise never to enable it again; a `broken` promise makes the run unfair. `taken` are the
+    constraints of the last step that have a condition of their own.
     """
 
     owed: frozenset[FairnessConstraint] = _NONE
@@ -24,23 +24,23 @@ class Account(NamedTuple):
 
 
 class Monitor:
-    """With `each_ground_duty`, a weak duty about constants needs no account: it is disabled or taken now and then."""
+    """Steps an `Account`. With `split_ground`, each weak constraint on constants has a justice condition instead."""
 
-    def __init__(self, fairness: FairnessConstraints, *, each_ground_constraint: bool) -> None:
-        self._fairness, self._each_ground_constraint = fairness, each_ground_constraint
+    def __init__(self, fairness: FairnessConstraints, *, split_ground: bool) -> None:
+        self._fairness, self._split_ground = fairness, split_ground
 
     def stands_alone(self, constraint: FairnessConstraint) -> bool:
-        return self._each_ground_constraint and is_ground(constraint) and not self._fairness.strong[constraint[0]]
+        return self._split_ground and is_ground(constraint) and not self._fairness.strong[constraint[0]]
 
     def after(self, account: Account, node: int, step: FairnessEdge) -> Iterator[Account]:
-        """There is a choice only under strong fairness."""
+        """The accounts that can follow the step. There are several only under strong fairness."""
         strong, enabled = self._fairness.strong, self._fairness.enabled(node)
         if account.broken or not account.given_up.isdisjoint(enabled):
             yield Account(broken=True)
             return
 
-        def carried(fairness: Set[FairnessConstraint]) -> frozenset[FairnessConstraint]:
-            return frozenset(filter(None, map(step.carried, fairness - step.discharges)))
+        def carried(constraints: Set[FairnessConstraint]) -> frozenset[FairnessConstraint]:
+            return frozenset(filter(None, map(step.carried, constraints - step.discharges)))
 
         waiting = account.waiting.union(constraint for constraint in enabled if strong[constraint[0]])
         owed = account.owed or waiting.union(constraint for constraint in enabled if not self.stands_alone(constraint))
@@ -48,7 +48,5 @@ class Monitor:
         owed = frozenset(constraint for constraint in carried(owed) if strong[constraint[0]] or constraint in there)
         taken = frozenset(filter(self.stands_alone, step.discharges & there))
         yield (plain := Account(owed, carried(waiting), carried(account.given_up), taken))
-        for constraint in sorted(
-            constraint for constraint in owed if strong[constraint[0]] and constraint not in there
-        ):
+        for constraint in sorted(each for each in owed - there if strong[each[0]]):
             yield Account(owed - {constraint}, plain.waiting - {constraint}, plain.given_up | {constraint}, taken)
