@@ -12,11 +12,11 @@ from dcds2smv.engines.protocol import Encoding
 from dcds2smv.exchange.numbering import canonical
 from dcds2smv.exchange.shell import command_line
 from dcds2smv.translator.abstraction.grounding import why_not_preserved
-from dcds2smv.translator.abstraction.pipeline import Abstraction, build_abstraction, collector_paused
+from dcds2smv.translator.abstraction.pipeline import Abstraction, build_abstraction
 from dcds2smv.translator.errors import LimitError, UsageError
 from dcds2smv.translator.language.source import Diagnostic, printable
 from dcds2smv.translator.language.syntax import Property, Scope, Spec
-from dcds2smv.translator.limits import Clock, Limits
+from dcds2smv.translator.limits import Clock, Limits, collector_paused
 from dcds2smv.translator.planning.tracking import shape_of
 from dcds2smv.translator.propositional.formulas import Goal
 from dcds2smv.translator.reduction.reduce import REDUCTIONS, Reduced, Reduction, reduce_spec, with_layers
@@ -155,7 +155,7 @@ def translate(
     """The list of all states, numbered canonically. It uses neither scalarsets nor shared layers."""
     left_out = _left_out(spec, selected, obstacle, reduction)
     reduced = reduce_spec(spec, [each for each in selected if each.name not in left_out], reduction)
-    found = build_abstraction(reduced, limits, clock, in_any_order=True)
+    found = build_abstraction(reduced, limits, clock)
     if found.stopped:
         raise offering_scope(found.stopped, reduced, "takes")
     clock.report(f"writing {found.model.size:,} states")

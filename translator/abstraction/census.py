@@ -41,7 +41,7 @@ class Census:
         # With other values beside them, one pair of symmetric constants ties together more than it saves.
         has_values = any(sort.gets_any_values or sort.gets_fresh_values for sort in reduced.sorts)
         system = with_scalarsets(replace(reduced, core=core, properties=()), 6 if has_values else 2)
-        abstraction = build_abstraction(system, limits, clock, in_any_order=True)
+        abstraction = build_abstraction(system, limits, clock)
         model = abstraction.model
         self.states = model.size
         self.reason = str(offering_scope(abstraction.stopped, reduced, "counts")) if abstraction.stopped else None

@@ -37,10 +37,9 @@ class Abstraction:
     false_premises: tuple[Premise, ...]
 
 
-def build_abstraction(reduced: Reduced, limits: Limits, clock: Clock, *, in_any_order: bool = False) -> Abstraction:
+def build_abstraction(reduced: Reduced, limits: Limits, clock: Clock) -> Abstraction:
     explorer = Explorer(clock.run(lambda: System(reduced, limits)), limits, clock, reduced.core.spec.scope)
-    if in_any_order:
-        explorer.go_by_components()
+    explorer.go_by_components()
     with collector_paused():
         clock.guard(lambda: sum(explorer.search()), clock.remaining() + OVERRUN_SECONDS)
         return abstraction_of(explorer)

@@ -15,10 +15,6 @@ from typing import TypeAlias, assert_never, cast
 class Sort:
     name: str
 
-    @property
-    def root(self) -> Sort:
-        return self
-
     @cached_property
     def order(self) -> Relation:
         """The relation that says that one number is at most another."""

@@ -92,8 +92,8 @@ def literals_of(cti: CounterexampleToInduction, predicates: list[Predicate], kno
 def _values(cti: CounterexampleToInduction) -> list[tuple[f.Sort, Value]]:
     state = cti.state
     rows = ((relation.sorts, row) for relation in cti.system.relations for row in state.tables[relation])
-    values = [(sort.root, value) for sorts, row in rows for sort, value in zip(sorts, row, strict=True)]
-    return values + [(variable.sort.root, value) for variable, value in state.given.items() if isinstance(value, str)]
+    values = [(sort, value) for sorts, row in rows for sort, value in zip(sorts, row, strict=True)]
+    return values + [(variable.sort, value) for variable, value in state.given.items() if isinstance(value, str)]
 
 
 def _instances(

@@ -54,7 +54,7 @@ class Predicate:
     @cached_property
     def relation(self) -> f.Relation:
         """A symbol for its table."""
-        return f.Relation("", tuple(variable.sort.root for variable in self.definition.variables))
+        return f.Relation("", tuple(variable.sort for variable in self.definition.variables))
 
     def table(self, structures: Structures) -> Table:
         if not self.projects:
@@ -113,7 +113,7 @@ def joins_of(core: Core, encoder: Encoder) -> list[Predicate]:
         for free, hidden in permutations(range(len(columns)), 2)
         for other in sorts
         for place, sort in enumerate(sorts[other])
-        if other != name and sort.root is columns[hidden].root
+        if other != name and sort is columns[hidden]
         for second in (atom(other, {place: "y"}), s.Not(atom(other, {place: "y"})))
     )
     formulas = (exists(["y"], body, any_value=True) for body in islice(bodies, _MOST_JOINS))

@@ -130,7 +130,7 @@ class Samples:
     def _size(self, state: State) -> int:
         """Returns the most values that one sort has."""
         facts = ((self._relations[fact[0]].sorts, fact[1:]) for fact in self._system.space.facts(state))
-        values = {(sort.root, x) for sorts, row in facts for sort, x in zip(sorts, row, strict=True) if x >= 0}
+        values = {(sort, x) for sorts, row in facts for sort, x in zip(sorts, row, strict=True) if x >= 0}
         return max(Counter(sort for sort, _ in values).values(), default=0)
 
     def _changes(self, action: CompiledAction, view: View) -> list[Change]:
@@ -175,7 +175,7 @@ class Samples:
             return names[sort].setdefault(value, len(names[sort]) + 1)
 
         facts = [(self._relations[fact[0]], fact[1:]) for fact in sorted(self._system.space.facts(state))]
-        rows = [(r, tuple([named(x, sort.root) for x, sort in zip(row, r.sorts, strict=True)])) for r, row in facts]
+        rows = [(r, tuple([named(x, sort) for x, sort in zip(row, r.sorts, strict=True)])) for r, row in facts]
         for order in self._formulas.orders:
             keys, constant, sort = self._system.keys(state), self._system.encoding.constant, order.sorts[0]
             codes = {constant[v] if isinstance(v, str) else v: name for v, name in names[sort].items()}
