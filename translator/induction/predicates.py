@@ -12,17 +12,8 @@ from dcds2smv.translator.firstorder import terms as f
 from dcds2smv.translator.firstorder.structures import Structures, Table
 from dcds2smv.translator.firstorder.system import Definition
 from dcds2smv.translator.induction.encoding import Encoder
+from dcds2smv.translator.language import formulas as fm
 from dcds2smv.translator.language import syntax as s
-from dcds2smv.translator.language.formulas import (
-    atoms,
-    children,
-    conjunction,
-    conjuncts,
-    exists,
-    free_variables,
-    variables_in,
-    walk,
-)
 from dcds2smv.translator.language.numerals import ascending
 from dcds2smv.translator.language.renaming import canonical
 from dcds2smv.translator.reduction.core import Core
@@ -68,7 +59,7 @@ class Predicate:
 
 def predicates_of(core: Core, encoder: Encoder) -> list[Predicate]:
     def predicate(formula: s.Formula, projects: _Projection | None, costs: tuple[int | None, int | None]) -> Predicate:
-        variables = free_variables(formula)
+        variables = fm.free_variables(formula)
         return Predicate(formula, variables, encoder.query(formula, variables), projects, costs)
 
     found = []
@@ -88,7 +79,7 @@ def predicates_of(core: Core, encoder: Encoder) -> list[Predicate]:
             found.append(Predicate(member, ("x",), encoder.members(sort), None, (None, 9)))
     for sort in (order.sorts[0] for order in encoder.system.orders):
         for formula in _comparisons(encoder.system.constants[sort]):
-            names = free_variables(formula)
+            names = fm.free_variables(formula)
             found.append(Predicate(formula, names, encoder.query(formula, names, sort), None, (9, 9)))
     for formula in list(dict.fromkeys(_conditions(core)))[:_MOST_CONDITIONS]:
         with suppress(LimitError):
@@ -116,20 +107,20 @@ def joins_of(core: Core, encoder: Encoder) -> list[Predicate]:
         if other != name and sort is columns[hidden]
         for second in (atom(other, {place: "y"}), s.Not(atom(other, {place: "y"})))
     )
-    formulas = (exists(["y"], body, any_value=True) for body in islice(bodies, _MOST_JOINS))
+    formulas = (fm.exists(["y"], body, any_value=True) for body in islice(bodies, _MOST_JOINS))
     return [Predicate(each, ("x",), encoder.query(each, ["x"]), None, (None, 18)) for each in formulas]
 
 
 def _reasons(core: Core) -> Iterator[s.Formula]:
     """Yields what a guard asks of a variable that the step does not record, since a clause may need it to exist."""
     for action in core.actions:
-        recorded = {v.name for e in action.effects if not e.deletes for x in e.facts for v in variables_in(x.terms)}
+        recorded = {v.name for e in action.effects if not e.deletes for x in e.facts for v in fm.variables_in(x.terms)}
         for rule in action.rules:
             kept = {name for name, own in zip(rule.arguments, action.parameters, strict=True) if own in recorded}
-            for name in (each for each in free_variables(rule.guard) if each not in kept):
-                parts = [part for part in conjuncts(rule.guard) if name in free_variables(part)]
-                formula = exists([name], conjunction(parts), any_value=True)
-                if len(parts) > 1 and 0 < len(names := free_variables(formula)) <= _WIDEST:
+            for name in (each for each in fm.free_variables(rule.guard) if each not in kept):
+                parts = [part for part in fm.conjuncts(rule.guard) if name in fm.free_variables(part)]
+                formula = fm.exists([name], fm.conjunction(parts), any_value=True)
+                if len(parts) > 1 and 0 < len(names := fm.free_variables(formula)) <= _WIDEST:
                     yield canonical(formula, names)
 
 
@@ -147,19 +138,19 @@ def _conditions(core: Core) -> Iterator[s.Formula]:
     queries = (effect.query for action in core.actions for effect in action.effects)
     inner = (part for claim in core.cover_goals for part in _below_quantifiers(claim))
     for formula in (*guards, *queries, *inner):
-        for node in walk(formula):
+        for node in fm.walk(formula):
             is_quantified = isinstance(node, s.AtLeast | s.Live) or (
                 isinstance(node, s.Quantifier) and not isinstance(node.body, s.Atom)
             )
-            if is_quantified and len(names := free_variables(node)) <= _WIDEST and _is_about_data(core, node):
+            if is_quantified and len(names := fm.free_variables(node)) <= _WIDEST and _is_about_data(core, node):
                 yield canonical(node, names)
 
 
 def _is_about_data(core: Core, formula: s.Formula) -> bool:
-    return all(atom.relation in core.spec.relations or isinstance(atom, s.Did) for atom in atoms(formula))
+    return all(atom.relation in core.spec.relations or isinstance(atom, s.Did) for atom in fm.atoms(formula))
 
 
 def _below_quantifiers(formula: s.Formula) -> tuple[s.Formula, ...]:
     while isinstance(formula, s.Not | s.Quantifier):
         formula = formula.body
-    return children(formula) or (formula,)
+    return fm.children(formula) or (formula,)

@@ -11,18 +11,8 @@ from dcds2smv.translator.firstorder.system import Clause, Transition, Transition
 from dcds2smv.translator.induction.cubes import Cube
 from dcds2smv.translator.induction.literals import Literal
 from dcds2smv.translator.induction.monitoring import REPEAT
+from dcds2smv.translator.language import formulas as fm
 from dcds2smv.translator.language import syntax as s
-from dcds2smv.translator.language.formulas import (
-    conjunction,
-    conjuncts,
-    disjunction,
-    exists,
-    free_variables,
-    map_children,
-    negation,
-    substitute,
-    walk,
-)
 from dcds2smv.translator.language.numerals import gaps, numbers_between
 from dcds2smv.translator.language.printer import show_formula, written_name
 from dcds2smv.translator.language.restriction import known_live
@@ -48,11 +38,11 @@ def excluded(cube: Cube) -> s.Formula:
         body: s.Formula = s.Equal(tuple(terms))
         if predicate := literal.predicate:
             given = dict(zip(predicate.variables, terms, strict=True))
-            body = substitute(predicate.formula, given, lambda name: f"{written_name(name)}'{next(numbers)}")
+            body = fm.substitute(predicate.formula, given, lambda name: f"{written_name(name)}'{next(numbers)}")
         return body if literal.positive else s.Not(body)
 
-    body = conjunction(map(written, cube))
-    return negation(exists(free_variables(body), body, any_value=True))
+    body = fm.conjunction(map(written, cube))
+    return fm.negation(fm.exists(fm.free_variables(body), body, any_value=True))
 
 
 def clause_text(core: Core, safety: Safety, clause: s.Formula) -> str:
@@ -70,7 +60,7 @@ def clause_text(core: Core, safety: Safety, clause: s.Formula) -> str:
         elif term != s.Wildcard():
             conditions.append(s.Equal((own, term)))
     rest = [*conditions, *(part for part in parts if part is not pending[0])]
-    rest = [substitute(part, names, lambda name: f"{name}'inner") for part in rest]
+    rest = [fm.substitute(part, names, lambda name: f"{name}'inner") for part in rest]
     claim = _implication([name for name in variables if name not in names], rest)
     return show_formula(_readable(core, monitor.context(_padded(core, claim))))
 
@@ -84,13 +74,13 @@ def is_about_start(clause: Clause) -> bool:
 
 def _refuted(clause: s.Formula) -> tuple[Sequence[str], list[s.Formula]]:
     """Returns variables and conjuncts such that the clause says that no values satisfy them all."""
-    variables, parts, waiting = list[str](), list[s.Formula](), conjuncts(clause, False)
+    variables, parts, waiting = list[str](), list[s.Formula](), fm.conjuncts(clause, False)
     while waiting:
         match waiting.pop(0):
             case s.Quantifier(False, names, body):
-                variables, waiting = [*variables, *names], conjuncts(body) + waiting
+                variables, waiting = [*variables, *names], fm.conjuncts(body) + waiting
             case s.Not(s.Quantifier(True, names, body)):
-                variables, waiting = [*variables, *names], conjuncts(body, False) + waiting
+                variables, waiting = [*variables, *names], fm.conjuncts(body, False) + waiting
             case part:
                 parts.append(part)
     return variables, parts
@@ -98,11 +88,11 @@ def _refuted(clause: s.Formula) -> tuple[Sequence[str], list[s.Formula]]:
 
 def _implication(variables: Sequence[str], refuted: Sequence[s.Formula]) -> s.Formula:
     premises = [part for part in refuted if not isinstance(part, s.Not)]
-    conclusions = [negation(part) for part in refuted if isinstance(part, s.Not)] or [
-        negation(premises.pop()) for _ in premises[:1]
+    conclusions = [fm.negation(part) for part in refuted if isinstance(part, s.Not)] or [
+        fm.negation(premises.pop()) for _ in premises[:1]
     ]
     conclusions = _grouped(conclusions)
-    body = s.Implies(conjunction(premises), disjunction(conclusions)) if premises else disjunction(conclusions)
+    body = s.Implies(fm.conjunction(premises), fm.disjunction(conclusions)) if premises else fm.disjunction(conclusions)
     return s.Quantifier(True, tuple(variables), body, any_value=True) if variables else body
 
 
@@ -118,7 +108,7 @@ def _grouped(options: Sequence[s.Formula]) -> list[s.Formula]:
 def _padded(core: Core, formula: s.Formula) -> s.Formula:
     """Writes `_` in the columns that were sliced away, and the call history as equations."""
     if not isinstance(formula, s.Atom):
-        return map_children(formula, lambda child: _padded(core, child))
+        return fm.map_children(formula, lambda child: _padded(core, child))
     spec, terms = core.spec, dict(zip(core.columns[formula.relation], formula.terms, strict=True))
     for name in spec.services:
         if formula.relation == history_relation(name):
@@ -136,7 +126,7 @@ def _readable(core: Core, formula: s.Formula) -> s.Formula:
     taken = {"_", *RESERVED, *LTL_OPERATORS, *core.spec.relations}
     columns = {
         term.name: column
-        for node in reversed(list(walk(formula)))
+        for node in reversed(list(fm.walk(formula)))
         if isinstance(node, s.Atom) and node.relation in core.spec.relations
         for term, column in zip(node.terms, core.spec.relations[node.relation].columns, strict=True)
         if isinstance(term, s.Variable)
@@ -150,9 +140,9 @@ def _readable(core: Core, formula: s.Formula) -> s.Formula:
     def plain(node: s.Formula) -> s.Formula:
         if isinstance(node, s.Quantifier) and known_live(node.body, not node.universal).issuperset(node.variables):
             node = replace(node, any_value=False)
-        return map_children(node, plain)
+        return fm.map_children(node, plain)
 
-    return plain(substitute(formula, {}, rename))
+    return plain(fm.substitute(formula, {}, rename))
 
 
 def _decimals(system: TransitionSystem, state: Structures) -> Iterator[tuple[Value, str]]:

@@ -4,15 +4,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
+from dcds2smv.translator.language import builder
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.action_checks import ActionChecker
-from dcds2smv.translator.language.builder import (
-    ActionStatement,
-    KeyStatement,
-    RuleStatement,
-    ServiceStatement,
-    Statement,
-)
 from dcds2smv.translator.language.definitions import Expander
 from dcds2smv.translator.language.formula_checks import FormulaChecker
 from dcds2smv.translator.language.formulas import conjunction, free_occurrences, free_variables
@@ -25,7 +19,7 @@ _Named = TypeVar("_Named", s.Relation, s.Service, s.Action, s.Property, s.Defini
 _Kind = TypeVar("_Kind")
 
 
-def assemble(source: Source, statements: Sequence[Statement]) -> s.Spec:
+def assemble(source: Source, statements: Sequence[builder.Statement]) -> s.Spec:
     # Every later pass recurses on formulas, so their depth is settled first.
     for statement in statements:
         check_nesting(source, statement)
@@ -37,23 +31,23 @@ def assemble(source: Source, statements: Sequence[Statement]) -> s.Spec:
 
 
 class _SpecChecker(FormulaChecker):
-    def spec(self, statements: Sequence[Statement]) -> s.Spec:
+    def spec(self, statements: Sequence[builder.Statement]) -> s.Spec:
         def all_of(kind: type[_Kind]) -> list[_Kind]:
             return [statement for statement in statements if isinstance(statement, kind)]
 
         self.relations = self._by_name(all_of(s.Relation), "relation")
         for relation in self.relations.values():
             self.distinct(relation.span, relation.columns, "the column")
-        self.services = self._by_name(map(self._service, all_of(ServiceStatement)), "service")
-        self.actions = self._by_name((each.action for each in all_of(ActionStatement)), "action")
+        self.services = self._by_name(map(self._service, all_of(builder.ServiceStatement)), "service")
+        self.actions = self._by_name((each.action for each in all_of(builder.ActionStatement)), "action")
         self._define(all_of(s.Definition))
         initial = tuple(all_of(s.Atom))
         for fact in initial:
             self.atom(fact)
             self._constants_only(fact.terms, "an initial fact")
-        constraints = [*map(self._key, all_of(KeyStatement)), *map(self._constraint, all_of(s.Constraint))]
-        action_checker = ActionChecker(self, self._expander, all_of(ActionStatement))
-        actions = action_checker.actions(all_of(RuleStatement))
+        constraints = [*map(self._key, all_of(builder.KeyStatement)), *map(self._constraint, all_of(s.Constraint))]
+        action_checker = ActionChecker(self, self._expander, all_of(builder.ActionStatement))
+        actions = action_checker.actions(all_of(builder.RuleStatement))
         expanded = [replace(each, formula=self._expander.expand(each.formula)) for each in all_of(s.Property)]
         properties = self._by_name(expanded, "property")
         for statement in expanded:
@@ -112,7 +106,7 @@ class _SpecChecker(FormulaChecker):
                 hint = f"quote it: '{term.name}'" if isinstance(term, s.Variable) else None
                 self.error(term.span, f"{place} has constants only, and {show_term(term)} is not one", hint)
 
-    def _service(self, statement: ServiceStatement) -> s.Service:
+    def _service(self, statement: builder.ServiceStatement) -> s.Service:
         service = statement.service
         if statement.range is None:
             return service
@@ -132,7 +126,7 @@ class _SpecChecker(FormulaChecker):
             formula = s.Quantifier(True, free, formula, span=formula.span)
         return replace(constraint, formula=formula)
 
-    def _key(self, key: KeyStatement) -> s.Constraint:
+    def _key(self, key: builder.KeyStatement) -> s.Constraint:
         relation = self.relation(key.relation, key.span)
         columns = relation.columns if relation else ()
         names = {column.name for column in key.columns}

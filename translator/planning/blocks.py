@@ -4,45 +4,33 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
+from dcds2smv.translator.language import formulas as fm
 from dcds2smv.translator.language import syntax as s
-from dcds2smv.translator.language.formulas import (
-    TRUE,
-    conjunction,
-    conjuncts,
-    disjunction,
-    disjuncts,
-    exists,
-    free_variables,
-    is_temporal,
-    map_children,
-    negation,
-    walk,
-)
 from dcds2smv.translator.language.restriction import known_live
 
 
 def necessary(formula: s.Formula) -> s.Formula:
     """Returns a first-order formula that is true in every state where this one is."""
-    if not is_temporal(formula):
+    if not fm.is_temporal(formula):
         return formula
-    if len(parts := conjuncts(formula)) > 1:
-        return conjunction(map(necessary, parts))
-    if len(parts := disjuncts(formula)) > 1:
-        return disjunction(map(necessary, parts))
+    if len(parts := fm.conjuncts(formula)) > 1:
+        return fm.conjunction(map(necessary, parts))
+    if len(parts := fm.disjuncts(formula)) > 1:
+        return fm.disjunction(map(necessary, parts))
     match parts[0]:
         case s.Temporal("AG" | "EG" | "G" | "R", (*_, body)) | s.Fixpoint(_, _, body):
             return necessary(body)
         case s.Not(s.Temporal("AF" | "EF" | "F" | "AU" | "EU" | "U" | "W", (*_, body)) | s.Fixpoint(_, _, body)):
-            return necessary(negation(body))
+            return necessary(fm.negation(body))
         case s.Temporal("AU" | "EU" | "U" | "W", both):
-            return disjunction(map(necessary, both))
+            return fm.disjunction(map(necessary, both))
         case s.Not(s.Temporal("R", both)):
-            return disjunction(necessary(negation(part)) for part in both)
+            return fm.disjunction(necessary(fm.negation(part)) for part in both)
         case s.Quantifier(False, variables, body):
-            return exists(variables, necessary(body), any_value=True)
+            return fm.exists(variables, necessary(body), any_value=True)
         case s.Not(s.Quantifier(True, variables, body)):
-            return exists(variables, necessary(negation(body)), any_value=True)
-    return TRUE
+            return fm.exists(variables, necessary(fm.negation(body)), any_value=True)
+    return fm.TRUE
 
 
 class Block(NamedTuple):
@@ -56,7 +44,7 @@ class Block(NamedTuple):
         """Returns the guard, with all variables but the needed ones quantified away."""
         kept = set(needed)
         others = [name for name in self.variables if name not in kept]
-        return exists(others, self.guard, any_value=not known_live(self.guard).issuperset(others))
+        return fm.exists(others, self.guard, any_value=not known_live(self.guard).issuperset(others))
 
 
 def block_of(quantifier: s.Quantifier) -> Block:
@@ -68,20 +56,22 @@ def block_of(quantifier: s.Quantifier) -> Block:
         variables += body.variables
         must_live += () if body.any_value else body.variables
         body = body.body
-    parts = conjuncts(body, not universal)
-    temporal = [part for part in parts if is_temporal(part)]
-    guard = conjunction(part for part in parts if not is_temporal(part))
+    parts = fm.conjuncts(body, not universal)
+    temporal = [part for part in parts if fm.is_temporal(part)]
+    guard = fm.conjunction(part for part in parts if not fm.is_temporal(part))
     if not known_live(guard).issuperset(must_live):
         # `live` would make every column matter, so look for an atom that the temporal parts imply.
-        guard = conjunction([guard, *map(necessary, temporal)])
+        guard = fm.conjunction([guard, *map(necessary, temporal)])
         live = known_live(guard)
-        guard = conjunction([guard, *(s.Live((s.Variable(name),)) for name in must_live if name not in live)])
-    return Block(tuple(variables), guard, disjunction(map(negation, temporal)) if universal else conjunction(temporal))
+        guard = fm.conjunction([guard, *(s.Live((s.Variable(name),)) for name in must_live if name not in live)])
+    return Block(
+        tuple(variables), guard, fm.disjunction(map(fm.negation, temporal)) if universal else fm.conjunction(temporal)
+    )
 
 
 def linear_conjuncts(formula: s.Formula) -> list[s.Formula]:
     """Splits an ltl formula into parts that can each bind their own variables."""
-    if not any(isinstance(node, s.Quantifier) and is_temporal(node) for node in walk(formula)):
+    if not any(isinstance(node, s.Quantifier) and fm.is_temporal(node) for node in fm.walk(formula)):
         return [formula]
     match formula:
         case s.And(parts):
@@ -93,21 +83,21 @@ def linear_conjuncts(formula: s.Formula) -> list[s.Formula]:
 
 def leading_forall(formula: s.Formula) -> s.Quantifier | None:
     """Returns the formula as a `forall` over a temporal one, if at most a first-order premise stands before that."""
-    options = disjuncts(formula)
-    match [option for option in options if is_temporal(option)]:
+    options = fm.disjuncts(formula)
+    match [option for option in options if fm.is_temporal(option)]:
         case [s.Quantifier(True) as quantifier]:
-            others = [option for option in options if not is_temporal(option)]
-            return replace(quantifier, body=disjunction([*others, quantifier.body]))
+            others = [option for option in options if not fm.is_temporal(option)]
+            return replace(quantifier, body=fm.disjunction([*others, quantifier.body]))
     return None
 
 
 def pull_quantifiers(formula: s.Formula, pulled: list[str]) -> s.Formula:
     """Moves the `forall`s of an ltl formula to the front, where they range over all values."""
-    if not is_temporal(formula):
+    if not fm.is_temporal(formula):
         return formula
     if not isinstance(formula, s.Quantifier):
-        return map_children(formula, lambda child: pull_quantifiers(child, pulled))
+        return fm.map_children(formula, lambda child: pull_quantifiers(child, pulled))
     block = block_of(formula)
-    needed = [name for name in free_variables(block.rest) if name in block.variables]
+    needed = [name for name in fm.free_variables(block.rest) if name in block.variables]
     pulled += needed
     return s.Implies(block.guard_on(needed), pull_quantifiers(block.rest, pulled))

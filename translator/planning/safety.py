@@ -8,20 +8,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeAlias
 
+from dcds2smv.translator.language import formulas as fm
 from dcds2smv.translator.language import syntax as s
-from dcds2smv.translator.language.formulas import (
-    FALSE,
-    TRUE,
-    atoms,
-    conjunction,
-    conjuncts,
-    disjunction,
-    disjuncts,
-    exists,
-    free_variables,
-    is_temporal,
-    negation,
-)
 from dcds2smv.translator.language.renaming import rename_apart
 from dcds2smv.translator.planning.blocks import block_of
 from dcds2smv.translator.planning.steps import mentions_steps, with_ranges
@@ -59,7 +47,7 @@ class Safety:
     def invariants(self) -> list[s.Formula]:
         """The goals that speak of the spec's own relations only."""
         added = {START, *(monitor.relation for monitor in self.monitors)}
-        return [goal for goal in self.goals if added.isdisjoint(atom.relation for atom in atoms(goal))]
+        return [goal for goal in self.goals if added.isdisjoint(atom.relation for atom in fm.atoms(goal))]
 
 
 class _NotSafety(Exception):
@@ -76,7 +64,7 @@ def safety_of(spec: s.Spec, statement: s.Property) -> Safety | None:
     for holds in (True,) if statement.linear else (True, False):
         lowering = _Lowering(statement.linear)
         try:
-            lowering.require(formula if holds else negation(formula), s.Atom(START, ()), lambda claim: claim)
+            lowering.require(formula if holds else fm.negation(formula), s.Atom(START, ()), lambda claim: claim)
         except _NotSafety:
             continue
         repeats = statement.linear and (lowering.looks_ahead or mentions_steps(formula))
@@ -93,17 +81,17 @@ class _Lowering:
 
     def require(self, formula: s.Formula, when: s.Formula, context: Context) -> None:
         """Demands that the formula be true for all values that satisfy `when`."""
-        if not is_temporal(formula):
-            broken = conjunction([when, negation(formula)])
-            self.goals.append(negation(exists(free_variables(broken), broken, any_value=True)))
-        elif len(parts := conjuncts(formula)) > 1:
+        if not fm.is_temporal(formula):
+            broken = fm.conjunction([when, fm.negation(formula)])
+            self.goals.append(fm.negation(fm.exists(fm.free_variables(broken), broken, any_value=True)))
+        elif len(parts := fm.conjuncts(formula)) > 1:
             for part in parts:
                 self.require(part, when, context)
-        elif len(options := disjuncts(formula)) > 1:
-            if len(temporal := [option for option in options if is_temporal(option)]) > 1:
+        elif len(options := fm.disjuncts(formula)) > 1:
+            if len(temporal := [option for option in options if fm.is_temporal(option)]) > 1:
                 raise _NotSafety
-            premise = conjunction(negation(option) for option in options if not is_temporal(option))
-            self.require(temporal[0], conjunction([when, premise]), lambda claim: context(s.Implies(premise, claim)))
+            premise = fm.conjunction(fm.negation(option) for option in options if not fm.is_temporal(option))
+            self.require(temporal[0], fm.conjunction([when, premise]), lambda claim: context(s.Implies(premise, claim)))
         else:
             self._operator(parts[0], when, context)
 
@@ -112,21 +100,21 @@ class _Lowering:
             case s.Quantifier(True) as quantifier:
                 self._forall(quantifier, when, context)
             case s.Not(s.Quantifier(False, _, body) as quantifier):
-                self._forall(replace(quantifier, universal=True, body=negation(body)), when, context)
+                self._forall(replace(quantifier, universal=True, body=fm.negation(body)), when, context)
             case s.Temporal("AX" | "X", (body,)):
                 self._next(body, when, context)
             case s.Not(s.Temporal("EX" | "X", (body,))):
-                self._next(negation(body), when, context)
+                self._next(fm.negation(body), when, context)
             case s.Temporal("AG" | "G", (body,)):
-                self._release(FALSE, body, when, context)
+                self._release(fm.FALSE, body, when, context)
             case s.Not(s.Temporal("EF" | "F", (body,))):
-                self._release(FALSE, negation(body), when, context)
+                self._release(fm.FALSE, fm.negation(body), when, context)
             case s.Temporal("R", (end, body)):
                 self._release(end, body, when, context)
             case s.Temporal("W", (body, end)):
-                self._release(end, disjunction([end, body]), when, context)
+                self._release(end, fm.disjunction([end, body]), when, context)
             case s.Not(s.Temporal("EU" | "U", (meanwhile, body))):
-                self._release(negation(meanwhile), negation(body), when, context)
+                self._release(fm.negation(meanwhile), fm.negation(body), when, context)
             case _:
                 raise _NotSafety
 
@@ -134,10 +122,10 @@ class _Lowering:
         variables, guard, rest = block_of(quantifier)
 
         def inner(claim: s.Formula) -> s.Formula:
-            body = claim if guard == TRUE else s.Implies(guard, claim)
+            body = claim if guard == fm.TRUE else s.Implies(guard, claim)
             return context(s.Quantifier(True, variables, body, any_value=True))
 
-        self.require(rest, conjunction([when, guard]), inner)
+        self.require(rest, fm.conjunction([when, guard]), inner)
 
     def _next(self, body: s.Formula, when: s.Formula, context: Context) -> None:
         self.looks_ahead = True
@@ -145,29 +133,30 @@ class _Lowering:
         def inner(claim: s.Formula) -> s.Formula:
             return context(self._temporal("X", claim))
 
-        self.require(body, self._monitor(free_variables(body), lambda _: when, inner), inner)
+        self.require(body, self._monitor(fm.free_variables(body), lambda _: when, inner), inner)
 
     def _release(self, end: s.Formula, body: s.Formula, when: s.Formula, context: Context) -> None:
         """Demands the body up to and including the first state in which `end` holds."""
-        if is_temporal(end):
+        if fm.is_temporal(end):
             raise _NotSafety
 
         def throughout(claim: s.Formula) -> s.Formula:
-            if end == FALSE:
+            if end == fm.FALSE:
                 return self._temporal("G", claim)
             if self._linear:
                 return s.Temporal("R", (end, claim))
-            return s.Not(s.Temporal("EU", (negation(end), negation(claim))))
+            return s.Not(s.Temporal("EU", (fm.negation(end), fm.negation(claim))))
 
         def later(claim: s.Formula) -> s.Formula:
-            return context(disjunction([end, self._temporal("X", throughout(claim))]))
+            return context(fm.disjunction([end, self._temporal("X", throughout(claim))]))
 
-        if end == FALSE and when in (TRUE, s.Atom(START, ())):
-            now: s.Formula = TRUE
+        if end == fm.FALSE and when in (fm.TRUE, s.Atom(START, ())):
+            now: s.Formula = fm.TRUE
         else:
-            variables = free_variables(s.And((end, body)))
-            pending = self._monitor(variables, lambda r: conjunction([disjunction([when, r]), negation(end)]), later)
-            now = disjunction([when, pending])
+            variables = fm.free_variables(s.And((end, body)))
+            goes_on = fm.negation(end)
+            pending = self._monitor(variables, lambda r: fm.conjunction([fm.disjunction([when, r]), goes_on]), later)
+            now = fm.disjunction([when, pending])
         self.require(body, now, lambda claim: context(throughout(claim)))
 
     def _monitor(self, variables: tuple[str, ...], arises: Callable[[s.Atom], s.Formula], context: Context) -> s.Atom:

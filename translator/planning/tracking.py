@@ -4,16 +4,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, assert_never
 
+from dcds2smv.translator.language import formulas as fm
 from dcds2smv.translator.language import syntax as s
-from dcds2smv.translator.language.formulas import (
-    TRUE,
-    children,
-    conjunction,
-    disjunction,
-    free_variables,
-    is_temporal,
-    walk,
-)
 from dcds2smv.translator.language.logic import followed_while_dead, is_about_infinite_runs
 from dcds2smv.translator.language.printer import as_written, show_formula, written_name
 from dcds2smv.translator.language.renaming import canonical, rename_apart
@@ -36,7 +28,7 @@ class Layer:
     parent: int = 0
     variables: tuple[str, ...] = ()
     bound: tuple[str, ...] = ()
-    guard: s.Formula = TRUE
+    guard: s.Formula = fm.TRUE
     followed_dead: frozenset[str] = frozenset()
     description: str = "the system itself"
     prophecies: tuple[str, ...] = ()
@@ -149,25 +141,27 @@ class _Planner:
     def _linear(self, formula: s.Formula) -> p.Formula:
         """Binds a leading `forall` or `G forall` from its guard, and any other along with it, by prophecy."""
         always = isinstance(formula, s.Temporal) and formula.operator == "G"
-        if quantifier := leading_forall(children(formula)[0] if always else formula):
+        if quantifier := leading_forall(fm.children(formula)[0] if always else formula):
             block = block_of(quantifier)
         else:
-            block, always = Block((), TRUE, formula), False
+            block, always = Block((), fm.TRUE, formula), False
         # A witness quotes each operator as it was before the quantifiers beneath it were pulled out.
-        self._written = {node.span: node for node in walk(formula) if isinstance(node, s.Temporal) and node != DEADLOCK}
+        self._written = {
+            node.span: node for node in fm.walk(formula) if isinstance(node, s.Temporal) and node != DEADLOCK
+        }
         pulled: list[str] = []
         rest = pull_quantifiers(block.rest, pulled)
         if not block.variables and not pulled:
             return self._translate(rest, 0, {})
         self._followed_dead |= frozenset(pulled)
-        layer = self._add_layer(0, block._replace(variables=(*block.variables, *pulled)), free_variables(rest))
+        layer = self._add_layer(0, block._replace(variables=(*block.variables, *pulled)), fm.free_variables(rest))
         self.layers[layer] = replace(self.layers[layer], prophecies=tuple(pulled))
         jump = p.Formula(Op.EVERY_JUMP, (self._translate(rest, layer, {}),), layer)
         return replace(p.apply(Op.AG, jump) if always else jump, source=formula)
 
     def _translate(self, formula: s.Formula, layer: int, fixpoints: Mapping[str, int]) -> p.Formula:
         """Translates a formula in a layer. `fixpoints` gives the layer in which each enclosing fixpoint was bound."""
-        if not isinstance(formula, s.Not | s.Truth) and not is_temporal(formula):
+        if not isinstance(formula, s.Not | s.Truth) and not fm.is_temporal(formula):
             return self._proposition(formula, layer)
         match formula:
             case s.Temporal("AX") if self._linear_time:
@@ -180,11 +174,11 @@ class _Planner:
             case s.Fixpoint(_, name):
                 fixpoints = {**fixpoints, name: layer}
             case s.And(parts) | s.Or(parts):
-                join = conjunction if isinstance(formula, s.And) else disjunction
-                temporal = [part for part in parts if is_temporal(part)]
+                join = fm.conjunction if isinstance(formula, s.And) else fm.disjunction
+                temporal = [part for part in parts if fm.is_temporal(part)]
                 if len(parts) > len(temporal) + 1:
-                    formula = replace(formula, parts=(join(x for x in parts if not is_temporal(x)), *temporal))
-        translated = [self._translate(child, layer, fixpoints) for child in children(formula)]
+                    formula = replace(formula, parts=(join(x for x in parts if not fm.is_temporal(x)), *temporal))
+        translated = [self._translate(child, layer, fixpoints) for child in fm.children(formula)]
         if isinstance(formula, s.Temporal):
             formula = self._written.get(formula.span, formula)
         result = connective(formula, translated)
@@ -193,11 +187,11 @@ class _Planner:
 
     def _quantifier(self, quantifier: s.Quantifier, layer: int, fixpoints: Mapping[str, int]) -> p.Formula:
         block = block_of(quantifier)
-        needed = list(free_variables(block.rest))
+        needed = list(fm.free_variables(block.rest))
         if not (self._always_jump or set(needed) & set(block.variables)):
             both = [self._translate(part, layer, fixpoints) for part in (block.guard_on(()), block.rest)]
             return p.implies(*both) if quantifier.universal else p.all_of(both)
-        for node in walk(block.rest):
+        for node in fm.walk(block.rest):
             if isinstance(node, s.FixpointVariable) and node.name in fixpoints:
                 needed += self.layers[fixpoints[node.name]].variables
         inner = self._add_layer(layer, block, needed)
@@ -208,7 +202,7 @@ class _Planner:
         wanted = set(needed)
         variables = tuple(name for name in (*self.layers[parent].variables, *block.variables) if name in wanted)
         description = f"{self._name} chooses {', '.join(map(written_name, block.variables))}"
-        if block.guard != TRUE:
+        if block.guard != fm.TRUE:
             description += f" with {show_formula(block.guard)}"
         followed_dead = self._followed_dead.intersection(variables)
         self.layers.append(Layer(parent, variables, block.variables, block.guard, followed_dead, description))

@@ -9,19 +9,8 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, NoReturn, TypeAlias, TypeVar
 
+from dcds2smv.translator.language import formulas as fm
 from dcds2smv.translator.language import syntax as s
-from dcds2smv.translator.language.formulas import (
-    TRUE,
-    atoms,
-    calls,
-    conjunction,
-    exists,
-    free_variables,
-    map_children,
-    negation,
-    variables_in,
-    walk,
-)
 from dcds2smv.translator.language.printer import show_term
 from dcds2smv.translator.language.renaming import rename_apart
 from dcds2smv.translator.language.restriction import known_live
@@ -85,7 +74,7 @@ class Core:
     @property
     def fairness_reads_liveness(self) -> bool:
         """Tells whether a strong fairness constraint has values. It lasts while they are live in any column."""
-        return any(each.strong and any(variables_in(each.terms)) for each in self.fairness)
+        return any(each.strong and any(fm.variables_in(each.terms)) for each in self.fairness)
 
     def without_bookkeeping(self) -> "Core":
         """Returns the system itself, with no layers, no last step and nothing to observe."""
@@ -121,11 +110,11 @@ def relation_read(node: s.Formula) -> str | None:
 
 
 def relations_read(formula: s.Formula) -> set[str]:
-    return set(filter(None, map(relation_read, walk(formula))))
+    return set(filter(None, map(relation_read, fm.walk(formula))))
 
 
 def map_atoms(formula: s.Formula, change: Callable[[s.Atom], s.Formula]) -> s.Formula:
-    return change(formula) if isinstance(formula, s.Atom) else map_children(formula, lambda x: map_atoms(x, change))
+    return change(formula) if isinstance(formula, s.Atom) else fm.map_children(formula, lambda x: map_atoms(x, change))
 
 
 def ground_row(fact: s.Atom) -> tuple[str, ...]:
@@ -144,7 +133,7 @@ def matched(
 
 
 def show_instance(pattern: s.Fair, values: Row) -> str:
-    shown = dict[s.Term, str](zip(variables_in(pattern.terms), map(show_value, values), strict=True))
+    shown = dict[s.Term, str](zip(fm.variables_in(pattern.terms), map(show_value, values), strict=True))
     return f"{pattern.action}({', '.join(shown.get(term) or show_term(term) for term in pattern.terms)})"
 
 
@@ -167,21 +156,23 @@ def build_core(spec: s.Spec, plan: Plan, cover_goals: Sequence[s.Formula] = ()) 
     arities |= {layer_relation(number): len(layer.variables) for number, layer in layers}
     bookkeeping = tuple(s.Keep(name) for name in arities if name not in spec.relations)
     read = [*cover_goals, *(layer.guard for layer in plan.layers), *(seen.formula for seen in plan.observations)]
-    arities |= {atom.relation: len(atom.terms) for each in read for atom in atoms(each) if isinstance(atom, s.Did)}
+    arities |= {atom.relation: len(atom.terms) for each in read for atom in fm.atoms(each) if isinstance(atom, s.Did)}
 
     def tracked(layer: int) -> s.Formula:
-        return _marker(plan, layer) if layer else TRUE
+        return _marker(plan, layer) if layer else fm.TRUE
 
     def jump(source: int, target: int, guard: s.Formula) -> Jump:
         variables = plan.layers[target].variables
         keeps = tuple(s.Keep(name) for name in arities if name != layer_relation(source))
-        effects = (s.Effect(TRUE, (_marker(plan, target),)),) if target else ()
-        rule = s.Rule(conjunction([tracked(source), explicit(guard)]), layer_relation(target), variables)
+        effects = (s.Effect(fm.TRUE, (_marker(plan, target),)),) if target else ()
+        rule = s.Rule(fm.conjunction([tracked(source), explicit(guard)]), layer_relation(target), variables)
         return Jump(source, target, s.Action(rule.action, variables, keeps, effects, (rule,)))
 
     def closed(seen: Observation) -> Observation:
-        body = conjunction([tracked(seen.layer) if free_variables(seen.formula) else TRUE, explicit(seen.formula)])
-        return seen._replace(formula=exists(free_variables(body), body, any_value=True))
+        body = fm.conjunction(
+            [tracked(seen.layer) if fm.free_variables(seen.formula) else fm.TRUE, explicit(seen.formula)]
+        )
+        return seen._replace(formula=fm.exists(fm.free_variables(body), body, any_value=True))
 
     return Core(
         spec,
@@ -194,7 +185,7 @@ def build_core(spec: s.Spec, plan: Plan, cover_goals: Sequence[s.Formula] = ()) 
         ),
         (
             *(jump(layer.parent, number, layer.guard) for number, layer in layers),
-            *(jump(source, target, TRUE) for source, target in plan.drops),
+            *(jump(source, target, fm.TRUE) for source, target in plan.drops),
         ),
         tuple(map(closed, plan.observations)),
         tuple(map(explicit, cover_goals)),
@@ -219,23 +210,27 @@ def explicit(formula: s.Formula) -> s.Formula:
     if isinstance(formula, s.AtLeast):
         counted = explicit(formula.body)
         unguarded = [name for name in formula.variables if name not in known_live(counted)]
-        return replace(formula, body=conjunction([*(s.Live((s.Variable(name),)) for name in unguarded), counted]))
+        return replace(formula, body=fm.conjunction([*(s.Live((s.Variable(name),)) for name in unguarded), counted]))
     if not isinstance(formula, s.Quantifier):
-        return map_children(formula, explicit)
+        return fm.map_children(formula, explicit)
     body = explicit(formula.body)
     guarded = set(formula.variables) if formula.any_value else known_live(body, not formula.universal)
     if live := [s.Live((s.Variable(name),)) for name in formula.variables if name not in guarded]:
-        body = negation(conjunction([*live, negation(body)])) if formula.universal else conjunction([*live, body])
+        body = (
+            fm.negation(fm.conjunction([*live, fm.negation(body)]))
+            if formula.universal
+            else fm.conjunction([*live, body])
+        )
     return replace(formula, body=body, any_value=True)
 
 
 def _action(spec: s.Spec, action: s.Action, bookkeeping: tuple[s.Keep, ...], is_recorded: bool) -> s.Action:
     step = s.Did(s.step_relation(action.name), tuple(map(s.Variable, action.parameters)))
-    effects = [s.Effect(TRUE, (step,))] if is_recorded else []
+    effects = [s.Effect(fm.TRUE, (step,))] if is_recorded else []
     for effect in action.effects:
         remembered = (
             s.Atom(history_relation(call.service), (*call.arguments, call))
-            for call in calls(effect.facts)
+            for call in fm.calls(effect.facts)
             if spec.services[call.service].kind is s.ServiceKind.DETERMINISTIC
         )
         query = explicit(rename_apart(effect.query))
