@@ -11,6 +11,7 @@ LAYERS = (
     "translator.errors",
     "translator.deadlines",
     "translator.limits",
+    "translator.grouping",
     "translator.canonical",
     "translator.language",
     "translator.semantics",

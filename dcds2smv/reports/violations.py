@@ -3,8 +3,9 @@
 from collections.abc import Iterable, Iterator
 
 from dcds2smv.reports.text import Style, shortened
+from dcds2smv.translator.grouping import grouped
 from dcds2smv.translator.language.printer import show_formula
-from dcds2smv.translator.semantics.database import Value, show_value
+from dcds2smv.translator.semantics.database import show_value
 from dcds2smv.translator.simulation.invariants import Violation
 
 
@@ -18,13 +19,10 @@ def violation_lines(violations: Iterable[Violation], style: Style) -> Iterator[s
 
 
 def violation_json(violation: Violation, step: int) -> dict[str, object]:
-    facts: dict[str, list[list[Value]]] = {}
-    for relation, row in violation.facts:
-        facts.setdefault(relation, []).append(list(row))
     return {
         "step": step,
         "property": violation.property,
         "formula": show_formula(violation.formula),
         "bindings": [{"variable": variable, "value": value} for variable, value in violation.values],
-        "facts": facts,
+        "facts": grouped((relation, list(row)) for relation, row in violation.facts),
     }

@@ -6,6 +6,7 @@ The answers first appear in the same order as from the plain nested loops.
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from dcds2smv.translator.grouping import UnionFind, grouped
 from dcds2smv.translator.language.restriction import Names
 
 # Beneath fewer loops than these, looking ahead and noting repeats cost an ordinary join more than they save.
@@ -60,23 +61,13 @@ def _with_searches(clauses: Sequence[Clause], wanted: Names) -> list[Clause]:
 
 def _groups(clauses: Sequence[Clause]) -> list[list[int]]:
     """Groups the positions of the clauses so that no group reads what another binds."""
-    parent = list(range(len(clauses)))
-
-    def root(position: int) -> int:
-        while parent[position] != position:
-            parent[position] = parent[parent[position]]
-            position = parent[position]
-        return position
-
+    linked = UnionFind()
     binder: dict[str, int] = {}
     for position, clause in enumerate(clauses):
         for name in clause.reads & binder.keys():
-            parent[root(binder[name])] = position
+            linked.union(binder[name], position)
         binder.update(dict.fromkeys(clause.binds, position))
-    groups: dict[int, list[int]] = {}
-    for position in range(len(clauses)):
-        groups.setdefault(root(position), []).append(position)
-    return list(groups.values())
+    return list(grouped((linked.find(position), position) for position in range(len(clauses))).values())
 
 
 def _with_look_ahead(clauses: Sequence[Clause]) -> list[Clause]:

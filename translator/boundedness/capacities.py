@@ -8,6 +8,7 @@ from dcds2smv.translator.boundedness.flows import Flows, Write
 from dcds2smv.translator.boundedness.graphs import Place
 from dcds2smv.translator.boundedness.inclusions import included_columns
 from dcds2smv.translator.boundedness.keys import acts_as_key, declared_keys
+from dcds2smv.translator.grouping import grouped
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.renaming import rename_apart
 
@@ -57,8 +58,5 @@ class Capacities:
 
 
 def _columns_by_variable(counts: Iterable[Count]) -> Iterator[frozenset[Place]]:
-    columns: dict[str, set[Place]] = {}
-    for count in counts:
-        for column, variable in count.counted.items():
-            columns.setdefault(variable, set()).add(column)
+    columns = grouped((variable, column) for count in counts for column, variable in count.counted.items())
     return map(frozenset, columns.values())

@@ -5,6 +5,7 @@ from collections.abc import Container, Iterable, Iterator
 from dcds2smv.translator.boundedness.flows import Flows, Write
 from dcds2smv.translator.boundedness.graphs import Place
 from dcds2smv.translator.boundedness.patterns import Footprint, covers, disjoint, pattern_of
+from dcds2smv.translator.grouping import grouped
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.formulas import variables_in
 
@@ -33,10 +34,8 @@ def conserved(
     """
     group = _Group({name: [s.Atom(name, (s.Wildcard(),) * len(flows.columns_of[name]))] for name in relations})
     while True:
-        by_action: dict[str, list[Write]] = {}
-        for write in (write for name in group.patterns for write in flows.writes_to[name]):
-            if write in writes and group.meets(write.fact):
-                by_action.setdefault(write.action.name, []).append(write)
+        filling = (write for name in group.patterns for write in flows.writes_to[name] if write in writes)
+        by_action = grouped((write.action.name, write) for write in filling if group.meets(write.fact))
         footprints = ((flows.footprints[action], its_writes) for action, its_writes in by_action.items())
         adding = next((f for f, its_writes in footprints if not _conserves(its_writes, f, group, trading)), None)
         if adding is None:

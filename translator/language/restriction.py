@@ -4,6 +4,7 @@ from collections import defaultdict, deque
 from typing import assert_never
 
 from dcds2smv.translator.errors import LimitError
+from dcds2smv.translator.grouping import grouped
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.formulas import free_variables
 
@@ -125,10 +126,7 @@ class _Confinement:
     def _junction(self, conjunctive: bool, parts: list[tuple[s.Formula, bool]], known: Names) -> Names:
         if not conjunctive:
             return frozenset.intersection(*[known | self._added(*part, known) for part in parts])
-        readers = defaultdict(list)
-        for index, (part, _) in enumerate(parts):
-            for name in self._free_in(part):
-                readers[name].append(index)
+        readers = grouped((name, index) for index, (part, _) in enumerate(parts) for name in self._free_in(part))
         found = set(known)
         queue, queued = deque(range(len(parts))), set(range(len(parts)))
         while queue:
@@ -136,7 +134,7 @@ class _Confinement:
             new = self._added(*parts[index], found) - found
             found |= new
             # A part is worth another look only when one of its variables has become known.
-            again = sorted({reader for name in new for reader in readers[name]} - queued)
+            again = sorted({reader for name in new for reader in readers.get(name, ())} - queued)
             queue += again
             queued.update(again)
             queued.remove(index)

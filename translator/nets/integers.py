@@ -6,6 +6,7 @@ from itertools import pairwise
 from math import ceil, floor, inf
 from typing import NamedTuple
 
+from dcds2smv.translator.grouping import UnionFind, grouped
 from dcds2smv.translator.nets.guards import comparisons
 from dcds2smv.translator.nets.net import Access, Comparison, Guard, Literal, Net, Transition, Type, Variable
 from dcds2smv.translator.nets.problems import Problems
@@ -66,12 +67,11 @@ def _refuse(transitions: Iterable[Transition], wide: Sequence[str], problems: Pr
 
 def _groups(net: Net, tests: Iterable[Comparison]) -> list[frozenset[str]]:
     """Returns the variables that are compared with each other, directly or not."""
-    group = {name: frozenset([name]) for name in net.variables}
+    linked = UnionFind()
     for left, _, right in tests:
-        if isinstance(right, Access) and right.variable not in group[left.variable]:
-            joined = group[left.variable] | group[right.variable]
-            group |= dict.fromkeys(joined, joined)
-    return list(dict.fromkeys(group.values()))
+        if isinstance(right, Access):
+            linked.union(left.variable, right.variable)
+    return list(map(frozenset, grouped((linked.find(name), name) for name in net.variables).values()))
 
 
 def _sample(group: Sequence[Variable], tests: Iterable[Comparison], per_gap: int) -> list[int]:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from dcds2smv.translator.grouping import grouped
 from dcds2smv.translator.propositional.model import Model
 
 
@@ -24,9 +25,7 @@ def system_nodes(model: Model) -> list[int]:
 def state_graph(model: Model) -> StateGraph:
     """The graph of a complete model. State k is the node `system_nodes(model)[k]`."""
     number = {node: state for state, node in enumerate(system_nodes(model))}
-    actions: dict[tuple[int, int], list[str]] = {}
-    for node, state in number.items():
-        for action, target in model.named_steps(node):
-            actions.setdefault((state, number[target]), []).append(model.action_names[action])
+    steps = ((state, *step) for node, state in number.items() for step in model.named_steps(node))
+    actions = grouped(((state, number[target]), model.action_names[action]) for state, action, target in steps)
     transitions = tuple((source, target, tuple(names)) for (source, target), names in actions.items())
     return StateGraph(tuple(map(model.describe, number)), transitions)

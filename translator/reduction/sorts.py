@@ -6,6 +6,7 @@ from enum import IntEnum
 from itertools import count, repeat
 from typing import TypeVar, assert_never
 
+from dcds2smv.translator.grouping import UnionFind, grouped
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.formulas import calls, variables_in, walk
 from dcds2smv.translator.reduction.core import LIVE, Column, Core, assert_never_in_core, relation_read
@@ -52,8 +53,7 @@ class Sort:
 
 
 def one_sort(core: Core, *, whole_order: bool = False) -> tuple[Sort, ...]:
-    inputs = tuple((action.name, each) for action in core.actions for each in action.inputs)
-    sort = Sort(tuple(_columns(core)), tuple(called_services(core)), core.spec.constants, inputs)
+    sort = Sort(tuple(_columns(core)), tuple(called_services(core)), core.spec.constants, _inputs(core))
     if whole_order and core.spec.numeric:
         return (replace(sort, numbers=Numbers.ORDER),)
     return (sort.comparing(node for node in _nodes(core) if isinstance(node, s.Compare)),)
@@ -121,14 +121,9 @@ def infer_sorts(core: Core) -> tuple[Sort, ...]:
         for column in sort.columns:
             unifier.union(core.sliced(column), sort)
         unifier.meetings += [(sort, text) for text in sort.constants]
-    columns: dict[Hashable, list[Column]] = {}
-    for column in _columns(core):
-        columns.setdefault(unifier.find(column), []).append(column)
-    inputs: dict[Hashable, list[tuple[str, s.Input]]] = {}
-    for action in core.actions:
-        for each in action.inputs:
-            inputs.setdefault(root := unifier.find((action.name, each.name)), []).append((action.name, each))
-            columns.setdefault(root, [])
+    columns = grouped((unifier.find(column), column) for column in _columns(core))
+    inputs = grouped((unifier.find((action, each.name)), (action, each)) for action, each in _inputs(core))
+    columns |= {root: [] for root in inputs if root not in columns}
     constants: dict[Hashable, set[str]] = {root: set() for root in columns}
     for place, text in unifier.meetings:
         constants.setdefault(unifier.find(place), set()).add(text)
@@ -148,12 +143,16 @@ def _columns(core: Core) -> Iterator[Column]:
     return ((name, i) for name, positions in core.columns.items() for i in range(len(positions)))
 
 
+def _inputs(core: Core) -> tuple[tuple[str, s.Input], ...]:
+    return tuple((action.name, each) for action in core.actions for each in action.inputs)
+
+
 def called_services(core: Core) -> list[s.Service]:
     called = {call.service for action in core.actions for effect in action.effects for call in calls(effect.facts)}
     return [service for service in core.spec.services.values() if service.name in called]
 
 
-class Unifier:
+class Unifier(UnionFind):
     """Union-find over the places that hold a value.
 
     A place is a column, `(action name, parameter)`, `(scope, variable name)`, a service's name for its answer, or
@@ -161,19 +160,11 @@ class Unifier:
     """
 
     def __init__(self, core: Core) -> None:
-        self._core, self._parent = core, dict[Hashable, Hashable]()
+        super().__init__()
+        self._core = core
         self.meetings: list[tuple[Hashable, str]] = []
         self.comparisons: list[tuple[Hashable, s.Compare]] = []
         self.variables: set[str] = set()
-
-    def find(self, place: Hashable) -> Hashable:
-        while (parent := self._parent.get(place, place)) != place:
-            self._parent[place] = place_above = self._parent.get(parent, parent)
-            place = place_above
-        return place
-
-    def union(self, first: Hashable, second: Hashable) -> None:
-        self._parent[self.find(first)] = self.find(second)
 
     def share(self, places: Iterable[Hashable], terms: Iterable[s.Term], scope: Hashable) -> None:
         """Puts each term into the place at the same position."""

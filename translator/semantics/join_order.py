@@ -1,10 +1,10 @@
 """An order in which to join the parts of a conjunction. Every order gives the same answers."""
 
-from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from math import prod
 from typing import NamedTuple
 
+from dcds2smv.translator.grouping import grouped
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.formulas import conjuncts, disjuncts, free_variables
 from dcds2smv.translator.language.renaming import rename_apart
@@ -78,10 +78,7 @@ def _stages(parts: Sequence[s.Formula], bound: Collection[str], first: Collectio
     """
     variables = [[name for name in free_variables(part) if name not in bound] for part in parts]
     unbound = [set(names) for names in variables]
-    readers = defaultdict(list)
-    for index, names in enumerate(variables):
-        for name in names:
-            readers[name].append(index)
+    readers = grouped((name, index) for index, names in enumerate(variables) for name in names)
 
     def is_ready(index: int) -> bool:
         return len(unbound[index]) <= isinstance(parts[index], s.Equal)

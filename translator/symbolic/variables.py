@@ -1,15 +1,14 @@
 """Gives facts that exclude each other one variable, and puts the variables in an order that keeps BDDs small."""
 
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from statistics import fmean
-from typing import TypeVar
 
+from dcds2smv.translator.grouping import grouped
 from dcds2smv.translator.semantics.database import Fact
 from dcds2smv.translator.semantics.interpreter import GroundCall
 from dcds2smv.translator.symbolic import conditions as c
 from dcds2smv.translator.symbolic.model import GroundAction, State, Variable
-
-_Item = TypeVar("_Item", bound=Hashable)
 
 _MOST_TRIES, _ALL_TRIES = 300, 30_000
 _FORCE_ROUNDS = 30
@@ -60,10 +59,10 @@ class _Grouper:
     def _candidates(self, likely: Iterable[Sequence[Fact]]) -> Iterator[Sequence[Fact]]:
         """Yields groups to try: a relation, its rows that differ in one column, then facts that replace each other."""
         yield from likely
-        yield from _grouped((fact.relation, fact) for fact in self._free)
+        yield from grouped((fact.relation, fact) for fact in self._free).values()
         for position in reversed(range(max((len(fact.row) for fact in self._free), default=0))):
             wide = (fact for fact in self._free if len(fact.row) > max(1, position))
-            yield from _grouped(((f.relation, f.row[:position], f.row[position + 1 :]), f) for f in wide)
+            yield from grouped(((f.relation, f.row[:position], f.row[position + 1 :]), f) for f in wide).values()
         for fact in reversed(list(self._free)):
             if fact in self._free:
                 yield self._with_sources(fact)
@@ -109,18 +108,9 @@ def _used_up(move: GroundAction) -> list[Fact]:
     return [fact for fact, truth in move.needs.items() if truth and move.deletes.get(fact) is True]
 
 
-def _grouped(pairs: Iterable[tuple[Hashable, _Item]]) -> list[list[_Item]]:
-    groups: dict[Hashable, list[_Item]] = {}
-    for key, item in pairs:
-        groups.setdefault(key, []).append(item)
-    return list(groups.values())
-
-
 def _ordered(size: int, links: Sequence[frozenset[int]]) -> list[int]:
     """Orders the items: first those in most links, then the rest breadth first and drawn together by FORCE."""
-    degrees = [0] * size
-    for item in (item for link in links for item in link):
-        degrees[item] += 1
+    degrees = Counter(item for link in links for item in link)
     hubs = [item for item in range(size) if degrees[item] > max(12, len(links) // 2)]
     local = [rest for link in links if 1 < len(rest := sorted(link.difference(hubs))) <= max(4, size // 2)]
     around: dict[int, list[int]] = {item: [] for item in range(size) if item not in hubs}

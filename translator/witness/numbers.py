@@ -4,6 +4,7 @@ from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
+from dcds2smv.translator.grouping import grouped
 from dcds2smv.translator.language.numerals import ascending, exactly, gaps, numbers_between, spelt
 from dcds2smv.translator.semantics.database import Value
 
@@ -56,9 +57,7 @@ def plainest(values: Iterable[Value], constants: Sequence[str]) -> dict[Value, V
     if not (numbers := ascending(set(values).difference(constants))):
         return {}
     stretches, sizes = gaps(constants), list(map(Decimal, ascending(constants)))
-    groups: dict[int, list[str]] = {}
-    for number in numbers:
-        groups.setdefault(bisect_left(sizes, Decimal(number)), []).append(number)
+    groups = grouped((bisect_left(sizes, Decimal(number)), number) for number in numbers)
     return {
         old: new
         for gap, group in groups.items()
