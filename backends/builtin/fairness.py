@@ -55,7 +55,8 @@ class FairCycles(Generic[Position]):
 
         def follow(targets: Iterable[Position]) -> None:
             for target in targets:
-                tour.take(tour.best([edge for edge in self._edges(tour.positions[-1], component) if edge[2] == target]))
+                edges = (edge for edge in self._edges(tour.positions[-1], component) if edge[2] == target)
+                tour.take(max(edges, key=lambda edge: len(edge[1].discharges & tour.owed)))
 
         def successors(position: Position) -> Iterator[Position]:
             return (target for _, _, target in self._edges(position, component))
@@ -121,9 +122,6 @@ class _Tour(Generic[Position]):
         self.owed = set(cycles.enabled(start))
         self._served: set[FairnessConstraint] = set()
         self._old_values: set[int] | None = None
-
-    def best(self, edges: list[_Edge[Position]]) -> _Edge[Position]:
-        return max(edges, key=lambda edge: len(edge[1].discharges & self.owed))
 
     def take(self, edge: _Edge[Position]) -> None:
         number, step, target = edge

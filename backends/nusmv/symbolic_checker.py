@@ -200,15 +200,11 @@ def _opaque(formula: Formula) -> Formula:
         return p.apply(Op.NOT, p.FALSE)
     inner, truth = _unnegated(formula, True)
     is_universal = inner.op in (_EXISTENTIAL if truth else (Op.EX, Op.EF, Op.EG, Op.EU))
-    return formula if is_universal or not _is_temporal(formula) else p.apply(Op.AU, p.FALSE, formula)
-
-
-def _is_temporal(formula: Formula) -> bool:
-    return any(part.op not in p.CONNECTIVES for part in p.subformulas(formula))
+    return formula if is_universal or not p.is_temporal(formula) else p.apply(Op.AU, p.FALSE, formula)
 
 
 def _is_invariant(formula: Formula) -> bool:
-    return formula.op is Op.G and not _is_temporal(formula.parts[0])
+    return formula.op is Op.G and not p.is_temporal(formula.parts[0])
 
 
 def _linear_conjuncts(formula: Formula) -> list[Formula]:

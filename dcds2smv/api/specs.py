@@ -44,10 +44,6 @@ def _is_net(start: str, name: str) -> bool:
     return name.lower().endswith((".pnml", ".pnmlx")) or bool(_XML.match(start))
 
 
-def as_spec(spec: SpecLike) -> Spec:
-    return spec if isinstance(spec, Spec) else load(spec)
-
-
 def start(
     spec: SpecLike, scope: int | None, limits: Limits | None, progress: Callable[[str], None] | None
 ) -> tuple[Spec, Limits, Clock]:
@@ -58,7 +54,7 @@ def start(
     clock = limits.clock(progress)
     if isinstance(spec, Spec) and scope is None:
         return spec, limits, clock
-    return clock.read(lambda: within_scope(as_spec(spec), scope)), limits, clock
+    return clock.read(lambda: within_scope(spec if isinstance(spec, Spec) else load(spec), scope)), limits, clock
 
 
 def select(spec: Spec, names: str | Iterable[str] | None) -> list[Property]:

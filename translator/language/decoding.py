@@ -1,6 +1,5 @@
 """Turns bytes, as people save them, into clean text."""
 
-import codecs
 import re
 import unicodedata
 from pathlib import Path
@@ -12,13 +11,7 @@ from dcds2smv.translator.language.source import Diagnostic, Source, Span, SpecEr
 MAX_SPEC_BYTES = 32 * 2**20
 
 # UTF-32 comes first: its little-endian mark starts with that of UTF-16.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "UTF-32-LE"),
-    (codecs.BOM_UTF32_BE, "UTF-32-BE"),
-    (codecs.BOM_UTF16_LE, "UTF-16-LE"),
-    (codecs.BOM_UTF16_BE, "UTF-16-BE"),
-    (codecs.BOM_UTF8, "UTF-8"),
-)
+_MARKED = ("UTF-32-LE", "UTF-32-BE", "UTF-16-LE", "UTF-16-BE", "UTF-8")
 
 
 def read_stream(stream: BinaryIO, name: str, limit: int) -> bytes:
@@ -38,8 +31,8 @@ def read_file(path: Path, limit: int) -> bytes:
 
 def marked_encoding(data: bytes) -> str | None:
     """Returns the encoding that a byte-order mark, or the zero bytes of UTF-16, give away."""
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
+    for encoding in _MARKED:
+        if data.startswith("\N{BYTE ORDER MARK}".encode(encoding)):
             return encoding
     head = data[:400]
     even, odd = head[0::2].count(0), head[1::2].count(0)

@@ -1,5 +1,6 @@
 """Source text, positions in it, and messages that point at them."""
 
+import re
 import unicodedata
 from bisect import bisect_right
 from collections.abc import Iterable
@@ -74,10 +75,7 @@ class Source:
 
     @cached_property
     def _line_starts(self) -> list[int]:
-        starts = [0]
-        for line in self.text.split("\n")[:-1]:
-            starts.append(starts[-1] + len(line) + 1)
-        return starts
+        return [0, *(line_end.end() for line_end in re.finditer("\n", self.text))]
 
     def line_of(self, offset: int) -> int:
         return bisect_right(self._line_starts, offset)

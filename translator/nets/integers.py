@@ -76,13 +76,8 @@ def _groups(net: Net, tests: Iterable[Comparison]) -> list[frozenset[str]]:
 
 def _sample(group: Sequence[Variable], tests: Iterable[Comparison], per_gap: int) -> list[int]:
     """Returns each constant that matters, and up to `per_gap` integers from each gap around them."""
-    marks = [test.right.value for test in tests if isinstance(test.right, Literal)]
-    marks += [
-        mark
-        for variable in group
-        for mark in (variable.least, variable.most, variable.initial.value)
-        if mark is not None
-    ]
+    marks: list[object] = [test.right.value for test in tests if isinstance(test.right, Literal)]
+    marks += [mark for each in group for mark in (each.least, each.most, each.initial.value)]
     cuts = sorted({mark for mark in marks if isinstance(mark, Decimal)})
     sample = {int(cut) for cut in cuts if cut == int(cut)}
     sample.update(range(ceil(cuts[0]) - per_gap, ceil(cuts[0])))

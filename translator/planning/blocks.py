@@ -64,9 +64,8 @@ def block_of(quantifier: s.Quantifier) -> Block:
         guard = fm.conjunction([guard, *map(necessary, temporal)])
         live = known_live(guard)
         guard = fm.conjunction([guard, *(s.Live((s.Variable(name),)) for name in must_live if name not in live)])
-    return Block(
-        tuple(variables), guard, fm.disjunction(map(fm.negation, temporal)) if universal else fm.conjunction(temporal)
-    )
+    rest = fm.disjunction(map(fm.negation, temporal)) if universal else fm.conjunction(temporal)
+    return Block(tuple(variables), guard, rest)
 
 
 def linear_conjuncts(formula: s.Formula) -> list[s.Formula]:

@@ -112,6 +112,10 @@ def subformulas(*roots: Formula) -> Iterator[Formula]:
             stack.extend((part, False) for part in reversed(formula.parts))
 
 
+def is_temporal(formula: Formula) -> bool:
+    return any(part.op not in CONNECTIVES for part in subformulas(formula))
+
+
 def written_size(formula: Formula, iff_copies: int = 1) -> int:
     """The number of operators with sharing written out, where `<->` and a fair AU repeat their parts."""
     sizes: dict[Formula, int] = {}

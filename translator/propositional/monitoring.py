@@ -96,7 +96,7 @@ class Monitored:
             return Formula(Op.SOME_JUMP, (self._fair(formula, inner, binders),), inner)
         if formula.fair and not guessing:
             return self._fair(formula, copy, binders)
-        if here.may_monitor and (op in (Op.MU, Op.NU) or (guessing and _is_temporal(formula))):
+        if here.may_monitor and (op in (Op.MU, Op.NU) or (guessing and p.is_temporal(formula))):
             inner = self._child(copy, here.layer, False)
             return Formula(Op.SOME_JUMP, (self._rewrite(formula, inner, binders),), inner)
         if op in p.JUMPS:
@@ -189,7 +189,3 @@ class Monitored:
             if constraints:
                 parts.append(f"{title} {', '.join(self._fairness.describe(c, node) for c in sorted(constraints))}")
         return "; ".join(parts)
-
-
-def _is_temporal(formula: Formula) -> bool:
-    return any(part.op not in p.CONNECTIVES for part in p.subformulas(formula))

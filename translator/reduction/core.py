@@ -169,9 +169,8 @@ def build_core(spec: s.Spec, plan: Plan, cover_goals: Sequence[s.Formula] = ()) 
         return Jump(source, target, s.Action(rule.action, variables, keeps, effects, (rule,)))
 
     def closed(seen: Observation) -> Observation:
-        body = fm.conjunction(
-            [tracked(seen.layer) if fm.free_variables(seen.formula) else fm.TRUE, explicit(seen.formula)]
-        )
+        in_layer = tracked(seen.layer) if fm.free_variables(seen.formula) else fm.TRUE
+        body = fm.conjunction([in_layer, explicit(seen.formula)])
         return seen._replace(formula=fm.exists(fm.free_variables(body), body, any_value=True))
 
     return Core(
@@ -216,11 +215,8 @@ def explicit(formula: s.Formula) -> s.Formula:
     body = explicit(formula.body)
     guarded = set(formula.variables) if formula.any_value else known_live(body, not formula.universal)
     if live := [s.Live((s.Variable(name),)) for name in formula.variables if name not in guarded]:
-        body = (
-            fm.negation(fm.conjunction([*live, fm.negation(body)]))
-            if formula.universal
-            else fm.conjunction([*live, body])
-        )
+        deciding = fm.conjunction([*live, fm.negation(body) if formula.universal else body])
+        body = fm.negation(deciding) if formula.universal else deciding
     return replace(formula, body=body, any_value=True)
 
 

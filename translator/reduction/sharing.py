@@ -15,8 +15,6 @@ from dcds2smv.translator.propositional.formulas import Op
 from dcds2smv.translator.reduction.core import Jump, layer_relation, map_atoms
 from dcds2smv.translator.reduction.reduce import Reduced
 
-_JUMPS = (Op.SOME_JUMP, Op.EVERY_JUMP)
-
 
 def with_shared_layers(reduced: Reduced) -> Reduced:
     core, plan = reduced.core, reduced.plan
@@ -48,7 +46,7 @@ def with_shared_layers(reduced: Reduced) -> Reduced:
         for node in p.subformulas(formula):
             parts = tuple(done[part] for part in node.parts)
             done[node] = replace(node, parts=parts) if parts != node.parts else node
-            if node.op in _JUMPS and node.index in hosts:
+            if node.op in p.JUMPS and node.index in hosts:
                 body = _only_if(p.Formula(Op.PROPOSITION, index=marks[node.index]), parts[0], node.op)
                 done[node] = replace(node, parts=(body,), index=hosts[node.index])
             elif node.fair and node.index in hosts:
@@ -76,7 +74,7 @@ def _hosts(reduced: Reduced) -> tuple[dict[int, int], dict[int, str]]:
     """Returns the layer that stands for each shared one, and the property that each layer belongs to."""
     core, plan = reduced.core, reduced.plan
     sort_of = {column: number for number, sort in enumerate(reduced.sorts) for column in sort.columns}
-    owners = {x.index: goal.name for goal in plan.goals for x in p.subformulas(goal.formula) if x.op in _JUMPS}
+    owners = {x.index: goal.name for goal in plan.goals for x in p.subformulas(goal.formula) if x.op in p.JUMPS}
     with_exits = {jump.source for jump in core.jumps}
     groups: dict[Hashable, dict[str, int]] = {}
     for number, layer in enumerate(plan.layers):
