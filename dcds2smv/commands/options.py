@@ -9,13 +9,7 @@ from typing import Any, TypeAlias
 import click
 
 from dcds2smv.commands.watchdog import run_command
-from dcds2smv.translator.limits import (
-    DEFAULT_MAX_COMMITMENTS,
-    DEFAULT_MAX_STATES,
-    DEFAULT_MAX_VALUES,
-    Limits,
-    RunningLimits,
-)
+from dcds2smv.translator.limits import DEFAULT_MAX_STATES, Limits, RunningLimits
 
 Command: TypeAlias = Callable[..., None]
 
@@ -31,6 +25,11 @@ def _property_names(ctx: click.Context, _: click.Parameter, start: str) -> list[
     return [name for name in names if name.startswith(start)]
 
 
+def _bound_option(name: str, least: int, meaning: str, default: int | None = None) -> Callable[[Command], Command]:
+    numbers = click.IntRange(min=least)
+    return click.option(name, type=numbers, default=default, show_default=True, metavar="N", help=meaning)
+
+
 spec_argument = click.argument("spec_file", metavar="SPEC", type=click.Path(readable=False, path_type=Path))
 json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 force_option = click.option("--force", is_flag=True, help="Replace files that were written or edited by hand.")
@@ -44,11 +43,8 @@ encoding_option = click.option(
     show_default=True,
     help="How SMV describes the system: as a list of states, or with variables for the facts.",
 )
-scope_option = click.option(
-    "--scope",
-    type=click.IntRange(min=0),
-    metavar="N",
-    help="Leave out the steps that would put more than N values of one sort into a state.",
+scope_option = _bound_option(
+    "--scope", 0, "Leave out the steps that would put more than N values of one sort into a state."
 )
 draw_option = click.option(
     "--draw",
@@ -76,27 +72,18 @@ _SHARED = (
         show_default=True,
         help="The paper's construction, isomorphism classes, or those after slicing and sorts.",
     ),
-    click.option(
-        "--max-states",
-        type=click.IntRange(min=1),
-        metavar="N",
-        help=f"Stop after N states.  [default: {DEFAULT_MAX_STATES}]",
-    ),
-    click.option(
+    _bound_option("--max-states", 1, f"Stop after N states.  [default: {DEFAULT_MAX_STATES}]"),
+    _bound_option(
         "--max-values",
-        type=click.IntRange(min=0),
-        default=DEFAULT_MAX_VALUES,
-        show_default=True,
-        metavar="N",
-        help="Stop at a state with more than N non-constant values, call history included.",
+        0,
+        "Stop at a state with more than N non-constant values, call history included.",
+        Limits.max_values,
     ),
-    click.option(
+    _bound_option(
         "--max-commitments",
-        type=click.IntRange(min=1),
-        default=DEFAULT_MAX_COMMITMENTS,
-        show_default=True,
-        metavar="N",
-        help="Stop at a step whose calls can be answered in more than N ways.",
+        1,
+        "Stop at a step whose calls can be answered in more than N ways.",
+        Limits.max_commitments,
     ),
     click.option(
         "--max-memory",
