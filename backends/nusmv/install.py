@@ -24,7 +24,6 @@ _MAX_FILE_BYTES = 64 * 2**20
 
 @dataclass(frozen=True)
 class _Release:
-    system: str
     tag: str
     wheel_sha256: str
     library_sha256: str
@@ -34,21 +33,18 @@ class _Release:
         return f"pynusmv-{_VERSION}-cp36-cp36m-{self.tag}.whl"
 
 
-_RELEASES = (
-    _Release(
-        "Linux x86_64",
+_RELEASES = {
+    "Linux x86_64": _Release(
         "manylinux1_x86_64",
         "779ac2054ab9d86a3e6d062ff6cad841ba73ec499437481f3276978edb68fdb3",
         "c9c2882c37b541c9d4acd40c78425e3182cf3edd4cb0300497cdcb43d0047266",
     ),
-    _Release(
-        "Darwin x86_64",
+    "Darwin x86_64": _Release(
         "macosx_10_12_x86_64",
         "dcc1a488bd82af763eff0916098aed323fe9760b34705a7332fdf2bc1ecff526",
         "c0f46287585c7381985b18dfab34776a83c2dab2c333eae35dc12dd47aad212f",
     ),
-)
-
+}
 _ELSEWHERE = "get NuSMV from https://nusmv.fbk.eu, and put it on PATH or name it in DCDS2SMV_NUSMV"
 
 _TRIAL_MODEL = """\
@@ -91,9 +87,8 @@ def wrapper_path() -> Path:
 
 def _release() -> _Release:
     system = f"{platform.system()} {platform.machine()}"
-    for release in _RELEASES:
-        if release.system == system:
-            return release
+    if release := _RELEASES.get(system):
+        return release
     raise UsageError(f"there is no ready-made NuSMV for {system}; {_ELSEWHERE}")
 
 

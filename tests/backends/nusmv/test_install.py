@@ -43,7 +43,7 @@ def pin_wheel(tmp_path, monkeypatch):
                 "pynusmv-1.0rc8.dist-info/METADATA", "Metadata-Version: 2.1\nName: pynusmv\nVersion: 1.0rc8\n"
             )
         digest = hashlib.sha256(wheel.read_bytes()).hexdigest()
-        monkeypatch.setattr(install, "_RELEASES", (dataclasses.replace(release, wheel_sha256=digest),))
+        monkeypatch.setattr(install, "_release", lambda: dataclasses.replace(release, wheel_sha256=digest))
         return wheel
 
     return pin
