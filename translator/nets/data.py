@@ -7,7 +7,7 @@ from dcds2smv.translator.language.numerals import spelt
 from dcds2smv.translator.language.printer import quote
 from dcds2smv.translator.nets.guards import accesses, comparisons
 from dcds2smv.translator.nets.integers import Choices
-from dcds2smv.translator.nets.names import Names, Strings
+from dcds2smv.translator.nets.names import Names, string_speller
 from dcds2smv.translator.nets.net import TRUE, Access, Comparison, Guard, Literal, Net, Transition, Type, Variable
 from dcds2smv.translator.nets.places import Firing
 
@@ -16,7 +16,7 @@ class Data:
     """The text for a net's variables. In a guard, a relation's name also stands for its value before the step."""
 
     def __init__(self, net: Net, choices: Mapping[tuple[str, str], Choices], names: Names) -> None:
-        self._variables, self._choices, self._strings = net.variables, choices, Strings()
+        self._variables, self._choices, self._spelling = net.variables, choices, string_speller()
         self.relations = {name: names.new(name, "v") for name in net.variables}
         self._inputs = {name: names.new(f"new_{relation}") for name, relation in self.relations.items()}
 
@@ -73,7 +73,7 @@ class Data:
             return (self._inputs if term.written else self.relations)[term.variable]
         if isinstance(term.value, Decimal):
             return spelt(term.value)
-        return quote(term.value if term.type is Type.BOOLEAN else self._strings.spelling(term.value))
+        return quote(term.value if term.type is Type.BOOLEAN else self._spelling(term.value))
 
 
 def _is_lookup(test: Comparison) -> bool:

@@ -3,7 +3,8 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
+from functools import cache
 
 from dcds2smv.translator.language.source import printable
 from dcds2smv.translator.language.words import LTL_OPERATORS, RESERVED
@@ -20,14 +21,6 @@ def labels(nodes: Collection[Place] | Collection[Transition]) -> dict[str, str]:
     return {node.id: name_and_id(node.name, node.id) if uses[node.name] > 1 else node.name for node in nodes}
 
 
-def _unused(wanted: str, taken: set[str]) -> str:
-    name, number = wanted, 1
-    while name in taken:
-        name = f"{wanted}_{(number := number + 1)}"
-    taken.add(name)
-    return name
-
-
 class Names:
     """One set of names in a spec."""
 
@@ -39,17 +32,18 @@ class Names:
         name = unicodedata.normalize("NFC", "_".join(re.findall(r"[^\W_]+", text)))[:_LONGEST]
         if not name[:1].isalpha() or name in _KEYWORDS:
             name = f"{prefix}_{name}".rstrip("_")
-        return _unused(name, self._taken)
+        return self.unused(name)
+
+    def unused(self, wanted: str) -> str:
+        """Takes the wanted name, with a number after it if it is taken already."""
+        name, number = wanted, 1
+        while name in self._taken:
+            name = f"{wanted}_{(number := number + 1)}"
+        self._taken.add(name)
+        return name
 
 
-class Strings:
-    """Spells each string in a way that a spec can hold, and different ones differently."""
-
-    def __init__(self) -> None:
-        self._spelt: dict[str, str] = {}
-        self._taken: set[str] = set()
-
-    def spelling(self, text: str) -> str:
-        if text not in self._spelt:
-            self._spelt[text] = _unused(unicodedata.normalize("NFC", printable(text)), self._taken)
-        return self._spelt[text]
+def string_speller() -> Callable[[str], str]:
+    """Returns a function that spells each string in a way that a spec can hold, and different ones differently."""
+    spellings = Names()
+    return cache(lambda text: spellings.unused(unicodedata.normalize("NFC", printable(text))))
