@@ -17,10 +17,11 @@ from dcds2smv.translator.loading import load_text
 from dcds2smv.translator.planning.tracking import Plan
 from dcds2smv.translator.reduction.core import build_core
 from dcds2smv.translator.semantics.database import Database, Fact
-from dcds2smv.translator.semantics.interpreter import enabled_moves, initial_state, moves_of
+from dcds2smv.translator.semantics.interpreter import initial_state, moves_of
 from dcds2smv.translator.semantics.queries import Queries
 from support.concrete import Budget, Concrete
 from support.effort import trials
+from support.walks import enabled_moves
 
 NAMES = "abcdefgh"
 SIZE = 30

@@ -8,10 +8,10 @@ from click.testing import CliRunner
 import dcds2smv
 from dcds2smv.commands.main import cli
 from dcds2smv.translator.limits import Limits
-from dcds2smv.translator.semantics.interpreter import enabled_moves
 from dcds2smv.translator.simulation.random_walk import RandomWalk
 from dcds2smv.translator.simulation.session import Simulation
 from support.corpus import CONFORMANCE
+from support.walks import enabled_moves
 
 BANK = """
 relation Account(id, owner), Rated(id, stars);

@@ -10,6 +10,11 @@ from dcds2smv.translator.semantics.outcomes import Outcomes
 from support.concrete import Budget, Concrete, live_values, names_in_did
 
 
+def enabled_moves(spec, state):
+    """The moves that a rule allows. A constraint may still refuse every outcome of one."""
+    return [move for action in spec.actions.values() for move in interpreter.moves_of(spec, state, action)]
+
+
 def random_step(spec, state, random):
     """A move, its answers and the next state, or None if a few tries found none. Forgotten values come back."""
     for action in random.sample(list(spec.actions.values()), len(spec.actions)):

@@ -51,11 +51,6 @@ def initial_state(spec: s.Spec) -> State:
     return State(Database(Fact(*row) for row in rows))
 
 
-def enabled_moves(spec: s.Spec, state: State) -> list[Move]:
-    """Returns the moves that a rule allows. A constraint may still refuse every outcome of one."""
-    return [move for action in spec.actions.values() for move in moves_of(spec, state, action)]
-
-
 def moves_of(spec: s.Spec, state: State, action: s.Action, first_new: int | None = None) -> list[Move]:
     """Returns the action's moves, with each input that makes a difference. New values count up from `first_new`."""
     queries = Queries(state.database, spec.constants)

@@ -11,6 +11,7 @@ from dcds2smv.translator.semantics import interpreter
 from support.corpus import case
 from support.effort import only_in_a_long_run, trials
 from support.random_specs import random_spec
+from support.walks import enabled_moves
 
 COUNTER = """
 relation At(n), Next(n, m);
@@ -28,7 +29,7 @@ def least_renaming(state):
 
 def successors(spec, state):
     held = sorted(value for value in state.values() if isinstance(value, int))
-    for move in interpreter.enabled_moves(spec, state):
+    for move in enabled_moves(spec, state):
         calls = interpreter.calls_of(spec, state, move)
         new = [value for value in range(1, len(held) + len(calls) + 1) if value not in held][: len(calls)]
         options = [spec.services[call.service].range or [*spec.constants, *held, *new] for call in calls]

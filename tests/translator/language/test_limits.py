@@ -11,9 +11,10 @@ from dcds2smv.translator.language.parser import MAX_ERRORS, MAX_NESTING
 from dcds2smv.translator.language.printer import show_formula
 from dcds2smv.translator.language.source import SpecError
 from dcds2smv.translator.loading import load_file, load_text
-from dcds2smv.translator.semantics.interpreter import Move, enabled_moves, initial_state
+from dcds2smv.translator.semantics.interpreter import Move, initial_state
 from support.effort import only_in_a_long_run, trials
 from support.random_specs import random_spec
+from support.walks import enabled_moves
 
 HEAD = "relation R(x); init R('a'), R('b');\n"
 NAMES = [f"x{i}" for i in range(2000)]

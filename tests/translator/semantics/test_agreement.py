@@ -7,11 +7,12 @@ import pytest
 
 from dcds2smv.translator.loading import load_text
 from dcds2smv.translator.semantics.database import Database, Fact
-from dcds2smv.translator.semantics.interpreter import GroundCall, Refused, State, calls_of, enabled_moves, step
+from dcds2smv.translator.semantics.interpreter import GroundCall, Refused, State, calls_of, step
 from dcds2smv.translator.semantics.queries import Queries
 from support.concrete import Budget, Concrete
 from support.random_specs import random_spec
 from support.random_vocabulary import Vocabulary
+from support.walks import enabled_moves
 
 POOL = range(1, 4)
 

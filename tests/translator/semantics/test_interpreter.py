@@ -7,10 +7,10 @@ from dcds2smv.translator.semantics.interpreter import (
     Move,
     Refused,
     calls_of,
-    enabled_moves,
     initial_state,
     step,
 )
+from support.walks import enabled_moves
 
 DECLARATIONS = """
 relation R(x), S(x, y), T(x);
