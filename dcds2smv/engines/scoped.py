@@ -1,4 +1,4 @@
-"""The engines that search a part of a system which is too large: in scopes, along a trace, or near the start.
+"""The engines that search a part of a system which is too large: in scopes, or along a trace.
 
 What a search leaves out counts as unexplored, so each verdict is one of the spec itself.
 """
@@ -21,7 +21,6 @@ from dcds2smv.translator.language.logic import promises_shortest
 from dcds2smv.translator.language.syntax import Property
 from dcds2smv.translator.propositional.model import Model, Path
 from dcds2smv.translator.reduction.scopes import scope_of
-from dcds2smv.translator.witness.sketch import Taken
 
 # A larger search is checked early too, since a short lasso may be there long before its budget is spent.
 _LARGE_BUDGET = 100_000
@@ -109,31 +108,6 @@ class GuidedEngine(_PartialEngine):
             if trace := goal.met(Obstacle.REFUTED)[-1].trace:
                 explorer = GuidedExplorer(self._system([goal]), self.request.budgets.limits, self.request.clock, trace)
                 yield from self._search(explorer, [goal], self.budget)
-
-
-class ShorteningEngine(_PartialEngine):
-    """A search with no scope among the runs that are shorter than the one found, since that may have missed them."""
-
-    def start(self, goals: Sequence[GoalLog]) -> Job:
-        for log in goals:
-            found, reduced = log.verdicts[0], self.request.reduced([log])
-            assert found.run
-            system = System(replace(reduced, core=replace(reduced.core, jumps=())), self.request.budgets.limits)
-            explorer = Explorer(system, self.request.budgets.limits, self.request.clock, None, probes=False)
-            # To see that a state is a deadlock, the search must try to go on from it.
-            depth = sum(isinstance(event, Taken) for event in found.run.events) - (1 if found.run.stuck else 2)
-            is_exhaustive = False
-            for work in explorer.search(depth):
-                yield work
-                if explorer.work >= self.budget or is_settled(reduced.plan.goals[0], explorer.labels_met):
-                    break
-            else:
-                is_exhaustive = not explorer.stopped
-            near = abstraction_of(explorer)
-            if (answer := next(check_partial(near.model, near.goals))) and answer.path:
-                yield finding_of(near, near.goals[0], answer, BuiltinBackend.name)
-            elif is_exhaustive:
-                yield replace(found, run=replace(found.run, shortest=True), provisional=False)
 
 
 def _verdicts(explorer: Explorer, goals: Sequence[GoalLog]) -> Iterator[Finding]:

@@ -11,7 +11,8 @@ from dcds2smv.engines.explicit import ExplicitEngine
 from dcds2smv.engines.goals import GoalLog
 from dcds2smv.engines.jobs import Engine, Request
 from dcds2smv.engines.protocol import Obstacle
-from dcds2smv.engines.scoped import GuidedEngine, ScopedEngine, ShorteningEngine
+from dcds2smv.engines.scoped import GuidedEngine, ScopedEngine
+from dcds2smv.engines.shortening import ShorteningEngine
 from dcds2smv.translator.planning.safety import safety_of
 
 NOW, NEVER = 0, inf
