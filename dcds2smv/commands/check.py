@@ -9,9 +9,10 @@ from dcds2smv.api import checking
 from dcds2smv.api.results import PropertyResult, Report
 from dcds2smv.api.specs import select
 from dcds2smv.commands import console, options
+from dcds2smv.commands.verdicts import VerdictPrinter
 from dcds2smv.engines.protocol import BACKENDS, BackendName, Declined, Encoding, Obstacle
 from dcds2smv.reports.net_text import soundness_text
-from dcds2smv.reports.text import result_text, summary_text
+from dcds2smv.reports.text import summary_text
 from dcds2smv.translator.limits import Limits
 from dcds2smv.translator.reduction.reduce import Reduction, group_by_slice, reduce_spec
 from dcds2smv.verification.results import unknown
@@ -75,17 +76,9 @@ def check(
     if show_reduction:
         groups = sorted(group_by_slice(spec, selected, reduce), key=lambda group: group[0].span)
         console.show_reductions([reduce_spec(spec, group, reduce, allow_unsure=True) for group in groups])
-    known: dict[str, PropertyResult] = {}
-    unprinted = [] if as_json else [statement.name for statement in reversed(selected)]
-
-    def print_in_order(result: PropertyResult) -> None:
-        known[result.name] = result
-        with progress.cleared():
-            while unprinted and unprinted[-1] in known:
-                click.echo(result_text(known[unprinted.pop()], console.style))
-
+    printer = VerdictPrinter([] if as_json else [statement.name for statement in selected], progress)
     try:
-        with progress:
+        with progress, printer:
             progress("reducing")
             report = checking.check(
                 spec,
@@ -98,14 +91,14 @@ def check(
                 cross_check=cross_check,
                 jobs=jobs,
                 progress=progress,
-                on_result=print_in_order,
+                on_result=printer.add,
             )
             progress("done")
     except KeyboardInterrupt:
         for statement in selected:
             interrupted = unknown(statement, Declined(statement.name, "interrupted"))
-            print_in_order(known.get(statement.name) or PropertyResult.of(interrupted))
-        report = Report(spec, tuple(known[statement.name] for statement in selected))
+            printer.add(printer.known.get(statement.name) or PropertyResult.of(interrupted))
+        report = Report(spec, tuple(printer.known[statement.name] for statement in selected))
 
     console.warn(report.warnings)
     if as_json:

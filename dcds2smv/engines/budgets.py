@@ -53,3 +53,4 @@ class Budgets:
     # Warnings get this much, and half as much as all verdicts took.
     warnings: int = 300_000
     warning_seconds: float = 3
+    note_seconds: float = 1

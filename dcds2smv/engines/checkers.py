@@ -10,15 +10,16 @@ from dcds2smv.engines.budgets import WORK_PER_SECOND
 from dcds2smv.engines.goals import GoalLog
 from dcds2smv.engines.jobs import Job, Request
 from dcds2smv.engines.protocol import Decided, Declined, Obstacle, ScopeVerdict, reason_of
-from dcds2smv.translator.abstraction.follower import LoopTooLong, rests_on_scope, sketch_of
+from dcds2smv.translator.abstraction.follower import LoopTooLong, left_out_by_scope, rests_on_scope, sketch_of
 from dcds2smv.translator.abstraction.pipeline import Abstraction
 from dcds2smv.translator.deadlines import OutOfTime, within
 from dcds2smv.translator.errors import Error
-from dcds2smv.translator.language.syntax import Property
+from dcds2smv.translator.language.syntax import Property, Spec
+from dcds2smv.translator.planning.safety import safety_of
 from dcds2smv.translator.planning.tracking import shape_of
 from dcds2smv.translator.propositional.formulas import CONNECTIVES, Goal, subformulas
 from dcds2smv.translator.propositional.graphs import StateGraph, state_graph
-from dcds2smv.translator.propositional.model import Model
+from dcds2smv.translator.propositional.model import Model, Path
 
 DRAWN_STATES = 60
 # Past these, the built-in checker is done before another has read the model, or built its tableau.
@@ -150,9 +151,17 @@ def finding_of(
         return Declined(goal.name, str(error), Obstacle.UNSURE, checker)
     except Error as error:
         return Declined(goal.name, reason_of(error), checker=checker)
-    caveat = rests_on_scope(model, path) if path and path.telling else None
-    scope = ScopeVerdict.of(reduced.core.spec.scope, holds) if reduced.core.spec.scope and model.cut else None
-    return Decided(goal.name, holds, checker, reduced, run, (caveat,) if caveat else (), graph, scope)
+    spec, notes = reduced.core.spec, [x for x in [path and path.telling and rests_on_scope(model, path)] if x]
+    if spec.scope and model.cut and not holds and (notes or not _is_real(spec, goal, path)):
+        notes += filter(None, [left_out_by_scope(abstraction, path)])
+    scope = ScopeVerdict.of(spec.scope, holds) if spec.scope and model.cut else None
+    return Decided(goal.name, holds, checker, reduced, run, tuple(notes), graph, scope)
+
+
+def _is_real(spec: Spec, goal: Goal, path: Path | None) -> bool:
+    """Tells whether a counterexample in a scope is plainly one of the spec too: a loop, or a violation of safety."""
+    safety = safety_of(spec, spec.properties[goal.name])
+    return bool(safety and safety.holds) or bool(path and path.loop is not None)
 
 
 def _stalled(goal: Goal, checker: str, seconds: float) -> Declined:

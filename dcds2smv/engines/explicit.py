@@ -83,7 +83,7 @@ class _Exploration:
 
     def coverage(self) -> Job:
         yield from self._pieces
-        if self._explorer.is_complete and any(each.holds for each in self._logs.values()):
+        if self._explorer.is_complete:
             whole = abstraction_of(self._explorer)
             yield from coverage_of(whole, [goal for goal in whole.goals if self._logs[goal.name].holds])
 

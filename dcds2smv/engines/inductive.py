@@ -2,14 +2,15 @@
 
 from collections.abc import Generator, Iterable, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import islice
 from pathlib import PurePath
 
 from dcds2smv.backends.z3.backend import NAME, Prover
 from dcds2smv.backends.z3.session import Session, find_library
 from dcds2smv.engines.goals import GoalLog
 from dcds2smv.engines.jobs import Job, Request, Signal, until_decided
-from dcds2smv.engines.protocol import Coverage, Decided, Declined, Obstacle, Proof, reason_of
+from dcds2smv.engines.protocol import Coverage, Decided, Declined, FalsePremise, Obstacle, Proof, reason_of
 from dcds2smv.engines.strengthening import Strengthener
 from dcds2smv.translator.errors import Error
 from dcds2smv.translator.firstorder.system import Clause
@@ -21,10 +22,11 @@ from dcds2smv.translator.language.printer import as_written
 from dcds2smv.translator.language.syntax import Formula, Property, Spec
 from dcds2smv.translator.planning.premises import premises_of
 from dcds2smv.translator.planning.safety import Safety, safety_of
-from dcds2smv.translator.reduction.reduce import Reduced
 
 _NO_PROOF = "no proof was found"
-_MOST_COVERED = 60
+_ONLY_SAFETY = "for tables of any size, only safety (that something never happens) can be proved, and this asks more"
+_TOO_DEEP = "a formula is nested too deeply"
+_MOST_COVERED, _ACTIONS_OF_A_LARGE_SPEC = 60, 25
 
 
 @dataclass(frozen=True)
@@ -44,81 +46,115 @@ class InductiveEngine:
     def refusal(self, statement: Property) -> str | None:
         advice = "; use --backend auto" if self.request.backend == "z3" else ""
         if not safety_of(self.request.spec, statement):
-            return f"Z3 proves safety only, and this property is not of that form{advice}"
+            return f"{_ONLY_SAFETY}{advice}"
         return None if find_library() else f"Z3 is not installed; run 'pip install z3-solver'{advice}"
 
     def start(self, goals: Sequence[GoalLog]) -> Job:
-        library = find_library()
+        """Proves the plain invariants together, since they often need the same clauses, and then the rest alone."""
+        library, spec = find_library(), self.request.spec
         assert library
-        reduced, proved, session = self.request.reduced(goals, exact=self.hints), [], None
+        keep_all = self.hints and bool(self.request.reduced(goals, exact=True).why_whole)
+        plain = [] if self.hints else [each for each in goals if _is_invariant(spec, each.statement)]
+        batches = [plain, *([each] for each in goals if each not in plain)]
+        attempts, session = list[_Attempt](), None
         with ExitStack() as sessions:
-            for goal in (each for each in goals if each.needs_verdict):
-                self.request.clock.report(f"proving {goal.name}")
+            while batches:
+                if not (batch := [each for each in batches.pop(0) if each.needs_verdict]):
+                    continue
                 try:
                     session = session or sessions.enter_context(Session(library))
-                    attempt = _Attempt(reduced, goal.statement, session, self.hints)
-                    outcome = yield from until_decided([goal], attempt.prove(self.guesses))
+                    attempt = _Attempt(spec, [each.statement for each in batch], session, self.hints, keep_all)
+                    attempts.append(attempt)
+                    for goal in (each for each in batch if each.needs_verdict):
+                        self.request.clock.report(f"proving {goal.name}")
+                        # A proof may need a clause for each action.
+                        guesses = self.guesses * max(1, len(spec.actions) // _ACTIONS_OF_A_LARGE_SPEC)
+                        outcome = yield from until_decided([goal], attempt.prove(goal.name, guesses))
+                        if isinstance(outcome, Declined) and outcome.obstacle is Obstacle.LARGE and len(batch) > 1:
+                            batches.append([goal])
+                        elif outcome:
+                            yield outcome
                 except (Error, RecursionError) as error:
-                    reason = reason_of(error) if isinstance(error, Error) else "a formula is nested too deeply"
-                    outcome, session = Declined(goal.name, f"{_NO_PROOF}: {reason}", Obstacle.LARGE, NAME), None
-                proved += [attempt] if isinstance(outcome, Decided) and outcome.holds else []
-                yield from [outcome] if outcome else []
+                    reason, session = reason_of(error) if isinstance(error, Error) else _TOO_DEEP, None
+                    if len(batch) > 1:
+                        batches += ([each] for each in batch if [each] not in batches and not each.obstacle(NAME))
+                    else:
+                        yield Declined(batch[0].name, f"{_NO_PROOF}: {reason}", Obstacle.LARGE, NAME)
+                attempts = [each for each in attempts if each.holding]
             yield Signal.DONE
-            for attempt in proved:
-                yield from attempt.coverage(
-                    self.request.budgets.guesses_for_a_warning, self.fired, attempt is proved[0]
-                )
+            for attempt in attempts:
+                yield from attempt.false_premises(self.request.budgets.guesses_for_a_warning)
+            for attempt in attempts[:1]:
+                yield from attempt.idle_actions(self.request.budgets.guesses_for_a_warning, self.fired)
 
 
 class _Attempt:
-    def __init__(self, reduced: Reduced, statement: Property, session: Session, with_hints: bool) -> None:
-        spec, safety = reduced.core.spec, safety_of(reduced.core.spec, statement)
-        assert safety
-        self._statement, self._safety = statement, safety
-        self._premises = list(premises_of(spec, statement))[:_MOST_COVERED]
-        hints = _hints(spec, statement) if with_hints else []
-        claims = [*hints, *(negation(premise.possible) for premise in self._premises)]
-        self._core = monitored_core(spec, safety, claims, keep_all=with_hints and bool(reduced.why_whole))
-        self._goals, claimed = self._core.cover_goals[: len(safety.goals)], self._core.cover_goals[len(safety.goals) :]
-        self._unmet_premises = claimed[len(hints) :]
-        self._idle = {each.name: never_enabled(each) for each in self._core.actions[:_MOST_COVERED]}
-        self._encoder = encoder = Encoder(self._core, list(self._idle.values()))
-        self._prover = Prover(session, encoder.system)
-        self._search = Strengthener(self._core, safety, encoder, self._prover, claimed[: len(hints)])
+    """One search, whose samples and clauses serve each of its properties. Only a single one may have monitors."""
 
-    def prove(self, guesses: int) -> Generator[int, None, Decided | Declined]:
-        name, search, safety = self._statement.name, self._search, self._safety
-        if support := (yield from search.search(self._goals, guesses)):
-            script = self._prover.writer.proof(_header(self._core.spec, self._statement, safety), support)
-            if self._has_the_goals(support) and self._prover.confirms(script):
-                extra = tuple(each.text for each in support if each not in search.goals and not is_about_start(each))
-                return Decided(name, safety.holds, NAME, proof=Proof(extra, script))
+    def __init__(
+        self, spec: Spec, statements: Sequence[Property], session: Session, with_hints: bool, keep_all: bool
+    ) -> None:
+        self._safety = {each.name: safety for each in statements if (safety := safety_of(spec, each))}
+        self._statements = {each.name: each for each in statements}
+        self._owners = [name for name, safety in self._safety.items() for _ in safety.goals]
+        goals = tuple(goal for safety in self._safety.values() for goal in safety.goals)
+        self._whole = replace(self._safety[statements[0].name], goals=goals)
+        premises = [x for each in statements for x in islice(premises_of(spec, each), _MOST_COVERED)]
+        hints = _hints(spec, statements[0]) if with_hints else []
+        claims = [*hints, *(negation(premise.possible) for premise in premises)]
+        self._core = core = monitored_core(spec, self._whole, claims, keep_all=keep_all)
+        self._premises = list(zip(premises, core.cover_goals[len(goals) + len(hints) :], strict=True))
+        self._idle = {each.name: never_enabled(each) for each in core.actions[:_MOST_COVERED]}
+        self._encoder = encoder = Encoder(core, list(self._idle.values()))
+        self._prover = Prover(session, encoder.system)
+        first_guesses = core.cover_goals[len(goals) : len(goals) + len(hints)]
+        self._search = Strengthener(core, self._whole, encoder, self._prover, first_guesses)
+        self.holding: list[str] = []
+
+    def prove(self, name: str, guesses: int) -> Generator[int, None, Decided | Declined]:
+        search, safety = self._search, self._safety[name]
+        numbers = [number for number, owner in enumerate(self._owners) if owner == name]
+        goals = [self._core.cover_goals[number] for number in numbers]
+        if support := (yield from search.search(goals, guesses)):
+            script = self._prover.writer.proof(_header(self._core.spec, self._statements[name], safety), support)
+            if self._includes(support, goals) and self._prover.confirms(script):
+                extra = (each.text for each in support if each not in search.goals and not is_about_start(each))
+                self.holding += [name] if safety.holds else []
+                return Decided(name, safety.holds, NAME, proof=Proof(tuple(dict.fromkeys(extra)), script))
+        search.forget_goals()
         if search.refuted:
-            return Declined(name, _NO_PROOF, Obstacle.REFUTED, NAME, trace=search.trace())
+            return Declined(name, _NO_PROOF, Obstacle.REFUTED, NAME, trace=search.trace(numbers))
         step = search.counterexample and unproved_step(self._core, safety, self._encoder.system, *search.counterexample)
         return Declined(name, _NO_PROOF, Obstacle.LARGE, NAME, unproved_step=step)
 
-    def _has_the_goals(self, clauses: Iterable[Clause]) -> bool:
+    def _includes(self, clauses: Iterable[Clause], goals: Sequence[Formula]) -> bool:
         """Tells whether the clauses include the goals, since the search is not trusted even with that."""
         text = self._prover.writer.text
-        return {text(self._encoder.query(goal).body) for goal in self._goals} <= {text(c.formula) for c in clauses}
+        return {text(self._encoder.query(goal).body) for goal in goals} <= {text(c.formula) for c in clauses}
 
-    def coverage(self, guesses: int, fired: set[str], with_actions: bool) -> Job:
-        yield Coverage(frozenset(), {}, None, misses_deadlocks=True)
-        for premise, unmet in zip(self._premises, self._unmet_premises, strict=True):
-            if (yield from self._is_invariant(unmet, guesses)):
-                yield Coverage(frozenset(), {self._statement.name: (premise.written.span,)}, None)
-        for name, claim in self._idle.items() if with_actions else ():
+    def false_premises(self, guesses: int) -> Job:
+        for premise, unmet in self._premises:
+            if premise.property in self.holding and (yield from self._is_invariant(unmet, guesses)):
+                yield Coverage(false_premises=(FalsePremise(premise.property, premise.written.span),))
+
+    def idle_actions(self, guesses: int, fired: set[str]) -> Job:
+        for name, claim in self._idle.items():
             if name in fired:
                 continue
             if (yield from self._is_invariant(claim, guesses)):
-                yield Coverage(frozenset([name]), {}, None)
+                yield Coverage(idle_actions=frozenset([name]))
             elif self._search.refuted:
                 fired.add(name)
 
     def _is_invariant(self, claim: Formula, guesses: int) -> Generator[int, None, bool]:
-        support = yield from self._search.search([claim], guesses)
+        if (support := (yield from self._search.search([claim], guesses))) is None:
+            self._search.forget_goals()
         return support is not None and self._prover.confirms(self._prover.writer.proof((), support))
+
+
+def _is_invariant(spec: Spec, statement: Property) -> bool:
+    safety = safety_of(spec, statement)
+    return bool(safety and not safety.monitors and not safety.repeats)
 
 
 def _hints(spec: Spec, statement: Property) -> Sequence[Formula]:

@@ -1,6 +1,5 @@
 """What engines find, and the choices that a user has among them."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import Literal, Self, TypeAlias
@@ -106,17 +105,25 @@ class Explored:
 
 
 @dataclass(frozen=True)
-class Coverage:
-    """What is certainly true of all runs, for the warnings on properties that hold.
+class FalsePremise:
+    """A premise of a property that is false in every state, or else at least wherever the property reads it."""
 
-    `false_premises` has those of each property that nothing satisfies, and `deadlock` the actions that lead to one.
-    An engine that sees no runs `misses_deadlocks`.
+    property: str
+    span: Span
+    everywhere: bool = True
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """What is certainly true of all runs, for the warnings.
+
+    `deadlock` has the actions that lead to one. If the engine `saw_all_states`, None means that there is none.
     """
 
-    idle_actions: frozenset[str]
-    false_premises: Mapping[str, tuple[Span, ...]]
-    deadlock: tuple[str, ...] | None
-    misses_deadlocks: bool = False
+    idle_actions: frozenset[str] = frozenset()
+    false_premises: tuple[FalsePremise, ...] = ()
+    deadlock: tuple[str, ...] | None = None
+    saw_all_states: bool = False
 
 
 Finding: TypeAlias = Decided | Declined | Explored

@@ -3,6 +3,7 @@
 Nothing here is trusted: what it finds counts only once the proof file has been checked.
 """
 
+from collections import Counter
 from collections.abc import Generator, Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -13,7 +14,7 @@ from dcds2smv.translator.abstraction.guiding_traces import GuidingTrace
 from dcds2smv.translator.firstorder import terms as f
 from dcds2smv.translator.firstorder.structures import Structures
 from dcds2smv.translator.firstorder.system import Clause, Transition
-from dcds2smv.translator.induction.cubes import CubeSearch, cube_key, showing, widened
+from dcds2smv.translator.induction.cubes import Cube, CubeSearch, cube_key, showing, siblings, widened
 from dcds2smv.translator.induction.encoding import Encoder
 from dcds2smv.translator.induction.literals import literals_of
 from dcds2smv.translator.induction.monitoring import may_break
@@ -27,7 +28,9 @@ from dcds2smv.translator.reduction.core import Core
 
 # After every few guesses more samples are taken, and the more the more guesses have been refuted.
 _GUESSES_BETWEEN, _SAMPLING, _SAMPLING_FOR_A_MISS = 8, 10_000, 8_000
-_STATES_FOLLOWED, _MOST_PRUNED = 4, 60
+_STATES_FOLLOWED, _MOST_PRUNED, _PRUNING_TRIES = 4, 60, 2
+# Once so many guesses differ in one relation only, all their siblings are guessed too.
+_A_SERIES = 5
 # What one guess costs is weighed against so many units of Z3's work, of the search for cubes, or of sampling.
 _SOLVER_WORK, _CUBE_WORK, _SAMPLE_WORK = 70_000, 8_000, 10_000
 _WORK_PER_GUESS = 5_000
@@ -66,6 +69,7 @@ class Strengthener:
         self._described: tuple[Structures, Structures] | None = None
         self._guesses: dict[Clause, _Guess] = {}
         self._banned: set[Hashable] = set()
+        self._series, self._pruning_tries = Counter[Hashable](), Counter[Clause]()
         self._has_joins = False
         self._guessed = self._misses = self._cube_work = 0
         self.goals: list[Clause] = []
@@ -77,7 +81,7 @@ class Strengthener:
     def search(self, goals: Sequence[s.Formula], guesses: int) -> Generator[int, None, Support | None]:
         """Returns an inductive invariant with the goals, if about so many guesses find one. Yields its work."""
         samples, end = self._samples, (spent := self._spent()) + guesses
-        self.goals, self.refuted = [self._add(goal, goal) for goal in goals], False
+        self.goals, self.refuted, self.counterexample = [self._add(goal, goal) for goal in goals], False, None
         self._drop_refuted()
         while not self.refuted and self._spent() < end:
             yield _WORK_PER_GUESS * (self._spent() - spent)
@@ -105,15 +109,22 @@ class Strengthener:
                 return None
         return None
 
-    def trace(self) -> GuidingTrace:
-        """Returns a run that refutes the first search."""
+    def forget_goals(self) -> None:
+        """Drops the goals of a search that failed, so that no later one rests on them."""
+        for goal in (each for each in self.goals if each in self._guesses):
+            self._drop(goal)
+
+    def trace(self, claims: Sequence[int]) -> GuidingTrace:
+        """Returns a run that refutes the last search, whose goals are the cover goals with these numbers."""
         samples = self._samples.structures
         kept = samples.truth(f.all_of(goal.formula for goal in self.goals))
-        return self._samples.trace_to(samples.everyone ^ kept, len(self.goals))
+        return self._samples.trace_to(samples.everyone ^ kept, claims)
 
     def _prune(self) -> None:
         """Does without each clause in turn, the longest first, if the others are enough."""
-        for spare in sorted(self._needed()[len(self.goals) :], key=lambda clause: -len(clause.text))[:_MOST_PRUNED]:
+        spares = (each for each in self._needed()[len(self.goals) :] if self._pruning_tries[each] < _PRUNING_TRIES)
+        for spare in sorted(spares, key=lambda clause: -len(clause.text))[:_MOST_PRUNED]:
+            self._pruning_tries[spare] += 1
             rest = [clause for clause in self._needed() if clause is not spare]
             uses = [
                 (each, step) for each in rest for step, used in self._guesses[each].support.items() if spare in used
@@ -160,7 +171,18 @@ class Strengthener:
         if cube_key(wider := widened(self._known(), cube)) not in self._banned:
             cube = wider
         self._add(excluded(cube), cube_key(cube))
+        self._continue_series(cube)
         return True
+
+    def _continue_series(self, cube: Cube) -> None:
+        """Guesses at once what would take a guess for each stage of a long process."""
+        for literal in cube:
+            series = cube_key(tuple(each for each in cube if each is not literal)), literal.positive
+            self._series[series] += 1
+            for other in siblings(cube, literal, self._predicates) if self._series[series] == _A_SERIES else ():
+                is_new = (key := cube_key(other)) not in self._banned
+                if is_new and all(key != x.key for x in self._guesses.values()) and not showing(self._known(), other):
+                    self._add(excluded(other), key)
 
     def _look_closer(self, cti: CounterexampleToInduction) -> bool:
         """Tries again with more samples and more words."""

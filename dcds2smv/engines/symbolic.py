@@ -11,11 +11,10 @@ from dcds2smv.backends.nusmv.symbolic_checker import SymbolicChecker
 from dcds2smv.backends.nusmv.symbolic_writer import SymbolicSmv
 from dcds2smv.backends.process import CheckerFailure
 from dcds2smv.engines.checkers import failure
-from dcds2smv.engines.coverage import minds_deadlocks, temporal_premises
+from dcds2smv.engines.coverage import TemporalPremise, minds_deadlocks, temporal_premises
 from dcds2smv.engines.goals import GoalLog
 from dcds2smv.engines.jobs import Job, Request, Signal, until_decided
-from dcds2smv.engines.protocol import Coverage, Decided, Declined, Obstacle
-from dcds2smv.translator.language.source import Span
+from dcds2smv.engines.protocol import Coverage, Decided, Declined, FalsePremise, Obstacle
 from dcds2smv.translator.language.syntax import Property
 from dcds2smv.translator.planning.tracking import shape_of
 from dcds2smv.translator.propositional import formulas as p
@@ -72,11 +71,13 @@ class SymbolicEngine:
             yield from (failure(goal.name, self._backend.name, error) for goal in goals)
 
     def _findings(self, reduced: Reduced, logs: Sequence[GoalLog]) -> Job:
-        premises = [(goal.name, *each) for goal in reduced.plan.goals for each in temporal_premises(goal)]
+        premises = [each for goal in reduced.plan.goals for each in temporal_premises(goal)]
         self.request.clock.report("writing a symbolic model")
-        symbolic = build_symbolic(reduced, self.expansion, [never for _, _, never in premises])
-        goals, unmet = symbolic.goals[: len(logs)], symbolic.goals[len(logs) :]
-        cover = _CoverGoals(symbolic, [(name, span, x) for (name, span, _), x in zip(premises, unmet, strict=True)])
+        questions = [goal for each in premises for goal in (each.where_read, each.everywhere or each.where_read)]
+        symbolic = build_symbolic(reduced, self.expansion, questions)
+        goals, asked = symbolic.goals[: len(logs)], symbolic.goals[len(logs) :]
+        pairs = zip(premises, asked[::2], asked[1::2], strict=True)
+        cover = _CoverGoals(symbolic, [x._replace(where_read=a, everywhere=x.everywhere and b) for x, a, b in pairs])
         checker = SymbolicChecker(self._backend.nusmv(), SymbolicSmv(cover.model, (), 1))
         self.request.clock.report(f"running NuSMV on {len(symbolic.model.layout):,} variables")
         yield from until_decided(logs, checker.prepare(goals))
@@ -91,7 +92,7 @@ class SymbolicEngine:
 class _CoverGoals:
     """The questions behind the warnings. NuSMV is asked only about what a few random runs do not show."""
 
-    def __init__(self, symbolic: Symbolic, unmet_premises: Sequence[tuple[str, Span, Goal]]) -> None:
+    def __init__(self, symbolic: Symbolic, unmet_premises: Sequence[TemporalPremise]) -> None:
         model, reduced, self._symbolic = symbolic.model, symbolic.reduced, symbolic
         unseen: dict[str | int, c.Condition] = dict(enumerate(symbolic.cover_goals))
         unseen |= {
@@ -110,9 +111,9 @@ class _CoverGoals:
         self._goes_on = _always(p.apply(Op.EX, p.TRUE)) if minded else None
 
     def coverage(self, checker: SymbolicChecker) -> Job:
-        questions = [*self._never.values(), *(x for _, _, x in self._unmet_premises), *filter(None, [self._goes_on])]
-        yield from checker.prepare(questions)
-        idle, spans, deadlock = set[str](), dict[str, tuple[Span, ...]](), None
+        temporal = (goal for each in self._unmet_premises for goal in (each.where_read, each.everywhere))
+        yield from checker.prepare([*self._never.values(), *filter(None, [*temporal, self._goes_on])])
+        idle, false, deadlock = set[str](), list[FalsePremise](), None
         for key, goal in self._never.items():
             if not (yield from checker.holds(goal)):
                 continue
@@ -120,13 +121,13 @@ class _CoverGoals:
                 idle.add(key)
             else:
                 premise = self._symbolic.reduced.premises[key]
-                spans[premise.property] = (*spans.get(premise.property, ()), premise.written.span)
-        for name, span, goal in self._unmet_premises:
-            if name not in spans and (yield from checker.holds(goal)):
-                spans[name] = (span,)
+                false.append(FalsePremise(premise.property, premise.written.span))
+        for name, span, where_read, everywhere in self._unmet_premises:
+            if all(each.property != name for each in false) and (yield from checker.holds(where_read)):
+                false.append(FalsePremise(name, span, bool(everywhere and (yield from checker.holds(everywhere)))))
         if self._goes_on and not (found := (yield from checker.shown(self._goes_on))).holds:
             deadlock = tuple(taken(self._symbolic, *step).action for step in pairwise(found.states))
-        yield Coverage(frozenset(idle), spans, deadlock)
+        yield Coverage(frozenset(idle), tuple(false), deadlock, saw_all_states=bool(self._goes_on))
 
 
 def _always(formula: p.Formula) -> Goal:

@@ -1,61 +1,65 @@
-"""Warns of a deadlock that cuts the runs of a property short, unless the spec intends it."""
+"""Warns of a deadlock that the spec does not call `final`: if it cuts runs short, or if a constraint causes it."""
 
-import time
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from functools import partial
 
 from dcds2smv.engines.coverage import minds_deadlocks
-from dcds2smv.engines.goals import GoalLog
-from dcds2smv.engines.jobs import Request
 from dcds2smv.engines.protocol import Coverage
-from dcds2smv.engines.scoped import ScopedEngine
 from dcds2smv.translator.language import syntax as s
-from dcds2smv.translator.language.formulas import TRUE, disjunction
+from dcds2smv.translator.language.formulas import TRUE, disjunction, exists, free_variables, negation, walk
 from dcds2smv.translator.language.printer import show_formula
-from dcds2smv.translator.witness.sketch import Taken
-from dcds2smv.verification.portfolio import Entry, always, portfolio
-from dcds2smv.verification.scheduler import Scheduler
+from dcds2smv.translator.witness.refusals import Refusal, refusals, states_of
+from dcds2smv.translator.witness.runs import Witness
+from dcds2smv.verification.questions import Questions
 from dcds2smv.verification.vacuity import Kind, Vacuity
 
 _ACTIONS_SHOWN = 12
 
 
 def deadlock_warnings(
-    request: Request, holding: Sequence[s.Property], coverage: Sequence[Coverage], work: float, seconds: float
+    questions: Questions, holding: Sequence[s.Property], coverage: Sequence[Coverage]
 ) -> Iterator[Vacuity]:
-    spec, actions = request.spec, next((each.deadlock for each in coverage if each.deadlock is not None), None)
-    if actions is None and not any(each.misses_deadlocks for each in coverage):
-        return
-    if not (statement := next((each for each in holding if minds_deadlocks(spec, each)), None)):
+    """Yields the warnings. Where no engine has seen all states, it looks only near the start."""
+    spec, actions = questions.spec, next((each.deadlock for each in coverage if each.deadlock is not None), None)
+    if (near := actions is None) and any(each.saw_all_states for each in coverage):
         return
     intended = disjunction(each.formula for each in spec.finals)
-    if spec.finals or actions is None:
-        clock = replace(request.clock, timeout=seconds, started=time.monotonic())
-        actions = _search(replace(request, clock=clock), intended, work, is_near=actions is None)
-    if actions is not None:
+    minding = next((each for each in holding if minds_deadlocks(spec, each)), None)
+    guards = (rule.guard for action in spec.actions.values() for rule in action.rules)
+    enabled = disjunction(exists(free_variables(guard), guard, any_value=True) for guard in guards)
+    # These are searches of their own, since `final` may read data that no property does.
+    asked = [_goes_on("unintended", intended)] if minding and (spec.finals or near) else []
+    asked += [_goes_on("refused", disjunction([intended, negation(enabled)]))] if spec.constraints else []
+    found = questions.counterexamples(spec, asked, near=near) if asked else {}
+    if spec.finals or near:
+        actions = _actions(found["unintended"]) if "unintended" in found else None
+    if minding and actions is not None:
         hint = "to see it, check the property: AG EX true; if it is an intended end, say so with: final ...;"
         if spec.finals:
             hint = f"to see it, check the property: AG (EX true | {show_formula(intended)})"
-        message = f"{statement.name} holds, but a deadlock cuts runs short {_after(actions)}"
-        yield Vacuity(Kind.DEADLOCK, None, spec.source.warning(statement.span, message, hint))
+        message = f"{minding.name} holds, but a deadlock cuts runs short {_after(actions)}"
+        yield Vacuity(Kind.DEADLOCK, None, spec.source.warning(minding.span, message, hint))
+    if run := found.get("refused"):
+        slips = (each for each in refusals(spec, states_of(spec, run)[-1]) if not _is_at_capacity(spec, each, run))
+        if refusal := next(slips, None):
+            message = f"there is a deadlock {_after(_actions(run))}, where {refusal.text(spec)}"
+            hint = "if the step should be possible, delete the rows that it replaces; if not, say so in its guard"
+            span = spec.actions[refusal.move.action].rules[0].guard.span
+            yield Vacuity(Kind.REFUSED_STEP, None, spec.source.warning(span, message, hint))
 
 
-def _search(request: Request, intended: s.Formula, work: float, *, is_near: bool) -> tuple[str, ...] | None:
-    """Returns the actions that lead to an unintended deadlock. Where none is known, it looks only near the start.
+def _goes_on(name: str, unless: s.Formula) -> s.Property:
+    return s.Property(name, s.Temporal("AG", (disjunction([s.Temporal("EX", (TRUE,)), unless]),)))
 
-    This is a search of its own, since `final` may read data that no property does.
-    """
-    question = s.Property("", s.Temporal("AG", (disjunction([s.Temporal("EX", (TRUE,)), intended]),)))
-    request = replace(request, backend="auto", cross_check=False, encoding="auto", reduction="full")
-    entries = [Entry("near", partial(ScopedEngine, request, request.budgets.small_scopes, thorough=True), always)]
-    if not is_near:
-        entries = [each for each in portfolio(request) if each.name == "BDD"]
-        entries[:0] = (x for x in portfolio(replace(request, backend="builtin")) if x.name in ("explicit", "builtin"))
-    goals: list[GoalLog] = []
-    Scheduler(request, entries, goals.append).run([[question]], work)
-    run = next((each.run for each in goals[0].verdicts if not each.holds and not goals[0].is_disputed), None)
-    return tuple(event.action for event in run.events if isinstance(event, Taken)) if run else None
+
+def _is_at_capacity(spec: s.Spec, refusal: Refusal, run: Witness) -> bool:
+    """Tells whether the constraint is a count, which the action has reached by running or by bringing values in."""
+    if not any(isinstance(node, s.AtLeast) for node in walk(refusal.constraint.formula)):
+        return False
+    return refusal.move.action in _actions(run) or bool(spec.actions[refusal.move.action].inputs)
+
+
+def _actions(run: Witness) -> tuple[str, ...]:
+    return tuple(step.action for step in run.steps if step.action)
 
 
 def _after(actions: Sequence[str]) -> str:

@@ -1,19 +1,20 @@
-"""Decides properties: runs the portfolio, turns each goal's log into a result, and adds the warnings."""
+"""Decides properties: runs the portfolio, tells each result as soon as it is known, and then adds the warnings."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from contextlib import suppress
 from typing import TypeAlias
 
 from dcds2smv.engines.goals import GoalLog
 from dcds2smv.engines.jobs import Request
-from dcds2smv.engines.protocol import Decided, Declined, Obstacle, reason_of
 from dcds2smv.translator.errors import Error
-from dcds2smv.translator.language.logic import classify, is_liveness
 from dcds2smv.translator.language.syntax import Property
-from dcds2smv.translator.witness.replay import Replayed, replay
+from dcds2smv.translator.limits import OVERRUN_SECONDS
+from dcds2smv.verification.conclusions import result_of
 from dcds2smv.verification.deadlocks import deadlock_warnings
+from dcds2smv.verification.keys import key_warnings
 from dcds2smv.verification.portfolio import Entry, portfolio
-from dcds2smv.verification.results import Result, unknown
+from dcds2smv.verification.questions import Questions
+from dcds2smv.verification.results import Result
 from dcds2smv.verification.scheduler import Scheduler
 from dcds2smv.verification.vacuity import Vacuity, vacuities
 
@@ -24,75 +25,26 @@ Listener: TypeAlias = Callable[[Event], None]
 def decide(
     request: Request, groups: Sequence[Sequence[Property]], listener: Listener, entries: Sequence[Entry] = ()
 ) -> None:
-    """Tells the listener each result as soon as it is known, and then the warnings. A group has one slice."""
+    """Decides groups of properties, each of which has one slice, by the portfolio or by the given entries."""
     holding: list[Property] = []
 
     def conclude(goal: GoalLog) -> None:
-        listener(result := _result(request, goal))
+        listener(result := result_of(request, goal))
         if result.verdict == "holds":
             holding.append(goal.statement)
+
+    def search_for_warnings() -> None:
+        for warning in deadlock_warnings(questions, holding, scheduler.coverage):
+            listener(warning)
+        for warning in key_warnings(questions, holding):
+            listener(warning)
 
     scheduler = Scheduler(request, entries or portfolio(request), conclude)
     scheduler.run(groups)
     holding.sort(key=lambda statement: statement.span)
     for warning in vacuities(request.spec, holding, scheduler.coverage):
         listener(warning)
-    for warning in deadlock_warnings(request, holding, scheduler.coverage, *scheduler.spare()):
-        listener(warning)
-
-
-def _result(request: Request, goal: GoalLog) -> Result:
-    statement, verdicts = goal.statement, sorted(goal.verdicts, key=lambda each: each.provisional)
-    troubles = {name: why for name, why in goal.declined.items() if why.obstacle in (Obstacle.STALLED, Obstacle.FAILED)}
-    if not verdicts:
-        return unknown(statement, _reasons(request, goal))
-    if goal.is_disputed or (request.cross_check and troubles):
-        return unknown(statement, _disagreement(goal, verdicts, troubles))
-    found, replayed = verdicts[0], Replayed(None)
-    if found.run and found.reduced:
-        request.clock.report(f"replaying the witness of {goal.name}")
-        try:
-            replayed = replay(found.reduced, found.run, advise=not found.holds and is_liveness(statement))
-        except Error as error:
-            return unknown(statement, Declined(goal.name, reason_of(error), checker=found.checker))
-    engine = next(name for name, each in goal.entries if each is found)
-    fallbacks = (f"fell back from {name}: {why.reason}" for name, why in troubles.items() if name != engine)
-    return Result(
-        goal.name,
-        "holds" if found.holds else "fails",
-        found.checker,
-        classify(statement).value,
-        witness=replayed.witness,
-        confirmed_by=tuple(each.checker for each in verdicts[1:] if request.cross_check and not each.provisional),
-        graph=found.graph,
-        path=replayed.places,
-        notes=(*fallbacks, *found.notes, *replayed.notes),
-        outline=replayed.outline,
-        scope=found.scope,
-        proof=found.proof,
-    )
-
-
-def _disagreement(goal: GoalLog, verdicts: Sequence[Decided], troubles: dict[str, Declined]) -> Declined:
-    said = [f"{each.checker} says {'holds' if each.holds else 'fails'}" for each in verdicts]
-    said += (f"{name} says unknown ({why.reason})" for name, why in troubles.items())
-    blame = "; this is an internal error, please report it" if goal.is_disputed else ""
-    reason = f"the checkers disagree: {', '.join(said)}{blame}"
-    return Declined(goal.name, reason, Obstacle.DISAGREEMENT, verdicts[0].checker)
-
-
-def _reasons(request: Request, goal: GoalLog) -> Declined:
-    """Sums up what all engines have said. Advice that helps only a bounded system yields to a verdict in a scope."""
-    from dcds2smv.translator.boundedness.analysis import is_certified
-
-    said = [each for _, each in goal.entries if isinstance(each, Declined)]
-    scope = max((each.scope for each in said if each.scope), key=lambda each: each.size, default=None)
-    advises = any(each.advice for each in said) and (not scope or is_certified(request.spec))
-    reasons = (each.reason + (each.advice if advises else "") for each in goal.declined.values() if each.reason)
-    return replace(
-        said[-1] if said else Declined(goal.name, ""),
-        reason="; ".join(dict.fromkeys(reasons)),
-        checker=next((each.checker for each in said if each.checker), ""),
-        scope=scope,
-        unproved_step=next((each.unproved_step for each in reversed(said) if each.unproved_step), None),
-    )
+    work, seconds = scheduler.spare()
+    questions = Questions(request, work, seconds)
+    with suppress(Error, MemoryError):
+        request.clock.guard(search_for_warnings, max(0, seconds) + OVERRUN_SECONDS)

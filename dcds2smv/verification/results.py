@@ -105,5 +105,9 @@ def _reason(why: Declined) -> str:
     """Returns the reason, after a sentence on how far the property is known."""
     if not why.scope:
         return why.reason
-    doubt = ", but perhaps only for want of room (--scope shows why)" if why.scope.verdict == "fails" else ""
+    doubt = (
+        f", but perhaps only for want of room (--scope {why.scope.size} shows why)"
+        if why.scope.verdict == "fails"
+        else ""
+    )
     return f"it {why.scope}{doubt}. Beyond that it is open" + (f": {why.reason}" if why.reason else "")

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Sequence
-from contextlib import closing, suppress
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from math import inf
@@ -20,7 +20,7 @@ from dcds2smv.verification.portfolio import NEVER, Entry
 
 _POLL_SECONDS, _MEMORY_SECONDS = 0.002, 0.5
 # A job that counts much less work than its time suggests is charged for the time, so that it starves no other.
-_LEAST_WORK_PER_SECOND = WORK_PER_SECOND // 4
+_LEAST_WORK_PER_SECOND = WORK_PER_SECOND // 2
 
 
 @dataclass(eq=False)
@@ -47,16 +47,19 @@ class Scheduler:
         self._entries, self._on_close = entries, on_close
         self._running: list[_Running] = []
         self._done: list[_Running] = []
-        self._now = self._work = self._warning_work = self._warning_seconds = self._memory_checked = 0.0
+        self._now = self.work = self._warning_work = self._warning_seconds = self._memory_checked = 0.0
         self.coverage: list[Coverage] = []
 
-    def run(self, groups: Sequence[Sequence[Property]], most_work: float = inf) -> None:
+    def run(self, groups: Sequence[Sequence[Property]], most_work: float = inf, *, with_coverage: bool = True) -> None:
         """Decides the properties, of which those in a group have the same slice."""
         slices = [[GoalLog(statement) for statement in group] for group in groups]
         try:
-            while slices and self._clock.remaining() > 0 and self._work < most_work:
+            while slices and self._clock.remaining() > 0 and self.work < most_work:
                 length = self._next_round(slices)
-                slices = [goals for goals in slices if self._round(goals, length)]
+                for goals in list(slices):
+                    if not self._round(goals, length):
+                        slices.remove(goals)
+                        self._finish(goals, with_coverage)
                 self._now += length
             for running in list(self._running):
                 self._guarded(running, self._wrap_up, WRAP_UP_SECONDS - OVERRUN_SECONDS)
@@ -71,7 +74,7 @@ class Scheduler:
     def spare(self) -> tuple[float, float]:
         """Returns the work and the seconds that are left for warnings."""
         seconds = self._budgets.warning_seconds + self._clock.elapsed() - 2 * self._warning_seconds
-        return self._budgets.warnings + self._work / 2 - self._warning_work, min(seconds, self._clock.remaining())
+        return self._budgets.warnings + self.work / 2 - self._warning_work, min(seconds, self._clock.remaining())
 
     def _next_round(self, slices: Sequence[Sequence[GoalLog]]) -> float:
         """Returns the length of the next round, which is long enough for some job to advance or to start."""
@@ -100,13 +103,15 @@ class Scheduler:
         for goal in (each for each in goals if each.is_open and each.started <= each.ended):
             if all(self._start_of(entry, goal, goals) == NEVER for entry in self._entries):
                 self._close(goal)
-        if any(each.is_open for each in goals):
-            return True
+        return any(each.is_open for each in goals)
+
+    def _finish(self, goals: Sequence[GoalLog], with_coverage: bool) -> None:
         for running in [each for each in self._running if each.goals[0] in goals]:
             self._end(running, keep=running.has_answered)
         for running in [each for each in self._done if each.goals[0] in goals]:
-            self._gather_coverage(running)
-        return False
+            if with_coverage:
+                self._gather_coverage(running)
+            self._end(running, keep=False)
 
     def _start(self, entry: Entry, goals: Sequence[GoalLog]) -> None:
         due = [each for each in goals if self._start_of(entry, each, goals) <= self._now]
@@ -145,7 +150,7 @@ class Scheduler:
             if (work := self._resume(running)) is None:
                 work = self._wait()
             running.credit -= max(work, (time.thread_time() - started) * _LEAST_WORK_PER_SECOND)
-            self._work += work
+            self.work += work
 
     def _wrap_up(self, running: _Running) -> None:
         """Takes what the job can still say without further work."""
@@ -208,7 +213,6 @@ class Scheduler:
                     if self._warning_work > end or self._clock.elapsed() - started > seconds:
                         break
 
-        with suppress(Error, MemoryError, RecursionError), closing(running.job), collector_paused():
+        with suppress(Error, MemoryError, RecursionError), collector_paused():
             self._clock.guard(gather, max(0, seconds) + OVERRUN_SECONDS)
-        self._done.remove(running)
         self._warning_seconds += self._clock.elapsed() - started

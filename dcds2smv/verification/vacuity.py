@@ -8,10 +8,13 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 from enum import Enum, auto
 from typing import NamedTuple
 
-from dcds2smv.engines.protocol import Coverage
+from dcds2smv.engines.protocol import Coverage, FalsePremise
 from dcds2smv.translator.language import syntax as s
-from dcds2smv.translator.language.source import Diagnostic
+from dcds2smv.translator.language.formulas import conjunction, is_temporal, walk
+from dcds2smv.translator.language.printer import show_formula
+from dcds2smv.translator.language.source import Diagnostic, Span
 from dcds2smv.translator.planning.premises import opening_premises
+from dcds2smv.translator.planning.tracking import minds_fairness
 from dcds2smv.translator.semantics.interpreter import initial_state
 from dcds2smv.translator.semantics.queries import Queries, TooMuchWork
 
@@ -22,6 +25,7 @@ class Kind(Enum):
     FALSE_PREMISE = auto()
     IDLE_ACTION = auto()
     DEADLOCK = auto()
+    REFUSED_STEP = auto()
 
 
 class Vacuity(NamedTuple):
@@ -34,15 +38,9 @@ class Vacuity(NamedTuple):
 
 def vacuities(spec: s.Spec, holding: Sequence[s.Property], coverage: Sequence[Coverage]) -> Iterator[Vacuity]:
     for statement in holding:
-        spans = [span for each in coverage for span in each.false_premises.get(statement.name, ())]
-        message = f"{statement.name} holds, but this premise is never true in a reachable state"
-        if statement.linear:
-            message = f"{statement.name} holds, but this premise is never true on any run"
-        for span in spans:
-            hint = "check its constants, and what should make it true"
-            yield Vacuity(Kind.FALSE_PREMISE, span, spec.source.warning(span, message, hint))
-        if not spans:
-            yield from _false_at_the_start(spec, statement)
+        false = [x for each in coverage for x in each.false_premises if x.property == statement.name]
+        yield from (_false_premise(spec, statement, each) for each in false)
+        yield from () if false else _false_at_the_start(spec, statement)
     for name, action in spec.actions.items():
         if holding and any(name in each.idle_actions for each in coverage):
             message = f"the action {name} never fires, so no property says anything about it"
@@ -56,6 +54,37 @@ def without_repeats(found: Iterable[Vacuity]) -> tuple[Diagnostic, ...]:
     for kind, subject, warning in sorted(found, key=lambda each: (each.warning.line, each.warning.column)):
         first.setdefault((kind, subject), warning)
     return tuple(first.values())
+
+
+def _false_premise(spec: s.Spec, statement: s.Property, false: FalsePremise) -> Vacuity:
+    """Says "never" only if that is so. The premise of a definition may be true for arguments that are not used."""
+    written = _premise_around(statement, false.span)
+    is_own = statement.formula.span.start <= false.span.start < statement.formula.span.end
+    what = f"is false wherever {statement.name} reads it"
+    if false.everywhere and written and is_own:
+        runs = "any fair run" if minds_fairness(spec, statement) else "any run"
+        what = f"is never true on {runs}" if statement.linear else "is never true in a reachable state"
+    hint = _parentheses(written) or "check its constants, and what should make it true"
+    span, message = written.left.span if written else false.span, f"{statement.name} holds, but this premise {what}"
+    return Vacuity(Kind.FALSE_PREMISE, span, spec.source.warning(span, message, hint))
+
+
+def _premise_around(statement: s.Property, span: Span) -> s.Implies | None:
+    """Returns the innermost implication whose premise has the span in it."""
+    implications = (node for node in walk(statement.formula) if isinstance(node, s.Implies))
+    around = [x for x in implications if x.left.span.start <= span.start and span.end <= x.left.span.end]
+    return min(around, key=lambda each: each.left.span.end - each.left.span.start, default=None)
+
+
+def _parentheses(implication: s.Implies | None) -> str | None:
+    """Returns a hint if the premise starts with an AG or G, which was probably meant for the whole implication."""
+    if not implication:
+        return None
+    first, *others = implication.left.parts if type(implication.left) is s.And else (implication.left,)
+    if not isinstance(first, s.Temporal) or first.operator not in ("AG", "G") or is_temporal(first.parts[0]):
+        return None
+    meant = s.Temporal(first.operator, (s.Implies(conjunction([*first.parts, *others]), implication.right),))
+    return f"{first.operator} binds tighter than ->, so it may lack parentheses: {show_formula(meant)}"
 
 
 def _false_at_the_start(spec: s.Spec, statement: s.Property) -> Iterator[Vacuity]:
@@ -73,5 +102,6 @@ def _false_at_the_start(spec: s.Spec, statement: s.Property) -> Iterator[Vacuity
             what = "this premise is read in the initial state only, and is false there"
         hint = f"to speak of every state, put {'G' if statement.linear else 'AG'} in front"
         span = premise.written.span
+        hint = _parentheses(None if premise.is_range else _premise_around(statement, span)) or hint
         yield Vacuity(Kind.FALSE_PREMISE, span, spec.source.warning(span, f"{statement.name} holds, but {what}", hint))
         return

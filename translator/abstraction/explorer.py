@@ -24,6 +24,7 @@ _FIRST_PROBE = 8_000
 # A search pauses after so much work, and within one state after so many changes.
 _PIECE, _CHANGES_IN_A_PIECE = 1_000, 128
 _PROBE_STARTS = 20
+_ACTIONS_IN_A_UNIT = 16
 _DEFAULT_BITS_IN_STATES = 2**32
 
 
@@ -153,7 +154,7 @@ class Explorer:
                 yield
                 if self._probes and work >= self._next_probe:
                     self._next_probe *= 4
-                    self._probe(work // 150)
+                    yield from self._probe(work // 150)
             yield from self._expand(node, states[node])
         yield
 
@@ -169,6 +170,7 @@ class Explorer:
                 self._finish(node)
                 return
         view = space.view(state)
+        self._other_work += len(actions) // _ACTIONS_IN_A_UNIT
         for number, action in actions:
             try:
                 changes = action.changes(view)
@@ -286,7 +288,7 @@ class Explorer:
             self.uncovered = {number: test for number, test in self.uncovered.items() if not test.holds(view)}
         return label
 
-    def _probe(self, patience: int) -> None:
+    def _probe(self, patience: int) -> Iterator[None]:
         def is_allowed(state: State) -> bool:
             return self.system.is_legal(view := self._space.view(state)) and self._is_in_scope(view)
 
@@ -297,11 +299,13 @@ class Explorer:
         nodes = [node for node in range(0, len(self.states), 1 + len(self.states) // 200) if not self._layer_of[node]]
         for chosen in ([0], nodes[-_PROBE_STARTS:], nodes[len(nodes) // 8 :][:_PROBE_STARTS]):
             starts = [self.states[node] for node in chosen]
-            if (large := find_large_state(self.system, starts, is_allowed, self._max_values[0], patience)) is not None:
+            large = yield from find_large_state(self.system, starts, is_allowed, self._max_values[0], patience)
+            if large is not None:
                 raise self._too_many_values(large)
 
     def _too_many_values(self, state: State) -> LimitError:
-        return self._limit(f"a state holds more than {self._limits.max_values} values", state, "--max-values")
+        problem = f"not all runs can be tried, as the data grows past {self._limits.max_values} different values"
+        return self._limit(problem, state, "--max-values")
 
     def _limit(self, problem: str, state: State, flag: str, kind: type[Exceeded] = Exceeded) -> Exceeded:
         if growing := self.system.growing(state):

@@ -1,7 +1,7 @@
 """Follows a path of the abstract system with values that keep their names."""
 
 from collections.abc import Hashable, Iterator
-from itertools import count, islice
+from itertools import count, islice, pairwise
 
 from dcds2smv.translator.abstraction.actions import Outcome
 from dcds2smv.translator.abstraction.encoding import UNSEEN
@@ -73,6 +73,31 @@ def rests_on_scope(model: Model, path: Path) -> str | None:
     elif path.via and not (model.cut - model.unsure).isdisjoint(path.nodes[path.loop :]):
         return "this loop is fair within the scope, but may neglect a duty that only the scope disables"
     return None
+
+
+def left_out_by_scope(abstraction: Abstraction, path: Path | None) -> str | None:
+    """Names the actions that the scope leaves out at the last such place on the path, or else nearest to its end."""
+    model, system, nodes = abstraction.model, abstraction.system, list(path.nodes if path else [0])
+    places = [position for position, node in enumerate(nodes) if node in model.cut]
+    queue, seen = nodes[-1:], set(nodes[-1:])
+    for node in queue if not places else ():
+        if node in model.cut:
+            break
+        new = [each for each in dict.fromkeys([*model.steps(node), *model.jumps.get(node, ())]) if each not in seen]
+        queue += new
+        seen.update(new)
+    if (node := nodes[places[-1]] if places else next((x for x in queue if x in model.cut), -1)) < 0:
+        return None
+    space, is_in_scope = system.space, system.scope_test(system.reduced.core.spec.scope)
+    view, names = space.view(state := abstraction.states[node]), []
+    for action in system.actions:
+        after = map(space.view, space.successors(state, view, action, action.changes(view)))
+        names += [action.name] if any(system.is_legal(each) and not is_in_scope(each) for each in after) else []
+    where = "further on"
+    if places:
+        steps = sum(model.layer_of[a] == model.layer_of[b] for a, b in pairwise(nodes[: places[-1] + 1]))
+        where = f"after step {steps}" if steps else "in the initial state"
+    return f"this verdict may rest on the scope: {where}, it leaves out a step of {', '.join(names)}"
 
 
 class _Follower:

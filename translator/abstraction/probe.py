@@ -1,7 +1,7 @@
 """Dives towards states with more values, which breadth-first search might take hours to reach."""
 
 import heapq
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from itertools import count, islice
 
 from dcds2smv.translator.abstraction.calls import TooManyCommitments
@@ -14,8 +14,11 @@ _WAYS = 8
 
 def find_large_state(
     system: System, starts: Sequence[State], is_allowed: Callable[[State], bool], max_values: int, patience: int
-) -> State | None:
-    """Returns a reachable state with over `max_values` values, or gives up after so many idle steps."""
+) -> Generator[None, None, State | None]:
+    """Returns a reachable state with over `max_values` values, or gives up after so many idle steps.
+
+    It yields after each step, where the search may pause.
+    """
     space, order = system.space, count()
     actions = sorted(system.actions, key=lambda action: not action.makes_values)
 
@@ -32,6 +35,7 @@ def find_large_state(
     seen, most, idle = set(starts), -queue[0][0], 0
     while queue and idle < patience:
         idle += 1
+        yield
         if (target := next(queue[0][2], None)) is None:
             heapq.heappop(queue)
         elif target not in seen and is_allowed(target):

@@ -13,6 +13,7 @@ from typing import TypeAlias
 from dcds2smv.translator.firstorder import terms as f
 from dcds2smv.translator.firstorder.structures import Structures, Values
 from dcds2smv.translator.induction.literals import Literal
+from dcds2smv.translator.induction.predicates import Predicate
 
 Cube: TypeAlias = tuple[Literal, ...]
 
@@ -37,6 +38,15 @@ def showing(known: Structures, literals: Sequence[Literal]) -> int:
     for _, mask in islice(_matches(known, _bound(literals)), 5):
         found |= mask
     return found
+
+
+def siblings(cube: Cube, literal: Literal, predicates: Sequence[Predicate]) -> Iterator[Cube]:
+    """Yields the cubes that differ from this one in the relation of one literal, such as the stage of a case."""
+    if not (own := literal.predicate) or not own.projects:
+        return
+    for other in (each for each in predicates if each.projects and each.costs[not literal.positive]):
+        if other is not own and other.relation.sorts == own.relation.sorts:
+            yield tuple(replace(each, predicate=other) if each is literal else each for each in cube)
 
 
 def widened(known: Structures, cube: Cube) -> Cube:

@@ -13,6 +13,8 @@ from dcds2smv.translator.canonical import Code
 # A trait has a bit for "at least once", "at least twice" and so on.
 _COUNTED = 2
 _LOWER_COUNTS = (1 << _COUNTED - 1) - 1
+# A large table of constants has too many traits to look at each pair.
+_MOST_PAIRED = 200
 
 
 class News(IntEnum):
@@ -59,6 +61,8 @@ class Novelty:
         if (key := (place, masks)) in self._seen:
             return News.STATE
         self._seen.add(key)
+        if sum(mask.bit_count() for mask in masks) > _MOST_PAIRED:
+            return News.MIXTURE
         present, found = set[tuple[int, int]](), News.MIXTURE
         for slot, mask in enumerate(masks):
             while mask:

@@ -27,6 +27,8 @@ from dcds2smv.translator.semantics.database import Row, Value
 _Path: TypeAlias = tuple[tuple[str, State], ...]
 
 _MOST_SUCCESSORS, _WALK_LENGTH, _CHANGES_TRIED, _RIVALS = 200, 30, 2, 20
+# The successors of one action have about so many facts at most, between them.
+_MOST_FACTS = 10_000
 # How many values of one sort a walk may gather.
 _SIZES = (2, 2, 3, 3, 4)
 _LIMITS = Limits(max_commitments=2000)
@@ -82,12 +84,12 @@ class Samples:
         if len(self._states) > before:
             self.structures = self._structures()
 
-    def trace_to(self, chosen: int, claims: int) -> GuidingTrace:
-        """Returns a short way to break one of the core's first so many cover goals, as the chosen states do."""
+    def trace_to(self, chosen: int, claims: Sequence[int]) -> GuidingTrace:
+        """Returns a short way to break one of the cover goals with these numbers, as the chosen states do."""
         system = self._system
 
         def is_end(state: State) -> bool:
-            return not all(test.holds(system.space.view(state)) for test in system.cover_goals[:claims])
+            return not all(system.cover_goals[number].holds(system.space.view(state)) for number in claims)
 
         return shortened(system, guiding_trace_of(system, self._paths[self._chosen(chosen)[0]]), is_end)
 
@@ -145,8 +147,9 @@ class Samples:
         space = self._system.space
         view = space.view(state)
         self._add(state)
+        most = min(_MOST_SUCCESSORS, 1 + _MOST_FACTS // (1 + len(space.facts(state))))
         for action in (each for each in self._system.actions if only in (None, each.name)):
-            for target in space.successors(state, view, action, self._changes(action, view)[:_MOST_SUCCESSORS]):
+            for target in space.successors(state, view, action, self._changes(action, view)[:most]):
                 self._meet(target, (*self._paths[state], (action.name, target)), wanted=bool(only))
 
     def _meet(self, state: State, path: _Path, wanted: bool) -> None:

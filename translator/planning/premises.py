@@ -4,8 +4,17 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from dcds2smv.translator.language import syntax as s
-from dcds2smv.translator.language.formulas import TRUE, conjunction, conjuncts, exists, free_variables, walk
+from dcds2smv.translator.language.formulas import (
+    TRUE,
+    conjunction,
+    conjuncts,
+    disjunction,
+    exists,
+    free_variables,
+    walk,
+)
 from dcds2smv.translator.language.renaming import rename_apart
+from dcds2smv.translator.language.source import NOWHERE, Span
 from dcds2smv.translator.planning.blocks import necessary
 from dcds2smv.translator.planning.steps import mentions_steps, with_ranges
 
@@ -23,16 +32,20 @@ class Premise(NamedTuple):
 
 
 def premises_of(spec: s.Spec, statement: s.Property) -> Iterator[Premise]:
+    """Yields one premise for each place in the file. That of a definition stands for all its uses in the property."""
+    found: dict[Span, tuple[s.Formula, list[s.Formula]]] = {}
     for node in walk(rename_apart(with_ranges(spec, statement.formula))):
-        if isinstance(node, s.Implies) and (condition := _sometime(node.left)) != TRUE:
+        if isinstance(node, s.Implies):
+            condition = _sometime(node.left)
             # No state of the model stands for the repetition of a deadlock, where a negated did may first be true.
-            if (
-                statement.linear
-                and mentions_steps(condition)
-                and not any(isinstance(x, s.Did) for x in conjuncts(condition))
-            ):
-                continue
-            yield Premise(statement.name, node.left, exists(free_variables(condition), condition, any_value=True))
+            needs_a_step = any(isinstance(x, s.Did) for x in conjuncts(condition))
+            if statement.linear and mentions_steps(condition) and not needs_a_step:
+                condition = TRUE
+            closed = exists(free_variables(condition), condition, any_value=True)
+            found.setdefault(node.left.span, (node.left, []))[1].append(closed)
+    for written, uses in found.values():
+        if written.span != NOWHERE and TRUE not in uses:
+            yield Premise(statement.name, written, disjunction(uses))
 
 
 def opening_premises(statement: s.Property) -> Iterator[Premise]:
@@ -44,8 +57,8 @@ def opening_premises(statement: s.Property) -> Iterator[Premise]:
             closed = exists(free_variables(body), body, any_value=True)
             return Premise(statement.name, written, closed, is_range=written is formula)
 
-        # Any other kind of formula has no premise that is read here alone.
-        if isinstance(formula, s.And):
+        # A definition may have other uses, and the other kinds of formula have no premise that is read here alone.
+        if isinstance(formula, s.And) and not isinstance(formula, s.Use):
             yield from (each for part in formula.parts for each in visit(part, known))
         elif isinstance(formula, s.Implies):
             yield premise(formula.left, known := [*known, necessary(formula.left)])
