@@ -12,6 +12,7 @@ from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 from typing import IO, TypeAlias, TypeVar, cast
 
+from dcds2smv.backends.reaper import group_reaper
 from dcds2smv.translator.errors import Error
 
 _Result = TypeVar("_Result")
@@ -69,7 +70,9 @@ def _supervise(command: Sequence[str], directory: Path, files: Sequence[IO[bytes
     wanted = True
 
     def own() -> None:
+        reapers = ExitStack()
         try:
+            reap = reapers.enter_context(group_reaper())
             process = subprocess.Popen(
                 command,
                 cwd=directory,
@@ -78,6 +81,7 @@ def _supervise(command: Sequence[str], directory: Path, files: Sequence[IO[bytes
                 stderr=files[1],
                 start_new_session=True,
             )
+            reap(process.pid)
             try:
                 while wanted and process.returncode is None:
                     with suppress(subprocess.TimeoutExpired):
@@ -90,6 +94,7 @@ def _supervise(command: Sequence[str], directory: Path, files: Sequence[IO[bytes
         except Exception as error:
             outcome.append(error)
         finally:
+            reapers.close()
             ended.release()
 
     ended, owner = threading.Lock(), threading.Thread(target=own)
@@ -100,8 +105,7 @@ def _supervise(command: Sequence[str], directory: Path, files: Sequence[IO[bytes
             yield
     finally:
         wanted = False
-        if not outcome:
-            ended.acquire(timeout=_KILL_SECONDS)
+        ended.acquire(timeout=_KILL_SECONDS)
     if isinstance(outcome[0], Exception):
         raise outcome[0]
     return outcome[0]

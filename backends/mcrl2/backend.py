@@ -2,7 +2,6 @@
 
 import re
 import shutil
-import tempfile
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -11,6 +10,7 @@ from dcds2smv.backends.builtin.solver import Solver
 from dcds2smv.backends.mcrl2 import writer
 from dcds2smv.backends.process import CheckerFailure, Waiting, excerpt, output_of
 from dcds2smv.backends.protocol import Answer, Answers, Progress
+from dcds2smv.backends.reaper import scratch_folder
 from dcds2smv.backends.witnesses import with_own_witness
 from dcds2smv.translator.propositional.formulas import Goal
 from dcds2smv.translator.propositional.model import Model
@@ -34,8 +34,7 @@ class Mcrl2Backend:
 
     def check(self, model: Model, goals: Sequence[Goal], report: Progress) -> Answers:
         files, solver = writer.Mcrl2Model(model, goals), Solver(model)
-        with tempfile.TemporaryDirectory(prefix="dcds2smv-") as name:
-            folder = Path(name)
+        with scratch_folder() as folder:
 
             def run(command: str) -> Waiting[str]:
                 return output_of(command.split(), folder)

@@ -1,13 +1,12 @@
 """Checks the named properties of one model in one NuSMV process."""
 
 import re
-import tempfile
 from collections.abc import Iterable, Sequence
-from pathlib import Path
 
 from dcds2smv.backends.nusmv.locate import NuSMV
 from dcds2smv.backends.nusmv.output import Section, parse_output
 from dcds2smv.backends.process import CheckerFailure, Waiting, excerpt, output_of
+from dcds2smv.backends.reaper import scratch_folder
 from dcds2smv.translator.errors import UsageError
 
 _MARKER = "dcds2smv_marker_"
@@ -23,8 +22,7 @@ def check_properties(nusmv: NuSMV, model: Iterable[str], names: Sequence[str]) -
     # NuSMV is silent about a property that it has checked already.
     names = list(dict.fromkeys(names))
     try:
-        with tempfile.TemporaryDirectory(prefix="dcds2smv-") as name:
-            directory = Path(name)
+        with scratch_folder() as directory:
             with (directory / "model.smv").open("w", encoding="UTF-8", newline="\n") as stream:
                 stream.writelines(model)
                 stream.write("\n")

@@ -3,13 +3,14 @@
 import subprocess
 import sys
 import threading
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from importlib.util import find_spec
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import Self
 
 from dcds2smv.backends.process import CheckerFailure, excerpt, kill_family
+from dcds2smv.backends.reaper import group_reaper
 
 _POLL_SECONDS = 0.05
 # Each query has a budget of its own, so this ends only a hang.
@@ -33,10 +34,14 @@ class Session:
     def __init__(self, library: Path) -> None:
         command = [sys.executable, "-I", "-S", str(Path(__file__).with_name("launcher.py")), str(library)]
         pipe = subprocess.PIPE
+        self._reaper = ExitStack()
+        reap = self._reaper.enter_context(group_reaper())
         try:
             self._process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe, start_new_session=True)
         except OSError as error:
+            self._reaper.close()
             raise CheckerFailure(f"cannot start Z3: {error.strerror or error}") from error
+        reap(self._process.pid)
         self.subject: object = None
         self._requests: SimpleQueue[bytes] = SimpleQueue()
         self._replies: SimpleQueue[str | CheckerFailure] = SimpleQueue()
@@ -47,6 +52,7 @@ class Session:
 
     def __exit__(self, *_: object) -> None:
         kill_family(self._process)
+        self._reaper.close()
         self._requests.put(b"")
 
     def ask(self, commands: str) -> str:

@@ -152,16 +152,18 @@ def finding_of(
     except Error as error:
         return Declined(goal.name, reason_of(error), checker=checker)
     spec, notes = reduced.core.spec, [x for x in [path and path.telling and rests_on_scope(model, path)] if x]
-    if spec.scope and model.cut and not holds and (notes or not _is_real(spec, goal, path)):
+    if spec.scope and model.cut and not holds and not _is_real(spec, goal, path, notes):
         notes += filter(None, [left_out_by_scope(abstraction, path)])
     scope = ScopeVerdict.of(spec.scope, holds) if spec.scope and model.cut else None
     return Decided(goal.name, holds, checker, reduced, run, tuple(notes), graph, scope)
 
 
-def _is_real(spec: Spec, goal: Goal, path: Path | None) -> bool:
+def _is_real(spec: Spec, goal: Goal, path: Path | None, caveats: Sequence[str]) -> bool:
     """Tells whether a counterexample in a scope is plainly one of the spec too: a loop, or a violation of safety."""
     safety = safety_of(spec, spec.properties[goal.name])
-    return bool(safety and safety.holds) or bool(path and path.loop is not None)
+    if safety and safety.holds:
+        return not (safety.repeats and caveats)
+    return bool(path and path.loop is not None and not caveats)
 
 
 def _stalled(goal: Goal, checker: str, seconds: float) -> Declined:

@@ -48,8 +48,9 @@ class _Guess:
     """What is known of a clause: the `steps` that may break it, and for some the clauses that `support` it there."""
 
     key: Hashable
-    steps: list[Transition]
+    formula: s.Formula
     support: dict[Transition, list[Clause]]
+    steps: list[Transition] | None = None
     true_in: int = 0  # The samples that it has been tried on.
 
 
@@ -205,10 +206,8 @@ class Strengthener:
         return True
 
     def _add(self, formula: s.Formula, key: Hashable) -> Clause:
-        core = self._core
-        clause = Clause(self._encoder.query(formula).body, clause_text(core, self._safety, formula))
-        pairs = zip(self._system.steps, core.actions, strict=True)
-        self._guesses[clause] = _Guess(key, [step for step, action in pairs if may_break(core, action, formula)], {})
+        clause = Clause(self._encoder.query(formula).body, clause_text(self._core, self._safety, formula))
+        self._guesses[clause] = _Guess(key, formula, {})
         return clause
 
     def _drop_refuted(self) -> None:
@@ -227,13 +226,16 @@ class Strengthener:
 
     def _needed(self) -> list[Clause]:
         """Returns the goals, and what their support has rested on so far."""
-        needed = list(self.goals)
+        needed, seen = list(self.goals), set(self.goals)
         for clause in needed:
             used = (each for clauses in self._guesses[clause].support.values() for each in clauses)
-            needed += [each for each in dict.fromkeys(used) if each not in needed]
+            needed += (new := [each for each in dict.fromkeys(used) if each not in seen])
+            seen.update(new)
         return needed
 
     def _obligations(self) -> Iterator[tuple[Clause, Transition]]:
         for clause in self._needed():
-            guess = self._guesses[clause]
+            if (guess := self._guesses[clause]).steps is None:
+                pairs = zip(self._system.steps, self._core.actions, strict=True)
+                guess.steps = [step for step, action in pairs if may_break(self._core, action, guess.formula)]
             yield from ((clause, step) for step in guess.steps if step not in guess.support)

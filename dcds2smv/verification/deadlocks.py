@@ -10,7 +10,7 @@ from dcds2smv.translator.language.printer import show_formula
 from dcds2smv.translator.witness.refusals import Refusal, refusals, states_of
 from dcds2smv.translator.witness.runs import Witness
 from dcds2smv.verification.questions import Questions
-from dcds2smv.verification.vacuity import Kind, Vacuity
+from dcds2smv.verification.vacuity import Kind, Vacuity, idle_action
 
 _ACTIONS_SHOWN = 12
 
@@ -41,10 +41,11 @@ def deadlock_warnings(
     if run := found.get("refused"):
         slips = (each for each in refusals(spec, states_of(spec, run)[-1]) if not _is_at_capacity(spec, each, run))
         if refusal := next(slips, None):
-            message = f"there is a deadlock {_after(_actions(run))}, where {refusal.text(spec)}"
+            name, text = refusal.move.action, f"there is a deadlock {_after(_actions(run))}, where {refusal.text(spec)}"
             hint = "if the step should be possible, delete the rows that it replaces; if not, say so in its guard"
-            span = spec.actions[refusal.move.action].rules[0].guard.span
-            yield Vacuity(Kind.REFUSED_STEP, None, spec.source.warning(span, message, hint))
+            warning = spec.source.warning(spec.actions[name].rules[0].guard.span, text, hint)
+            is_idle = holding and any(name in each.idle_actions for each in coverage)
+            yield idle_action(spec, name, text) if is_idle else Vacuity(Kind.REFUSED_STEP, None, warning)
 
 
 def _goes_on(name: str, unless: s.Formula) -> s.Property:

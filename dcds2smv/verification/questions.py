@@ -14,6 +14,9 @@ from dcds2smv.translator.witness.runs import Witness
 from dcds2smv.verification.portfolio import Entry, always, portfolio
 from dcds2smv.verification.scheduler import Scheduler
 
+# A search near the start may be charged so many times its budget, for states that are slow to expand.
+_NEAR_SLACK = 4
+
 
 class Questions:
     """The searches for warnings, which share so much work and so many seconds."""
@@ -36,7 +39,7 @@ class Questions:
             )
         goals: list[GoalLog] = []
         scheduler = Scheduler(request, entries, goals.append)
-        scheduler.run([questions], self._work, with_coverage=False)
+        scheduler.run([questions], min(self._work, _NEAR_SLACK * budget) if near else self._work, with_coverage=False)
         self._work -= scheduler.work
         refuted = (goal.verdicts[0] for goal in goals if goal.verdicts and not any(x.holds for x in goal.verdicts))
         runs = {each.name: replay(each.reduced, each.run).witness for each in refuted if each.reduced and each.run}

@@ -149,7 +149,8 @@ class Scheduler:
             started = time.thread_time()
             if (work := self._resume(running)) is None:
                 work = self._wait()
-            running.credit -= max(work, (time.thread_time() - started) * _LEAST_WORK_PER_SECOND)
+            work = max(work, (time.thread_time() - started) * _LEAST_WORK_PER_SECOND)
+            running.credit -= work
             self.work += work
 
     def _wrap_up(self, running: _Running) -> None:

@@ -41,17 +41,25 @@ def vacuities(spec: s.Spec, holding: Sequence[s.Property], coverage: Sequence[Co
         false = [x for each in coverage for x in each.false_premises if x.property == statement.name]
         yield from (_false_premise(spec, statement, each) for each in false)
         yield from () if false else _false_at_the_start(spec, statement)
-    for name, action in spec.actions.items():
+    for name in spec.actions:
         if holding and any(name in each.idle_actions for each in coverage):
-            message = f"the action {name} never fires, so no property says anything about it"
-            hint = "its guard is never true, or a constraint refuses every outcome"
-            yield Vacuity(Kind.IDLE_ACTION, name, spec.source.warning(action.rules[0].guard.span, message, hint))
+            yield idle_action(spec, name, "its guard is never true, or a constraint refuses every outcome")
+
+
+def idle_action(spec: s.Spec, name: str, hint: str) -> Vacuity:
+    message = f"the action {name} never fires, so no property says anything about it"
+    return Vacuity(Kind.IDLE_ACTION, name, spec.source.warning(spec.actions[name].rules[0].guard.span, message, hint))
 
 
 def without_repeats(found: Iterable[Vacuity]) -> tuple[Diagnostic, ...]:
-    """Drops the repeats, which arise since each slice has the same idle actions and the same deadlock."""
+    """Drops the repeats, which arise since each slice has the same idle actions and the same deadlock.
+
+    Of two at one place, the one that says more stays.
+    """
     first: dict[tuple[Kind, Hashable], Diagnostic] = {}
-    for kind, subject, warning in sorted(found, key=lambda each: (each.warning.line, each.warning.column)):
+    for kind, subject, warning in sorted(
+        found, key=lambda each: (each.warning.line, each.warning.column, -len(str(each.warning)))
+    ):
         first.setdefault((kind, subject), warning)
     return tuple(first.values())
 

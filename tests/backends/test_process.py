@@ -2,41 +2,20 @@ import os
 import signal
 import subprocess
 import sys
-import time
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import pytest
 
 from dcds2smv.backends import process
 from dcds2smv.backends.process import CheckerFailure, run_tool
 from dcds2smv.translator.deadlines import OutOfTime, within
+from support.processes import eventually, is_gone
 
 WRAPPER = "sleep 60 & echo $$ $! > pids.tmp; mv pids.tmp pids; wait"
 
 
 def shell(script, directory, timeout=20):
     return within(timeout, lambda: run_tool(["sh", "-c", script], directory), "late")
-
-
-def eventually(condition):
-    deadline = time.monotonic() + 10
-    while not condition() and time.monotonic() < deadline:
-        time.sleep(0.01)
-    return condition()
-
-
-def is_gone(pid):
-    # An orphan stays a zombie where nothing reaps it, as in many containers.
-    try:
-        return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] == "Z"
-    except OSError:
-        pass
-    try:
-        os.kill(pid, 0)
-    except ProcessLookupError:
-        return True
-    return False
 
 
 def all_end(directory):
@@ -116,8 +95,9 @@ def test_an_interrupt_during_the_start_does_not_lose_the_child(tmp_path, monkeyp
 
     def interrupted_start(*arguments, **options):
         children.append(start(*arguments, **options))
-        os.kill(os.getpid(), signal.SIGINT)
-        return children[0]
+        if "sleep" in arguments[0]:
+            os.kill(os.getpid(), signal.SIGINT)
+        return children[-1]
 
     monkeypatch.setattr(subprocess, "Popen", interrupted_start)
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -126,4 +106,4 @@ def test_an_interrupt_during_the_start_does_not_lose_the_child(tmp_path, monkeyp
             run_tool(["sleep", "60"], tmp_path)
     finally:
         signal.signal(signal.SIGINT, previous)
-    assert eventually(lambda: children[0].returncode == -signal.SIGKILL)
+    assert eventually(lambda: [child.returncode for child in children if "sleep" in child.args] == [-signal.SIGKILL])

@@ -93,7 +93,7 @@ def test_a_shared_layer_keeps_the_warning_on_a_temporal_premise(at_once):
         property leaves: AG forall c. Holds(c) -> EF Returns(c);
         property idle: AG forall c. Holds(c) & AX Granted(c) -> EX Asks(c);""")
     (warning,) = dcds2smv.check(spec, backend="builtin").warnings
-    assert warning.message.startswith("idle holds, but this premise is never true")
+    assert warning.message.startswith("idle holds, but this premise is false wherever idle reads it")
 
 
 @pytest.mark.parametrize("formula", ["EF (Holds('c0') & Free() -> Asks('c1'))", "EF (AX false -> Asks('c1'))"])

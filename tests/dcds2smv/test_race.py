@@ -7,6 +7,7 @@ import sys
 import time
 from types import SimpleNamespace
 
+import psutil
 import pytest
 
 import dcds2smv
@@ -15,6 +16,7 @@ from dcds2smv.engines.explicit import ExplicitEngine
 from dcds2smv.verification import portfolio
 from support.command import COMMAND, run, script
 from support.engines import with_budgets
+from support.processes import eventually, is_gone
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="the stand-ins for NuSMV are shell scripts")
 
@@ -142,6 +144,31 @@ def test_ctrl_c_ends_the_race(saved, tmp_path):
         finally:
             process.kill()
     assert_gone(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("number", "caller"),
+    [
+        (signal.SIGKILL, "import dcds2smv.commands.main as m; m.main()"),
+        (signal.SIGKILL, "import sys, dcds2smv.commands.main as m; sys.argv += ['--jobs', '2']; m.main()"),
+        (signal.SIGTERM, "import sys, dcds2smv; dcds2smv.check(sys.argv[2], nusmv=sys.argv[4])"),
+    ],
+    ids=["command", "workers", "api"],
+)
+def test_neither_nusmv_nor_its_folder_outlives_a_kill(number, caller, saved, tmp_path):
+    spec = saved(
+        lamps(40) + "relation Seen(); action See() when true { keep *; add Seen(); } property seen: AG EF Seen();"
+    )
+    (scratch := tmp_path / "my temp").mkdir()
+    command = [sys.executable, "-c", caller, "check", spec, "--nusmv", stalling(tmp_path)]
+    with subprocess.Popen(command, cwd=tmp_path, env=os.environ | {"TMPDIR": str(scratch)}) as process:
+        try:
+            assert eventually((tmp_path / "pid").exists)
+            assert any(scratch.iterdir())
+            family = psutil.Process(process.pid).children(recursive=True)
+        finally:
+            process.send_signal(number)
+    assert eventually(lambda: all(is_gone(each.pid) for each in family) and not any(scratch.iterdir()))
 
 
 def test_a_proof_does_not_wait_for_a_nusmv_that_stalls(tmp_path):

@@ -13,6 +13,13 @@ def with_safety(text: str, seed: int, count: int = 5):
     return dcds2smv.loads("\n".join([system, *(generator.statement(f"s{number}") for number in range(count)), ""]))
 
 
+def with_lookahead(text: str, seed: int, count: int = 6):
+    """The spec with properties that ask, beneath a quantifier, whether a state has a next step."""
+    system = re.sub(r"^(?:property|ltl) .*\n?", "", text, flags=re.MULTILINE)
+    generator = _Generator(Random(seed), dcds2smv.loads(system))
+    return dcds2smv.loads("\n".join([system, *(generator.lookahead(f"n{number}") for number in range(count)), ""]))
+
+
 class _Generator:
     """A scope maps each variable to the name of a column, which mostly tells its sort."""
 
@@ -27,6 +34,16 @@ class _Generator:
             return f"property {name}: {self._dual({}, 2, 'EF' if self._chance(0.7) else None)};"
         first = self._pick(["always"] * 6 + [None, None])
         return f"{'ltl' if self._linear else 'property'} {name}: {self._safe({}, self._pick([1, 3, 3, 4]), first)};"
+
+    def lookahead(self, name):
+        self._linear = self._steps = self._unguarded = False
+
+        def body(scope):
+            ahead = self._pick(["EX true", "EX true", "AX false"])
+            return f"({self._literal(scope)} {self._pick('&|')} {self._literal(scope)} {self._pick('&|')} {ahead})"
+
+        inner = self._quantified({}, self._pick(["exists", "forall"]), body)
+        return f"property {name}: {self._pick(['AG', 'EF'])} ({self._literal({})} {self._pick('&|')} {inner});"
 
     def _chance(self, probability):
         return self._random.random() < probability

@@ -20,6 +20,7 @@ from dcds2smv.translator.planning.tracking import Plan
 from dcds2smv.translator.reduction.core import build_core
 from support.command import script
 from support.engines import decided_by, prover
+from support.processes import eventually, is_gone
 
 SYSTEM = """relation Order(id), Paid(id), Shipped(id); fresh service newId();
 action Place() when true { keep *; add Order(newId()); }
@@ -110,7 +111,7 @@ def test_a_hang_ends_by_itself(faulty_python, monkeypatch, tmp_path):
 
 
 @posix
-@pytest.mark.parametrize("ending", ["timeout", "SIGINT", "SIGTERM"])
+@pytest.mark.parametrize("ending", ["timeout", "SIGINT", "SIGTERM", "SIGKILL"])
 def test_z3_ends_with_the_command(ending, faulty_python, saved, tmp_path):
     program = (
         f"import sys; sys.executable = {faulty_python(SEARCH, HANG)!r}; import dcds2smv.commands.main as m; m.main()"
@@ -128,8 +129,11 @@ def test_z3_ends_with_the_command(ending, faulty_python, saved, tmp_path):
         if ending != "timeout":
             process.send_signal(getattr(signal, ending))
         printed, _ = process.communicate(timeout=60)
-    assert (process.returncode, printed[:7]) == ((143, "") if ending == "SIGTERM" else (3, "unknown"))
-    assert_all_gone(tmp_path)
+    assert (process.returncode, printed[:7]) == {"SIGTERM": (143, ""), "SIGKILL": (-9, "")}.get(ending, (3, "unknown"))
+    if ending == "SIGKILL":
+        assert eventually(lambda: all(is_gone(int(pid)) for pid in (tmp_path / "pids").read_text().split()))
+    else:
+        assert_all_gone(tmp_path)
 
 
 def test_a_library_that_does_not_load(monkeypatch, saved):
