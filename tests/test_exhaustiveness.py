@@ -16,6 +16,7 @@ MUST_HANDLE = {
         translator/boundedness/flows.py
         translator/boundedness/keys.py
         translator/language/action_checks.py
+        translator/language/constant_flow.py
         translator/language/formula_checks.py
         translator/language/formulas.py
         translator/language/order_lints.py
@@ -26,6 +27,7 @@ MUST_HANDLE = {
     """,
     "Enabled": """
         translator/boundedness/origins.py
+        translator/language/constant_flow.py
         translator/language/formulas.py
         translator/language/logic.py
         translator/language/printer.py

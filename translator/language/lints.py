@@ -2,23 +2,27 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 
 from dcds2smv.translator.language import syntax as s
+from dcds2smv.translator.language.constant_flow import ConstantFlow
+from dcds2smv.translator.language.constant_lints import impossible_constants
+from dcds2smv.translator.language.contents import formulas_of, produced_by
 from dcds2smv.translator.language.formulas import (
     atoms,
     bound_by,
     calls,
     children,
-    conjuncts,
     free_occurrences,
     free_variables,
     variables_in,
     walk,
 )
+from dcds2smv.translator.language.keep_lints import missing_keeps
 from dcds2smv.translator.language.order_lints import unranged_comparisons
 from dcds2smv.translator.language.printer import quote, written_name
+from dcds2smv.translator.language.quantifier_lints import missed_constants
 from dcds2smv.translator.language.restriction import restricted_at_least
 from dcds2smv.translator.language.source import Diagnostic, Span
 from dcds2smv.translator.language.words import RESERVED
@@ -29,45 +33,31 @@ _PLAIN_PUNCTUATION = str.maketrans("‘’“”–—−", "''\"\"---", "\u200b
 
 
 def lint(spec: s.Spec, definitions: Sequence[s.Definition] = ()) -> list[Diagnostic]:
-    keepers = {name: action for action in reversed(list(spec.actions.values())) for name in action.kept}
+    flow = ConstantFlow(spec)
     warnings = chain(
         _reserved_relations(spec),
         _unquoted_constants(spec),
         _restyled_constants(spec),
-        *(_forgotten_relations(spec, action, keepers) for action in spec.actions.values()),
+        missing_keeps(spec),
         *(_reused_guard_variables(spec, action) for action in spec.actions.values()),
         _unused_quantified_variables(spec),
         _unused_declarations(spec),
         _unused_in_definitions(spec, definitions),
         _overreaching_counts(spec),
         unranged_comparisons(spec),
+        impossible_constants(spec, flow),
+        missed_constants(spec, flow),
         *(_known_fresh_inputs(spec, action) for action in spec.actions.values()),
     )
     return sorted(dict.fromkeys(islice(warnings, MAX_WARNINGS)), key=lambda warning: (warning.line, warning.column))
 
 
-def _queries(action: s.Action) -> list[s.Formula]:
-    return [*(rule.guard for rule in action.rules), *(effect.query for effect in action.effects)]
-
-
-def _formulas(spec: s.Spec) -> Iterator[s.Formula]:
-    yield from (constraint.formula for constraint in spec.constraints if not constraint.key_of)
-    yield from (statement.formula for statement in spec.properties.values())
-    yield from (statement.formula for statement in spec.finals)
-    for action in spec.actions.values():
-        yield from _queries(action)
-
-
-def _produced(action: s.Action) -> list[s.Atom]:
-    return [fact for effect in action.effects if not effect.deletes for fact in effect.facts]
-
-
 def _unused_declarations(spec: s.Spec) -> Iterator[Diagnostic]:
     if not (spec.relations or spec.services or spec.actions or spec.properties or spec.constraints):
         yield spec.source.warning(Span(0, 0), "this file has no statements", "check that it was saved")
-    produced = [fact for action in spec.actions.values() for fact in _produced(action)]
+    produced = [fact for action in spec.actions.values() for fact in produced_by(action)]
     filled = {fact.relation for fact in (*spec.initial, *produced)}
-    read = {atom.relation for formula in _formulas(spec) for atom in atoms(formula)}
+    read = {atom.relation for formula in formulas_of(spec) for atom in atoms(formula)}
     for name, relation in spec.relations.items():
         if name not in filled:
             empty = f"{name} is always empty: no init lists it and no action adds to it"
@@ -80,7 +70,7 @@ def _unused_declarations(spec: s.Spec) -> Iterator[Diagnostic]:
 
 
 def _unused_in_definitions(spec: s.Spec, definitions: Sequence[s.Definition]) -> Iterator[Diagnostic]:
-    formulas = _formulas(spec) if definitions else ()
+    formulas = formulas_of(spec) if definitions else ()
     used = {node.name for formula in formulas for node in walk(formula) if isinstance(node, s.Use)}
     for definition in definitions:
         if definition.name not in used:
@@ -93,7 +83,7 @@ def _unused_in_definitions(spec: s.Spec, definitions: Sequence[s.Definition]) ->
 
 def _overreaching_counts(spec: s.Spec) -> Iterator[Diagnostic]:
     """Warns of `atmost 2 x. R(x) & Open()`, which also holds whenever `Open()` does not."""
-    for node in (node for formula in _formulas(spec) for node in walk(formula) if isinstance(node, s.AtLeast)):
+    for node in (node for formula in formulas_of(spec) for node in walk(formula) if isinstance(node, s.AtLeast)):
         if type(node.body) not in (s.And, s.Or, s.Implies, s.Iff):
             continue
         first, *_, last = children(node.body)
@@ -117,7 +107,7 @@ def _known_fresh_inputs(spec: s.Spec, action: s.Action) -> Iterator[Diagnostic]:
 
 
 def _unused_quantified_variables(spec: s.Spec) -> Iterator[Diagnostic]:
-    for node in (node for formula in _formulas(spec) for node in walk(formula) if bound_by(node)):
+    for node in (node for formula in formulas_of(spec) for node in walk(formula) if bound_by(node)):
         used = {name for child in children(node) for name in free_variables(child)}
         for name in bound_by(node):
             if name not in used:
@@ -165,25 +155,6 @@ def _restyled_constants(spec: s.Spec) -> Iterator[Diagnostic]:
             start = max(0, spec.source.text.find(other if text.isascii() else text))
             message = f"{quote(other)} and {quote(text)} look alike, but are different constants"
             yield spec.source.warning(Span(start, start + 1), message, "if they are one, use plain punctuation in both")
-
-
-def _forgotten_relations(spec: s.Spec, action: s.Action, keepers: Mapping[str, s.Action]) -> Iterator[Diagnostic]:
-    settled = {*action.kept, *(fact.relation for fact in _produced(action))}
-    # A flag that the guard requires to be off has nothing to lose.
-    for rule in action.rules:
-        negated = (part.body for part in conjuncts(rule.guard) if isinstance(part, s.Not))
-        settled.update(atom.relation for atom in negated if isinstance(atom, s.Atom) and not atom.terms)
-    for atom in (atom for query in _queries(action) for atom in atoms(query)):
-        if (name := atom.relation) in settled:
-            continue
-        settled.add(name)
-        if keeper := keepers.get(name):
-            everything = f"{name}({', '.join('_' * len(atom.terms))})"
-            yield spec.source.warning(
-                atom.span,
-                f"{action.name} reads {name} and then forgets all of it, although {keeper.name} keeps it",
-                f"add: keep {name};  or, if it is meant to go: keep {name}; del {everything};",
-            )
 
 
 def _reused_guard_variables(spec: s.Spec, action: s.Action) -> Iterator[Diagnostic]:

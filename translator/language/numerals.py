@@ -7,6 +7,8 @@ from decimal import MAX_EMAX, MAX_PREC, MIN_EMIN, ROUND_CEILING, ROUND_FLOOR, Co
 from itertools import count, islice, pairwise
 from typing import TypeGuard
 
+# Digits with perhaps a sign and a point, whether or not that is the shortest spelling.
+NUMERAL = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
 _SHORTEST = re.compile(r"(?!-0\Z)-?(?:0|[1-9][0-9]*)(?:\.[0-9]*[1-9])?")
 
 

@@ -1,12 +1,14 @@
 """Writes syntax nodes back as text, on one line."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import assert_never
 
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.source import printable
+from dcds2smv.translator.language.words import listed
 
 _BINDER, _IFF, _IMPLIES, _OR, _AND, _UNTIL, _PREFIX = range(7)
+_MOST_LISTED = 6
 
 
 def quote(text: str) -> str:
@@ -14,6 +16,12 @@ def quote(text: str) -> str:
         return text
     delimiter = '"' if "'" in text and '"' not in text else "'"
     return delimiter + printable(text.replace("\\", "\\\\").replace(delimiter, "\\" + delimiter)) + delimiter
+
+
+def some_of(constants: Sequence[str], conjunction: str) -> str:
+    """Lists the first few constants, as in: 'a', 'b' or 'c'."""
+    shown = list(map(quote, constants[:_MOST_LISTED]))
+    return listed([*shown, "others"] if len(constants) > _MOST_LISTED else shown, conjunction)
 
 
 def written_name(variable: str) -> str:
