@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import assert_never
 
 from dcds2smv.translator.errors import LimitError
+from dcds2smv.translator.language import habits
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.formulas import (
     atoms,
@@ -24,6 +25,15 @@ from dcds2smv.translator.language.words import LTL_OPERATORS, RESERVED, counted,
 
 _MAX_ERRORS = 100
 _PRESENT_ONLY = "a query speaks of the current database alone"
+_AGGREGATES = ("count", "len", "size", "card", "sum", "min", "max", "avg")
+# Hints for names that people take to be built in.
+_UNDECLARED = {
+    "all": "to keep every relation, write: keep *;",
+    "deadlock": habits.DEADLOCK,
+    "enabled": "to say that an action can run, write: EX did Action(...)",
+    "empty": "to say that a relation is empty, write: !R(_)",
+    **{word: habits.PREFIXES[word] for word in ("always", "eventually", "never", "next")},
+}
 
 
 def _names_at(node: s.Formula) -> list[tuple[str, Span]]:
@@ -42,6 +52,12 @@ def _with_uses(formula: s.Formula) -> Iterator[tuple[s.Formula, Span, str]]:
         else:
             yield node, node.span, ""
             stack.extend(reversed(children(node)))
+
+
+def _is_used_as_state(formula: s.Formula, variable: s.Variable) -> bool:
+    """Tells whether the variable only stands on the left of comparisons, as in `AG state != 'error'`."""
+    uses = [node for node in walk(formula) if variable in terms_of(node)]
+    return bool(uses) and all(isinstance(node, s.Equal | s.Compare) and node.terms[0] == variable for node in uses)
 
 
 def _action_hint(name: str) -> str:
@@ -81,6 +97,8 @@ class FormulaChecker:
                 hint = f"{name} is a service; call it in an argument of a produced fact"
             elif name in self.actions:
                 hint = _action_hint(name)
+            elif name.lower() in _UNDECLARED:
+                hint = _UNDECLARED[name.lower()]
             self.error(span, f"unknown relation {name}", hint)
         return self.relations.get(name)
 
@@ -112,13 +130,22 @@ class FormulaChecker:
         hint = f"if it is a constant, quote it: '{name}'{advice}"
         if guess := did_you_mean(name, known):
             hint = f"{guess} Or, {hint}"
-        self.error(variable.span, f"{name} is not {where}", hint)
+        self.error(variable.span, f"{name} is not {where}", self._relation_as_value(name) or hint)
+
+    def _relation_as_value(self, name: str) -> str | None:
+        if relation := self.relations.get(name):
+            return f"{name} is a relation, not a value; read it with an atom: {name}({', '.join(relation.columns)})"
+        return None
 
     def readable_term(self, term: s.Term) -> None:
         """Reports a term that cannot stand in a formula or a pattern."""
         match term:
             case s.Call(service):
                 hint = "store the answer in a relation first, and read it from there in a later step"
+                if service in self.relations:
+                    hint = f"{service} is a relation, which has no value; put the value among its arguments instead"
+                elif service.lower() in _AGGREGATES and service not in self.services:
+                    hint = habits.COUNT
                 self.error(term.span, f"the call of {service} may only be an argument of a produced fact", hint)
             case s.Variable() | s.Constant() | s.Wildcard():
                 pass
@@ -157,6 +184,7 @@ class FormulaChecker:
                     variable.span,
                     f"{name} is not range-restricted: infinitely many values could satisfy this query",
                     hints.get(name)
+                    or self._relation_as_value(name)
                     or f"bind it in a positive atom or add live({name}); if it is a constant, quote it: '{name}'",
                 )
 
@@ -173,6 +201,8 @@ class FormulaChecker:
             if name in quantified:
                 hint = f"the quantifier of {name} does not reach this far; check the parentheses"
                 self.error(variable.span, f"{name} is not bound by a quantifier", hint)
+            elif name not in reserved and _is_used_as_state(formula, variable):
+                self.error(variable.span, f"{name} is not bound by a quantifier", habits.VARIABLE)
             elif name not in reserved:
                 advice = f"; otherwise write forall {name}. before it"
                 self.unbound(variable, "bound by a quantifier", quantified, advice)
@@ -238,7 +268,7 @@ class FormulaChecker:
         return True
 
     def _bare_name(self, node: s.FixpointVariable, binders: Collection[str]) -> None:
-        hint = did_you_mean(node.name, [*binders, "true", "false"])
+        hint = did_you_mean(node.name, [*binders, "true", "false"]) or _UNDECLARED.get(node.name.lower())
         if relation := self.relations.get(node.name):
             hint = f"write {node.name}({', '.join('_' * len(relation.columns))})"
         elif definition := self.definitions.get(node.name):

@@ -2,6 +2,7 @@
 
 import re
 
+from dcds2smv.translator.language import habits
 from dcds2smv.translator.language.words import STATEMENT_KEYWORDS, did_you_mean
 
 NEGATION = "write 'not' as !"
@@ -24,8 +25,10 @@ _HERE = "\0"
 # and a condition: the statement's keyword, or a terminal that the parser could have taken there.
 _SLIPS = (
     (r"\A@(?:\{\\rtf|%PDF)", "", "this is a formatted document; save the spec as plain text"),
+    (r"@\x1b\[", "", "this is a terminal's colour code; save the text without colours"),
     (r"['\"][^'\"\n]*[‘’“”][^'\"\n]*['\"]@", "", "a constant before this mixes plain and curly quotes"),
     (r"\w'@\w", "", "for an apostrophe in a constant, use double quotes or a backslash: \"it's\" or 'it\\'s'"),
+    *habits.PATTERNS,
     (r"@(?:and|AND)\b|&@&|@/\\", "", "write 'and' as a single &"),
     (r"@(?:or|OR)\b|\|@\||@\\/", "", "write 'or' as a single |"),
     (r"\b(?:not|NOT)\s+@|@~(?!>)", "", NEGATION),
@@ -59,7 +62,7 @@ _SLIPS = (
     (r"\w@-\w+\s*[<>≤≥]|[<>≤≥]=?\s*\w+@-\w+\b(?!\()", "", _ARITHMETIC),
     (r"[<>=&|(,]\s*@-[^\W\d]\w*+(?!\()", "", _ARITHMETIC),
     (r"[^\W\d]{2}@-[^\W\d]{2}", "", "a name has letters, digits and _, but no hyphen"),
-    (r"@-?[\d.]+[^\W\d]", "", "a name cannot start with a digit; quote a constant that is no number"),
+    (r"@-?\.?\d[\d.]*[^\W\d]", "", "a name cannot start with a digit; quote a constant that is no number"),
     (r"[\w)]\s*@(?:[+*/×÷^]|[-−](?!>))", "", _ARITHMETIC),
     (r"@−\d", "", "write a minus sign as a plain hyphen"),
     (r"@[`´«»]", "", "quote a constant with ' or \""),
@@ -75,12 +78,12 @@ _SLIPS = (
     (r"@", "_DOT", "a dot ends the list of variables: forall x, y. ..."),
     (r"@(?:if|where|requires|pre)\b", "_WHEN", "a guard starts with 'when'"),
     (r"(?:~>|⇝)\s*keep\s+@", "", "keep takes no query: keep the relation, and del the rows to leave out"),
-    (r"(?:~>|⇝)\s*@[!¬]|\b(?:delete|remove)\s+@", "action", "to remove a fact, write del, and keep its relation"),
-    (r"\binsert\s+@", "action", "to produce a fact, write add"),
+    (r"(?:~>|⇝)\s*@[!¬]", "action", "to remove a fact, write del, and keep its relation"),
     (r"\bkeep\b[^;]*@\(", "action", "keep takes names of relations, without parentheses"),
     (r"(?:~>|⇝|\badd\b|\bdel\b)[^;]*\)\s*@[&∧]", "action", "separate the facts of an effect with commas"),
     (rf"\n\s*(?:{'|'.join(STATEMENT_KEYWORDS)})\s+@", "_LEADS_TO", "the action before this lacks its '}'"),
     (r"(?:->|→)[^;{]*@;", "_LEADS_TO", "an effect's arrow is ~>, with a tilde"),
+    (r"[{;]\s*(?:skip|pass|return)\s*@", "action", habits.EFFECTS["skip"]),
     (r"@[;,]", "_LEADS_TO", "to produce a fact, start the effect with 'add'; after a query, write '~>'"),
     (r"@,", "_AND", "join conditions with &"),
     (r"(?:\b(?:[AE][GFX]){2,}|\b[GFX]{2,})\s+@", "", "put a space between two operators"),
@@ -101,8 +104,35 @@ def hint_for(text: str, position: int, statement: str, expected: set[str]) -> st
             return hint
     found = re.match(r"\w+", after)
     if "_RELATION" in expected:
-        return did_you_mean(found.group(), STATEMENT_KEYWORDS) if found else None
+        return found and (habits.STATEMENTS.get(found[0].lower()) or did_you_mean(found[0], STATEMENT_KEYWORDS))
     if "OPEN" in expected and "NAME" not in expected and (name := re.search(r"(\w+)\s*\Z", before)):
-        keyword = did_you_mean(name[1], ("exists", "forall", "keep", "add", "del")) if found else None
-        return keyword or f"write {name[1]}() if it has no arguments"
+        return _after_name(text, before[: name.start()].rstrip(), name[1], after, expected)
+    return None
+
+
+def _after_name(text: str, before: str, name: str, after: str, expected: set[str]) -> str | None:
+    """Suggests a fix for a name that no `(` follows."""
+    if re.search(r"\b(?:relation|action|define|service)\Z|\brelation\b[^;]*,\Z", before):
+        if re.match(r"(?!when\b|in\b)\w+\s*\(", after):
+            return "a name is one word; join its parts with _"
+        return f"write {name}(), or {name}(a, b): a declaration always has parentheses"
+    if "_COMMA" in expected and "CLOSE" in expected:
+        return "separate arguments with commas, and quote a constant that has spaces or signs in it"
+    if (arity := _declared_arity(text, name)) is not None:
+        return f"write {name}({', '.join('_' * arity)})" + ("; _ stands for any value" if arity else "")
+    if hint := (habits.EFFECTS if before.endswith(("{", ";")) else habits.PREFIXES).get(name.lower()):
+        return hint
+    if re.match(r"\w", after):
+        return did_you_mean(name, ("exists", "forall", "keep", "add", "del"))
+    if expected == {"OPEN"} or name[0].isupper():
+        return f"{name} is not declared; declare it, and write its arguments in parentheses, even if there are none"
+    return None
+
+
+def _declared_arity(text: str, name: str) -> int | None:
+    """Finds the declaration in the text, since a spec with a syntax error has no tree."""
+    for statement in re.finditer(r"\brelation\b[^;]*|\b(?:action|define|service)\s+\w+\s*\([^()]*\)", text):
+        if declared := re.search(rf"\b{name}\s*\(([^()]*)\)", statement[0]):
+            listed = re.sub(r"\{[^{}]*\}", "", declared[1]).strip()
+            return listed.count(",") + 1 if listed else 0
     return None

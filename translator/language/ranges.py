@@ -1,11 +1,14 @@
 """Ranges, as they are written after `in`."""
 
 from dataclasses import dataclass
+from decimal import Decimal
 
 from dcds2smv.translator.language import syntax as s
+from dcds2smv.translator.language.numerals import exactly, shortest, spelt
 from dcds2smv.translator.language.source import Span
 
 MOST_MEMBERS = 10_000
+MOST_DIGITS = 10_000_000
 
 
 @dataclass(frozen=True)
@@ -27,15 +30,21 @@ def interval(first: str, last: str, span: Span) -> Range:
     if "." in first + last:
         hint = f"for all the numbers in between, use 'in number', and say {first} <= x & x <= {last} in a guard"
         raise Misspelt(span, "the bounds of a range are whole numbers", hint)
-    if max(len(first), len(last)) > 100 or int(last) - int(first) >= MOST_MEMBERS:
-        hint = "each member is a constant that is tried on its own; use fewer"
-        raise Misspelt(span, f"a range has at most {MOST_MEMBERS:,} members", hint)
-    if any(bound != str(int(bound)) for bound in (first, last)):
-        hint = f"write {int(first)}..{int(last)}, or list the constants in braces"
-        raise Misspelt(span, "a bound cannot start with 0, since 01 and 1 are different constants", hint)
-    if int(last) < int(first):
-        raise Misspelt(span, "this range is empty", f"write the smaller bound first: {last}..{first}")
-    return Range(tuple(s.Constant(str(n), bare=True, span=span) for n in range(int(first), int(last) + 1)), span=span)
+    # Python refuses to convert long text to an int, so the bounds are decimals.
+    with exactly():
+        low, size = Decimal(first), Decimal(last) - Decimal(first) + 1
+        if size > MOST_MEMBERS:
+            hint = "each member is a constant that is tried on its own; use fewer"
+            raise Misspelt(span, f"a range has at most {MOST_MEMBERS:,} members", hint)
+        if any(bound != shortest(bound) for bound in (first, last)):
+            hint = f"write {shortest(first)}..{shortest(last)}, or list the constants in braces"
+            raise Misspelt(span, "a bound cannot start with 0, since 01 and 1 are different constants", hint)
+        if size < 1:
+            raise Misspelt(span, "this range is empty", f"write the smaller bound first: {last}..{first}")
+        if size * len(last) > MOST_DIGITS:
+            message = f"the members of a range have at most {MOST_DIGITS:,} digits in all"
+            raise Misspelt(span, message, "use fewer members, or smaller numbers")
+        return Range(tuple(s.Constant(spelt(low + n), bare=True, span=span) for n in range(int(size))), span=span)
 
 
 def membership(term: s.Term, within: Range, span: Span) -> s.Formula:

@@ -19,6 +19,8 @@ _LANDMARK = re.compile(
     re.MULTILINE,
 )
 _REST_OF_RANGE = re.compile(r"[^{};]*+\}")
+# The body of an `if` or a `for` inside an action, which has a `}` of its own still to come.
+_REST_OF_BLOCK = re.compile(r"[^{}]*+\}(?:\s*else\s*\{[^{}]*+\})?+;?(?=[^{}]*+\})")
 _MAX_GUESSES = 1_000
 
 
@@ -49,6 +51,8 @@ class Progress:
 
 def resumption(text: str, position: int, progress: Progress) -> tuple[int, bool] | None:
     """Returns the next offset at which a statement or an effect starts, and whether it is an effect."""
+    if not progress.statement and text.startswith("MODULE", position):
+        return None  # An SMV file would only give more of the same.
     in_action, in_braces = progress.statement == "action", progress.in_braces
     if progress.in_range and (rest := _REST_OF_RANGE.match(text, position)):
         position = rest.end()
@@ -64,6 +68,8 @@ def resumption(text: str, position: int, progress: Progress) -> tuple[int, bool]
                 return landmark.start("word"), False
         elif landmark.end() <= position:
             continue
+        elif in_action and in_braces and mark == "{" and (block := _REST_OF_BLOCK.match(text, landmark.end())):
+            return block.end(), True
         elif in_action and (mark == "{" or (mark == ";" and in_braces)):
             return landmark.end(), True
         elif mark == "}" or (mark == ";" and not in_braces and not in_action):

@@ -30,11 +30,22 @@ _FARTHEST = 10**6
 def read_net(root: Element, problems: Problems) -> Net:
     nets = [root] if root.tag == "net" else list(root.all("net"))
     if not nets:
-        problems.add(root.span, f"this is no PNML: there is no <net> in <{root.tag}>")
+        problems.add(root.span, *_other_format(root))
     for extra in nets[1:]:
         problems.add(extra.span, f"the file has {len(nets)} nets", "save each in a file of its own")
     problems.raise_any()
     return _Reader(nets[0], problems).read()
+
+
+def _other_format(root: Element) -> tuple[str, str]:
+    """Returns a message and a hint for XML that has no net."""
+    if root.tag == "definitions" and any(root.all("process", "collaboration", "choreography", "BPMNDiagram")):
+        hint = "convert it to a Petri net, for example with ProM or PM4Py, and check the PNML file that they save"
+        return "this is a BPMN diagram, and only Petri nets in PNML are read", hint
+    if root.tag == "log":
+        return "this is an event log, not a Petri net", "discover a net from it with ProM or PM4Py, and save it as PNML"
+    hint = "export the model from its editor as a place/transition net in PNML"
+    return f"this is no PNML: there is no <net> in <{root.tag}>", hint
 
 
 def _pages(element: Element) -> Iterator[Element]:

@@ -86,6 +86,8 @@ class _TreeBuilder:
         except expat.ExpatError as error:
             line = self._source.line_text(min(error.lineno, len(self._line_starts) - 1))
             hint = "in a guard, write < as &lt; and & as &amp;" if "guard" in line else None
+            if not text.strip():
+                hint = "the file is empty; check that the net was saved"
             self._refuse(f"this is not well-formed XML: {expat.ErrorString(error.code)}", hint)
         return self._open[0].children[0]
 
