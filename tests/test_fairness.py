@@ -49,7 +49,7 @@ def checked(text):
 )
 def test_the_hint_names_the_neglected_action_and_the_line_that_helps(text, neglect, line):
     result = checked(text)
-    assert result.notes == (f"the loop never takes {neglect}; to rule that out, add: {line}",)
+    assert result.notes == (f"the loop never takes {neglect}; to rule that out, which may not be enough, add: {line}",)
     assert_fair_run(dcds2smv.loads(text), witness_json(result.witness))
     with pytest.raises(AssertionError, match="neglects"):
         assert_fair_run(dcds2smv.loads(text + line), witness_json(result.witness))
@@ -68,6 +68,47 @@ def test_the_hint_names_the_neglected_action_and_the_line_that_helps(text, negle
 def test_no_hint_where_fairness_would_not_help(text):
     result = checked(text)
     assert (result.verdict, result.notes) == ("fails", ())
+
+
+AUCTION = """
+relation Now(t), Best(amount), Ended();
+init Now(0), Best(0);
+action Bid(v in number) when Now(t) & t < 10 & Best(b) & v > b { keep *; del Best(_); add Best(v); }
+action End() when Now(t) & t >= 10 & !Ended() { keep *; add Ended(); }
+action Tick(t in number) when Now(n) & t > n { keep *; del Now(_); add Now(t); }
+ltl p: F Ended();
+"""
+SPINNING = "relation Done(), Mail(); action Spin() when true { keep *; } property p: AF Done();"
+
+
+@pytest.mark.parametrize(
+    ("text", "lines"),
+    [
+        (AUCTION + "fair Tick(_), End();", []),
+        (AUCTION.replace("Now(0)", "Now(0), Best(1)") + "strongly fair Tick(_), End();", []),
+        (SPINNING + "action Look() when true { keep *; }", []),
+        (SPINNING + "action Post() when true { keep *; add Mail(); }", []),
+        (SPINNING + "action Try(r in {'ok', 'no'}) when true { keep *; r = 'ok' ~> add Done(); }", []),
+        (
+            SPINNING + "action Post() when true { keep *; add Mail(); } action Read() when Mail() { add Done(); }",
+            ["fair Post();"],
+        ),
+        (SPINNING.replace("AF Done()", "AF did Look()") + "action Look() when true { keep *; }", ["fair Look();"]),
+    ],
+    ids=[
+        "beside the point",
+        "strong lines",
+        "no change",
+        "nothing reads it",
+        "may fail for ever",
+        "a first step",
+        "did",
+    ],
+)
+def test_no_line_is_advised_that_the_loop_can_absorb(text, lines):
+    result = checked(text)
+    assert result.verdict == "fails"
+    assert [note.partition("add: ")[2] for note in result.notes] == lines
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from support.replay import assert_counts_as_run, assert_fair_run
 
 def count_sound_hints(spec, result):
     """With the line that a hint shows, the spec is valid and some way to repeat the loop is unfair."""
-    lines = [note.partition("to rule that out, add: ")[2] for note in result.get("notes", ())]
+    lines = [note.partition("may not be enough, add: ")[2] for note in result.get("notes", ())]
     for line in filter(None, lines):
         stricter = dcds2smv.loads(spec.source.text + line)
         if not result["witness"]["drifting"]:

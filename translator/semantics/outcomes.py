@@ -75,6 +75,12 @@ class Outcomes:
             )
         return None
 
+    def successors(self, tries: int) -> Iterator[State]:
+        """Yields the next states for the first so many ways to answer."""
+        for answers in islice(self._completions(self.forced()), tries):
+            with suppress(Refused):
+                yield interpreter.step(self._spec, self._state, self._move, answers)
+
     def _completions(self, given: Answers) -> Iterator[Answers]:
         """Yields each way to answer the open calls. It does not recurse, since there may be thousands."""
         open_calls = [call for call in self.calls if call not in given]
