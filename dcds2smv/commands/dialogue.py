@@ -38,7 +38,7 @@ To take a step, type its number, its action, or the action with arguments: Pack(
   run    shows the run so far
   quit   ends, and so does the end of the input
 A ? in the list is an input: give it as an argument, or wait to be asked. A fresh one gets a new value.
-An input or an answer is a constant ('open'), a value of this run (#2), or new. Enter takes the one in brackets.
+An input or an answer is any constant ('open'), a value of this run (#2), or new. Enter takes the one in brackets.
 Where the spec compares numbers, it may also be any number: 12, -3 or 0.5."""
 
 
@@ -52,6 +52,14 @@ class Dialogue:
     def __init__(self, simulation: Simulation, *, to_stderr: bool) -> None:
         self._simulation = simulation
         self._to_stderr = to_stderr
+        self._took_a_step = False
+        self._errors: list[Exception] = []
+
+    def exit_status(self) -> int:
+        """Returns 2, or 3 for a limit, if the replies came from a script and every step in it was refused."""
+        if self._took_a_step or not self._errors or sys.stdin.isatty():
+            return 0
+        return 3 if all(isinstance(error, LimitError) for error in self._errors) else 2
 
     def run(self) -> None:
         if isinstance(sys.stdin, io.TextIOWrapper):
@@ -94,6 +102,7 @@ class Dialogue:
         elif reply:
             move = self._ask_inputs(self._timed(partial(read_move, reply, simulation.spec, simulation.menu(), offers)))
             self._timed(partial(simulation.take, move, self._ask_answers(move)))
+            self._took_a_step = True
             self._say(*step_lines(simulation.length, simulation.last_step(), console.style))
             return True
         return False
@@ -183,7 +192,9 @@ class Dialogue:
                 self._say(_HELP_TEXT)
                 continue
             try:
-                check(value := new if reply == "new" else read_value(reply, self._simulation.spec, new))
+                spec, present = self._simulation.spec, self._simulation.state.values()
+                value = new if reply == "new" else read_value(reply, spec, new, present, may_be_new=not listed)
+                check(value)
             except (NotUnderstood, Refused) as error:
                 self._complain(error)
             else:
@@ -202,6 +213,7 @@ class Dialogue:
         return reply
 
     def _complain(self, error: Exception) -> None:
+        self._errors.append(error)
         message = printable(str(error))
         short = message if len(message) <= _LONGEST_MESSAGE else f"{message[:200]} ... {message[-150:]}"
         self._say(console.style("Sorry: " if isinstance(error, NotUnderstood) else "Refused: ", "fails") + short)

@@ -1,7 +1,7 @@
 """Reads the moves and values that people type into the simulator."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 
 from dcds2smv.reports.listing import CONSTANT
 from dcds2smv.translator.errors import Error
@@ -22,33 +22,47 @@ class NotUnderstood(Error):
     """A reply that cannot be read. The message says what to type instead."""
 
 
-def read_value(text: str, spec: Spec, new_value: int) -> Value:
-    """Reads a constant, with or without its quotes, a number if the spec has any, or one of #1 to #`new_value`."""
+def read_value(text: str, spec: Spec, new_value: int, present: Container[Value], *, may_be_new: bool) -> Value:
+    """Reads a constant, with or without its quotes, a number if the spec has any, or one of #1 to #`new_value`.
+
+    Text that is neither a constant of the spec nor `present` in the state names a new value, if that `may_be_new`.
+    """
     if numbered := re.fullmatch("#([0-9]{1,9})", text):
         if not 1 <= int(numbered[1]) <= new_value:
             raise NotUnderstood(f"there is no value {text} yet; the next new one is #{new_value}")
         return int(numbered[1])
-    constant = re.sub(r"\\(.)", r"\1", text[1:-1]) if re.fullmatch(CONSTANT, text) else text
+    quoted = re.fullmatch(CONSTANT, text)
+    constant = re.sub(r"\\(.)", r"\1", text[1:-1]) if quoted else text
     if _SIGN_OR_POINT.fullmatch(text) and (spec.numeric or text not in spec.constants):
         constant = shortest(text)
-    if spec.numeric and is_number(constant):
+    if constant in present or constant in spec.constants or (spec.numeric and is_number(constant)):
         return constant
-    if constant not in spec.constants:
-        hint = did_you_mean(constant, spec.constants) or f"other values have numbers, and #{new_value} is a new one"
-        if spec.numeric and re.match(r"[-+−.]*[0-9]", constant):
-            hint = "write a number as in 12, -3 or 0.5, with no quotes"
-        raise NotUnderstood(f"{quote(constant)} is no constant of the spec; {hint}")
-    return constant
+    near = did_you_mean(constant, spec.constants)
+    if spec.numeric and re.match(r"[-+−.]*[0-9]", constant):
+        hint = "write a number as in 12, -3 or 0.5, with no quotes"
+    elif not may_be_new:
+        hint = near or "this must be a value that the list shows"
+    elif quoted or is_number(constant) or (not near and re.fullmatch(r"\w+", constant)):
+        return constant
+    else:
+        hint = f"{near} For a new value, put it in quotes" if near else "for a new value, put it in quotes"
+    raise NotUnderstood(f"{quote(constant)} is no constant of the spec; {hint}")
 
 
-def _read_arguments(text: str, spec: Spec, new_value: int) -> Iterator[Value | None]:
-    for word in _ARGUMENT.findall(text):
+def _read_arguments(text: str, spec: Spec, action: Action, menu: Menu) -> Iterator[Value | None]:
+    words, new_value, present = _ARGUMENT.findall(text), menu.new_value(Offer(action.name, ())), menu.present()
+    if len(words) != len(action.parameters):
+        raise NotUnderstood(f"{action.name} takes {counted(len(action.parameters), 'argument')}")
+    for word, parameter in zip(words, action.parameters, strict=True):
         if word == OPEN and word not in spec.constants:
             yield None
-            continue
-        value = new_value if word == "new" and word not in spec.constants else read_value(word, spec, new_value)
-        new_value += value == new_value
-        yield value
+        elif word == "new" and word not in spec.constants:
+            yield new_value
+            new_value += 1
+        else:
+            value = read_value(word, spec, new_value, present, may_be_new=parameter not in action.own_parameters)
+            new_value += value == new_value
+            yield value
 
 
 def read_move(text: str, spec: Spec, menu: Menu, offers: Sequence[Offer]) -> Offer:
@@ -64,9 +78,7 @@ def read_move(text: str, spec: Spec, menu: Menu, offers: Sequence[Offer]) -> Off
     action = spec.actions[written[1]]
     fitting, wanted = [offer for offer in offers if offer.action == action.name], action.name
     if written[2] is not None:
-        arguments = tuple(_read_arguments(written[2], spec, menu.new_value(Offer(action.name, ()))))
-        if len(arguments) != len(action.parameters):
-            raise NotUnderstood(f"{action.name} takes {counted(len(action.parameters), 'argument')}")
+        arguments = tuple(_read_arguments(written[2], spec, action, menu))
         menu.check(typed := Offer(action.name, arguments))
         fitting = [both for offer in fitting if (both := _merged(offer, typed)) and menu.allows(both)]
         wanted = str(typed)

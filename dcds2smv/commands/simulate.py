@@ -61,10 +61,10 @@ def simulate(
         ]
     )
     simulation = Simulation(spec, limits, watched)
-    stuck, reason = False, None
+    stuck, reason, status = False, None, 0
     if seed is None:
-        Dialogue(simulation, to_stderr=as_json).run()
-        stuck = as_json and simulation.is_known_stuck()
+        (dialogue := Dialogue(simulation, to_stderr=as_json)).run()
+        stuck, status = as_json and simulation.is_known_stuck(), dialogue.exit_status()
     else:
         try:
             stuck = limits.clock().run(
@@ -85,6 +85,9 @@ def simulate(
     if reason:
         click.echo(f"dcds2smv: stopped after {length}: {printable(reason)}", err=True)
         sys.exit(3)
+    if status:
+        click.echo("dcds2smv: every step of the script was refused", err=True)
+        sys.exit(status)
 
 
 def _walk(simulation: Simulation, seed: int, steps: int, *, quiet: bool) -> bool:

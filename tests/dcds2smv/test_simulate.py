@@ -46,6 +46,12 @@ def run_of(path, *flags, **options):
     return run
 
 
+def renamed(item, names):
+    if isinstance(item, dict):
+        return {key: each if key == "action" else renamed(each, names) for key, each in item.items()}
+    return [renamed(each, names) for each in item] if isinstance(item, list) else names.get(item, item)
+
+
 def results(run):
     return [call["result"] for step in run["steps"] for call in step["calls"]]
 
@@ -81,7 +87,8 @@ def test_a_listed_answer_may_be_spelt_like_a_command(saved):
 
 def test_names_the_constraint_and_suggests_an_answer_that_it_accepts():
     path = EXAMPLES / "equality_constraint.dcds"
-    assert "constraint P(x) & Q(y, z) -> x = y, with x = 'a', y = #1" in simulate(path, typed="1\nnew\n\n").stdout
+    output = simulate(path, typed="1\nnew\n\n", status=2).stdout
+    assert "constraint P(x) & Q(y, z) -> x = y, with x = 'a', y = #1" in output
     assert results(run_of(path, typed="1\nnew\n\n1\n\n\n")) == ["a", 1]
 
 
@@ -93,11 +100,11 @@ def test_names_the_constraint_and_suggests_an_answer_that_it_accepts():
         ("Place(#1)", "takes 0 arguments"),
         ("0", "no number 0"),
         ("1\n#7", "no value #7 yet"),
-        ("1\nhome", "'home' is no constant"),
+        ("1\nat home", "for a new value, put it in quotes"),
     ],
 )
 def test_says_what_is_wrong_with_a_reply(typed, message):
-    output = simulate(ORDERS, typed=typed).stdout
+    output = simulate(ORDERS, typed=typed, status=2).stdout
     assert message in output
     assert output.endswith("The run has 0 steps.\n")
 
@@ -108,7 +115,22 @@ def test_survives_garbage():
     chance = random.Random(0)
     typed = b"\n".join(b"".join(chance.choices(pieces, k=chance.randrange(4))) for _ in range(1500))
     path = EXAMPLES / "access_control.dcds"
-    assert len(run_of(path, typed=typed)["steps"]) > 1
+    run = json.loads(simulate(path, "--json", typed=typed).stdout)
+    # The oracle takes all text for constants of the spec, so the new values that the garbage named get numbers.
+    named = {value for step in run["steps"] for rows in step["database"].values() for row in rows for value in row}
+    named |= {value for step in run["steps"] for value in step["arguments"]}
+    spec = dcds2smv.load(path)
+    numbers = {text: 10**6 + n for n, text in enumerate(named) if isinstance(text, str) and text not in spec.constants}
+    assert_real_run(spec, renamed(run, numbers))
+    assert len(run["steps"]) > 1
+
+
+def test_a_script_ends_in_failure_only_if_it_takes_no_step_and_is_refused():
+    assert "every step of the script was refused" in simulate(ORDERS, typed="Pack\nPlase\n", status=2).stderr
+    assert json.loads(simulate(ORDERS, "--json", typed="Pack\n", status=2).stdout)["steps"][1:] == []
+    simulate(DOUBLING, "--max-values", 1, typed="1\n\n\n", status=3)
+    simulate(ORDERS, typed="Pack\n1\n\n", status=0)
+    simulate(ORDERS, typed="show\nhelp\n", status=0)
 
 
 def test_a_limit_refuses_a_typed_step_and_the_session_goes_on():

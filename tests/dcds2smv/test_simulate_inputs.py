@@ -145,3 +145,21 @@ def test_an_intended_end_is_told_from_a_deadlock(simulate, final, intended):
     assert f"{'Intended end' if intended else 'Deadlock'} after 1 step" in simulate(text, "--seed", 0)
     assert f"This is {'an intended end' if intended else 'a deadlock'}" in simulate(text, typed="1\n")
     assert not simulate(text, "--json", "--seed", 0, "--steps", 0)["final"]
+
+
+@pytest.mark.parametrize("typed", ["Open(new, 'ann')", "Open(new, ann)", "Open\n'ann'", "Open\nann"])
+def test_an_input_may_be_a_constant_that_the_spec_does_not_have(simulate, typed):
+    assert arguments(simulate(BANK, "--json", typed=typed + "\n")) == [[1, "ann"]]
+
+
+def test_a_value_that_was_named_is_in_use_like_any_other(simulate):
+    typed = "Open('a1', 'ann')\nOpen('ann', 'bob')\nOpen('a2', 'ann')\nClose(a1)\nClose('a3')\n"
+    assert arguments(simulate(BANK, "--json", typed=typed)) == [["a1", "ann"], ["a2", "ann"], ["a1"]]
+    output = simulate(BANK, typed=typed)
+    assert "is fresh, and 'ann' is a constant or in use" in output
+    assert "'a3' is no constant of the spec" in output
+
+
+def test_a_bare_word_that_is_nearly_a_constant_is_taken_for_a_slip(simulate):
+    assert "did you mean bank? For a new value" in simulate(BANK, typed="Open(new, banck)\n", status=2)
+    assert arguments(simulate(BANK, "--json", typed="Open(new, 'banck')\n")) == [[1, "banck"]]

@@ -51,7 +51,7 @@ def test_any_number_can_be_typed(simulate, typed, amount):
     ],
 )
 def test_what_will_not_do_is_refused(simulate, typed, complaint):
-    assert complaint in simulate(SHOP, typed=typed + "\n")
+    assert complaint in simulate(SHOP, typed=typed + "\n", status=0 if typed.count("Weigh") == 2 else 2)
 
 
 def test_only_values_that_may_be_numbers_are_asked_for_as_such(simulate):

@@ -46,6 +46,9 @@ class Menu:
                 offers.append(Offer(action.name, tuple(map(dict(zip(own, row, strict=True)).get, action.parameters))))
         return offers
 
+    def present(self) -> set[Value]:
+        return self._state.values()
+
     def new_value(self, offer: Offer) -> int:
         return 1 + max([self._used, *(value for value in offer.arguments if isinstance(value, int))])
 
