@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dcds2smv import templates
 from dcds2smv.reports.frames import step_heading
 from dcds2smv.reports.net_text import soundness_text
-from dcds2smv.reports.text import ending_text, fact_lines, grounds_lines, net_state_lines, summary_text
+from dcds2smv.reports.text import ending_text, fact_lines, grounds_lines, initial_lines, net_state_lines, summary_text
 from dcds2smv.translator.language.source import Diagnostic, printable
 from dcds2smv.translator.language.words import counted
 from dcds2smv.translator.nets.legend import NetStep
@@ -32,6 +32,7 @@ def _fragment(results: Sequence[Result], warnings: Sequence[Diagnostic], summary
         ending_text=ending_text,
         fact_lines=fact_lines,
         grounds_lines=grounds_lines,
+        initial_lines=initial_lines,
         net_state_lines=lambda step: net_state_lines(step) if isinstance(step, NetStep) else None,
         printable=printable,
         show_value=show_value,

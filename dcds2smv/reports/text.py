@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from heapq import nsmallest
 from itertools import groupby
 from typing import TypeAlias
 
@@ -10,7 +11,7 @@ from dcds2smv.reports.net_text import assignments, firing_heading, marked_places
 from dcds2smv.translator.language.source import printable
 from dcds2smv.translator.language.words import counted
 from dcds2smv.translator.nets.legend import NetStep
-from dcds2smv.translator.semantics.database import Fact, show_applied, show_value
+from dcds2smv.translator.semantics.database import Fact, Value, reading_order, show_applied, show_value
 from dcds2smv.translator.witness.runs import Step, Witness
 from dcds2smv.verification.results import Result
 
@@ -18,6 +19,8 @@ from dcds2smv.verification.results import Result
 Style: TypeAlias = Callable[[str, str], str]
 
 _ROWS_SHOWN = 30
+# Of a longer table that a run never changes, it shows only rows that mention its values, and no more than this.
+_FIXED_ROWS_SHOWN = 6
 _WIDTH = 90
 _LONGEST_NOTE = 300
 
@@ -80,7 +83,7 @@ def witness_lines(witness: Witness, title: str, style: Style = plain) -> Iterato
     caveat = "" if witness.shortest else " (there may be a shorter one)"
     yield f"  {title}, {counted(len(witness.steps) - 1, 'step')}{caveat}:"
     for number, step in enumerate(witness.steps):
-        yield from step_lines(number, step, style)
+        yield from step_lines(number, step, style, start=None if number else list(initial_lines(witness)))
         if number == witness.loop:
             yield "       " + style("the loop starts here", "note")
     if ending := ending_text(witness):
@@ -103,7 +106,30 @@ def ending_text(witness: Witness) -> str | None:
     return f"Step {last} is back at step {witness.loop}{how}, so the run can go round for ever."
 
 
-def step_lines(number: int, step: Step, style: Style = plain, first: str = "initial database") -> Iterator[str]:
+def initial_lines(witness: Witness) -> Iterator[str]:
+    """Yields the first database, with each long table that the run never changes cut down to the rows in play."""
+    steps = witness.steps
+    changes = [fact for step in steps for fact in (*step.added, *step.removed)]
+    changing = {fact.relation for fact in changes}
+    in_play: set[Value] = {value for fact in changes for value in fact.row}
+    for step in steps:
+        in_play.update(step.arguments, (call.result for call in step.calls), (value for _, value in step.bindings))
+    for relation, table in steps[0].facts.tables.items():
+        if relation in changing or len(table.facts) <= _FIXED_ROWS_SHOWN:
+            yield from fact_lines(table.facts)
+            continue
+        # The rows that a step has looked up are likely to be those with the fewest other values.
+        mentioned = (fact for fact in table.facts if not in_play.isdisjoint(fact.row))
+        shown = nsmallest(_FIXED_ROWS_SHOWN, mentioned, key=lambda fact: len(set(fact.row) - in_play))
+        yield from fact_lines(sorted(shown, key=lambda fact: reading_order(fact.row)))
+        rest = counted(len(table.facts) - len(shown), "more row" if shown else "row")
+        yield f"{'... and ' if shown else ''}{rest} of {relation}, which this run never changes; --json has them all"
+
+
+def step_lines(
+    number: int, step: Step, style: Style = plain, first: str = "initial database", start: Sequence[str] | None = None
+) -> Iterator[str]:
+    """Yields a step. A first step has the heading `first`, and shows `start` or else its whole database."""
     heading = show_applied(step.action, step.arguments) if step.action else first
     if isinstance(step, NetStep):
         heading = firing_heading(step)
@@ -116,7 +142,7 @@ def step_lines(number: int, step: Step, style: Style = plain, first: str = "init
         lines += [style(line, "added") for line in fact_lines(step.added, "+ ")]
         lines += [] if step.removed or step.added else ["(no change)"]
     else:
-        lines = list(fact_lines(step.facts)) or ["(empty)"]
+        lines = list(start or fact_lines(step.facts)) or ["(empty)"]
     if step.bindings:
         lines.append(style("take " + ", ".join(f"{x} = {show_value(value)}" for x, value in step.bindings), "note"))
     for note in step.notes:
@@ -130,6 +156,11 @@ def marking_lines(step: NetStep) -> Iterator[str]:
 
 def net_state_lines(step: NetStep) -> list[str]:
     return [*marking_lines(step), *_wrapped("", assignments(step, everything=True))]
+
+
+def sentence(text: str) -> str:
+    """Ends the text with a full stop, unless it has one or ends in a statement that is there to be copied."""
+    return text if text.endswith((".", ";", "?", "!")) else f"{text}."
 
 
 def shortened(note: str) -> str:

@@ -9,8 +9,16 @@ from dcds2smv.translator.language.words import listed
 from dcds2smv.translator.reduction.core import Column
 from dcds2smv.translator.reduction.reduce import Reduced, reduce_spec
 
+_IN_COLUMN = "value of "
 # A column with such a name says less about its values than its relation does.
 _VAGUE = re.compile(r".{1,2}|id|name|key|value|val", re.IGNORECASE)
+# The last word of a name that has no plural: a plural already, a participle, an adjective, an adverb or a pronoun.
+_UNCOUNTABLE = re.compile(
+    r"(?:.* )?(?:\w*(?:[^s]s|[^e]ed|ing|ful|[^p]ly|\d)|\w\w?|now|today|next|last|prev|cur|curr|current|first"
+    r"|new|old|best|worst|latest|highest|lowest|high|low|mid|min|max|left|right|top|from|who|whom|what|when|where|which"
+    r"|how|out|off|for|before|after|below|above|since|until|due|open|busy|idle|free|ready|done|seen|sent|sold|paid|held"
+    r"|kept|known|lost|taken|given|chosen|active|valid|full|empty|other|self|data|info|stock|cash|money|staff|work)"
+)
 
 
 def within_scope(spec: s.Spec, size: int | None) -> s.Spec:
@@ -41,19 +49,25 @@ def offering_scope(limit: LimitError, reduced: Reduced, verb: str) -> LimitError
 def scope_text(scope: s.Scope) -> str:
     """Describes a scope, as in "up to 3 orders and 3 addresses"."""
     nouns = [sort.noun for sort in scope.sorts]
+    if len(nouns) == 1 and nouns[0].startswith(_IN_COLUMN):
+        nouns = ["value"]
     if len(set(nouns)) < len(nouns) or len(nouns) > 5:
         return f"up to {scope.size} {_counted('value', scope.size)} of each sort"
     return "up to " + listed(f"{scope.size} {_counted(noun, scope.size)}" for noun in nouns or ["value"])
 
 
 def _noun(spec: s.Spec, columns: tuple[Column, ...]) -> str:
+    """Returns a noun from the names of the columns or their relations, or else points at the first column."""
     named = [(name, position) for name, position in columns if name in spec.relations]
     for name, position in named:
-        if not _VAGUE.fullmatch(column := spec.relations[name].columns[position]):
-            return _words(column)
-        if not position and (name, position) == named[0] and not _VAGUE.fullmatch(name):
-            return _words(name)
-    return "value"
+        column = spec.relations[name].columns[position]
+        word = name if _VAGUE.fullmatch(column) and not position and (name, position) == named[0] else column
+        if not _VAGUE.fullmatch(word) and not _UNCOUNTABLE.fullmatch(_words(word)):
+            return _words(word)
+    if not named:
+        return "value"
+    name, position = named[0]
+    return f"{_IN_COLUMN}{name}.{spec.relations[name].columns[position]}"
 
 
 def _words(name: str) -> str:
@@ -63,6 +77,6 @@ def _words(name: str) -> str:
 def _counted(noun: str, number: int) -> str:
     if number == 1:
         return noun
-    if re.search("(?:[^s]s|ed|ing)$", noun):
-        return f"'{noun}' values"
+    if noun.startswith(_IN_COLUMN):
+        return noun.replace("value", "values", 1)
     return re.sub("(?<=[^aeiou])y$", "ie", noun) + ("es" if noun.endswith(("s", "x", "ch", "sh")) else "s")
