@@ -24,10 +24,11 @@ def result_of(request: Request, goal: GoalLog) -> Result:
     if goal.is_disputed or (request.cross_check and troubles):
         return unknown(statement, _disagreement(goal, verdicts, troubles))
     found, replayed = verdicts[0], Replayed(None)
+    is_starved = not found.holds and is_liveness(statement)
     if found.run and found.reduced:
         request.clock.report(f"replaying the witness of {goal.name}")
         try:
-            replayed = replay(found.reduced, found.run, advise=not found.holds and is_liveness(statement))
+            replayed = replay(found.reduced, found.run, advise=statement if is_starved else None)
         except Error as error:
             return unknown(statement, Declined(goal.name, reason_of(error), checker=found.checker))
     engine = next(name for name, each in goal.entries if each is found)

@@ -50,10 +50,10 @@ class Replayed(NamedTuple):
     notes: tuple[str, ...] = ()
 
 
-def replay(reduced: Reduced, sketch: Sketch, *, advise: bool = False) -> Replayed:
+def replay(reduced: Reduced, sketch: Sketch, *, advise: s.Property | None = None) -> Replayed:
     """Replays a run. Raises `InternalError` unless the spec has it, and what is stated on the way is true.
 
-    With `advise`, the notes say which fairness would rule its loop out.
+    Given the property to `advise` on, the notes say which fairness would rule its loop out.
     """
     try:
         return _replay(reduced, sketch, advise=advise)
@@ -62,7 +62,7 @@ def replay(reduced: Reduced, sketch: Sketch, *, advise: bool = False) -> Replaye
         return Replayed(None, notes=(note,))
 
 
-def _replay(reduced: Reduced, sketch: Sketch, *, advise: bool) -> Replayed:
+def _replay(reduced: Reduced, sketch: Sketch, *, advise: s.Property | None) -> Replayed:
     dropped = reduced.dropped()
     replayer = _Replayer(reduced, reduced.core.spec, capped=bool(dropped))
     try:
@@ -75,7 +75,9 @@ def _replay(reduced: Reduced, sketch: Sketch, *, advise: bool) -> Replayed:
         return Replayed(None, _Replayer(reduced, outline(reduced.core), capped=False).run(sketch)[0], notes=(note,))
     if not sketch.telling:
         return Replayed(None, notes=tuple(_remarks(witness.steps[0])))
-    return Replayed(witness, None, places, replayer.advice(witness.loop) if advise and witness.loop is not None else ())
+    return Replayed(
+        witness, None, places, replayer.advice(witness.loop, advise) if advise and witness.loop is not None else ()
+    )
 
 
 def _remarks(first: Step) -> Iterator[str]:
@@ -119,10 +121,14 @@ class _Replayer:
         every = {value for value in (*first.values(), *last.values()) if isinstance(value, str)}
         return not every.issubset(self._spec.constants) and not isomorphic(first, last, every, columns)
 
-    def advice(self, loop: int) -> tuple[str, ...]:
+    def advice(self, loop: int, statement: s.Property) -> tuple[str, ...]:
         try:
             return tuple(
-                within(_ADVICE_SECONDS, lambda: fairness_hints(self._spec, self._moments, loop, self._names), "")
+                within(
+                    _ADVICE_SECONDS,
+                    lambda: fairness_hints(self._spec, self._moments, loop, self._names, [statement]),
+                    "",
+                )
             )
         except OutOfTime:
             return ()
