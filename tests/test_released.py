@@ -2,6 +2,7 @@
 
 import json
 import re
+import zlib
 from pathlib import Path
 
 import pytest
@@ -9,6 +10,8 @@ from click.testing import CliRunner
 
 import dcds2smv
 from dcds2smv.commands.main import cli
+from dcds2smv.exchange.released_formats import as_released
+from dcds2smv.exchange.translation import translate_for_smv
 from support.replay import assert_real_run
 
 RELEASED = Path(__file__).parent / "released"
@@ -150,3 +153,19 @@ def test_a_saved_trace_of_another_spec_is_refused(saved):
     changed = saved(spec_file("deadlock").read_text(encoding="utf-8").replace("'edge'", "'rim'"))
     result = CliRunner().invoke(cli, ["explain", str(changed), str(RELEASED / "1" / "deadlock.2.5.4.out")])
     assert "does not fit" in str(result.exception) + result.output
+
+
+def test_the_edges_keep_their_order_where_the_released_explorer_probed_for_growth():
+    spec = dcds2smv.loads("""
+        relation Pin(id, colour), Colour(c), Tag(pin, tag);
+        init Colour(1), Colour(2), Colour(3), Colour(4), Colour(5), Colour(6), Colour(7);
+        constraint atmost 2 p. Pin(p, _);
+        action Add(fresh p, c) when Colour(c) { keep *; add Pin(p, c); }
+        action Mark(p, fresh t) when Pin(p, _) & !(atleast 9 u. Tag(p, u)) { keep *; add Tag(p, t); }
+        property apart: AG !exists p, q. Pin(p, 1) & Pin(q, 7) & Tag(q, _) & atleast 4 t. Tag(p, t);
+    """)
+    limits = dcds2smv.Limits()
+    found = translate_for_smv(spec, list(spec.properties.values()), "full", "explicit", limits, limits.clock())
+    targets = list(as_released(found.abstraction, limits).model.targets)
+    # What the release of format 2 gave.
+    assert zlib.crc32(repr(targets).encode()) == 2357289784
