@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from dcds2smv.backends.nusmv.output import Section
 from dcds2smv.backends.nusmv.writer import Specification
@@ -13,29 +13,35 @@ Structure: TypeAlias = tuple[str, ...]
 
 _TOKEN = re.compile(r"\w+|<->|->|\S")
 _PREFIX = frozenset({"!", "A", "E", "AG", "AF", "AX", "EG", "EF", "EX", "G", "F", "X"})
-_STRENGTH = {"->": 1, "<->": 2, "|": 3, "&": 4, "U": 5, "V": 5} | dict.fromkeys(_PREFIX, 6)
+_STRENGTH = {"->": 1, "<->": 2, "|": 3, "xor": 3, "xnor": 3, "&": 4, "U": 5, "V": 5} | dict.fromkeys(_PREFIX, 6)
 _OPENING = {")": "(", "]": "["}
 
 
-def goals_of(sections: Sequence[Section], specifications: Sequence[Specification]) -> list[Goal | None]:
-    """The property of each section, or None where that is not certain."""
-    named = {f"'{each.identifier}'": each.goal for each in specifications}
+class Match(NamedTuple):
+    """A property whose formula a section has. It is not `certain` if others have that too, and not all were checked."""
+
+    goal: Goal
+    certain: bool
+
+
+def matches_of(sections: Sequence[Section], specifications: Sequence[Specification]) -> list[Match | None]:
+    """The property of each section, or None for a simulation or a formula of the user's own."""
+    named = {f"'{each.identifier}'": Match(each.goal, True) for each in specifications}
     alike: dict[tuple[Structure | None, str | None], list[Goal]] = {}
     for each in specifications:
         if shape := structure(each.text):
             for kind in (None, *(("LTL", "BMC") if each.goal.linear else ("CTL",))):
                 alike.setdefault((shape, kind), []).append(each.goal)
     keys = [(structure(section.formula or ""), section.kind) for section in sections]
-    printed, goals = Counter(keys), list[Goal | None]()
+    printed, matches = Counter(keys), list[Match | None]()
     for section, key in zip(sections, keys, strict=True):
-        candidates = alike.get(key, [])
-        # Properties with one formula have one verdict. If all were checked, it is the same which gets which.
-        if candidates and printed[key] % len(candidates) == 0:
-            goals.append(candidates[0])
+        if candidates := alike.get(key):
+            # Properties with one formula have one verdict. If all were checked, it is the same which gets which.
+            matches.append(Match(candidates[0], printed[key] % len(candidates) == 0))
             candidates.append(candidates.pop(0))
         else:
-            goals.append(named.get(section.formula or ""))
-    return goals
+            matches.append(named.get(section.formula or ""))
+    return matches
 
 
 def structure(text: str) -> Structure | None:

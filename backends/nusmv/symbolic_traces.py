@@ -71,10 +71,14 @@ def as_path(goal: Goal | None, run: Run, loop: int | None) -> Path:
 
 def as_model(model: SymbolicModel, goal: Goal, states: Sequence[State], path: Path) -> Model:
     """The part of the system that such a path shows, for the built-in checker to judge."""
-    size, targets = max(path.nodes) + 1, path.nodes[1:]
     used = {part.index for part in subformulas(goal.formula) if part.op is Op.PROPOSITION}
-    labels = [sum(model.truth(index, state) << index for index in used) for state in states[:size]]
-    is_stuck = path.loop is None and model.is_deadlock(states[-1])
+    labels = [sum(model.truth(index, state) << index for index in used) for state in states[: max(path.nodes) + 1]]
+    return path_model(labels, path, is_stuck=path.loop is None and model.is_deadlock(states[-1]))
+
+
+def path_model(labels: Sequence[int], path: Path, *, is_stuck: bool) -> Model:
+    """The model of a path with a node for each label. Each may have more steps, but for the last if it `is_stuck`."""
+    size, targets = len(labels), path.nodes[1:]
     offsets, parents = [min(node, len(targets)) for node in range(size + 1)], [0, *range(size - 1)]
     graph = (offsets, targets, [0] * len(targets), dict[int, list[int]](), parents, [0] * size)
     return Model(size, *graph, labels, [""], [], [""], str, frozenset(range(size - is_stuck)))

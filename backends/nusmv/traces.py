@@ -12,7 +12,7 @@ from dcds2smv.backends.nusmv.history import Trace
 from dcds2smv.backends.nusmv.writer import SmvModel
 from dcds2smv.translator.errors import UsageError
 from dcds2smv.translator.propositional.formulas import Goal, linear_parts
-from dcds2smv.translator.propositional.model import Path
+from dcds2smv.translator.propositional.model import Model, Path
 
 
 class ForeignTrace(UsageError):
@@ -52,18 +52,18 @@ def is_just(smv: SmvModel, loop: Sequence[int]) -> bool:
     return all(any(evaluate(condition, labels, 0)[condition]) for condition, _ in model.justice)
 
 
-def violation(smv: SmvModel, goal: Goal, states: Sequence[int]) -> Path | None:
-    """The trace, cut where it has violated the goal.
+def violation(smv: SmvModel, goal: Goal, states: Sequence[int], labelled: Model | None = None) -> Path | None:
+    """The trace, cut where it has violated the goal. That may speak of a `labelled` copy of the model.
 
     NuSMV may mark several starts of the loop, so the one on which the goal is false decides.
     """
-    kripke = smv.kripke
+    kripke, base = smv.kripke, labelled or smv.base
     for loop in (i for i in reversed(range(len(states) - 1)) if states[i] == states[-1]):
         if is_just(smv, states[loop:]) and (lifted := kripke.lift_lasso(states, loop)):
             whole = kripke.path(*lifted)
             found = Run(list(whole.nodes), whole.loop, whole.via)
             for part in linear_parts(goal.formula):
-                if path := counterexample(smv.base, part, whole.nodes, found if whole.loop is not None else None):
-                    return bad_prefix(smv.base, goal.formula, whole) or path
+                if path := counterexample(base, part, whole.nodes, found if whole.loop is not None else None):
+                    return bad_prefix(base, goal.formula, whole) or path
     # Bounded model checking needs no loop to refute a safety property.
-    return bad_prefix(smv.base, goal.formula, kripke.path(kripke.lift(states) or [0], None))
+    return bad_prefix(base, goal.formula, kripke.path(kripke.lift(states) or [0], None))

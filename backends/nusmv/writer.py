@@ -60,6 +60,7 @@ class SmvModel:
         self._edges = [kripke.successors(state) for state in range(len(kripke.nodes))]
         self.definitions = list(self._definitions())
         names = {index: each.name for index, each in zip(self._propositions, self.definitions, strict=False)}
+        self.propositions = {name: index for index, name in names.items()}
         branching = {model.layer_of[node] for node in kripke.nodes if kripke.jumps(node)}
         writer = SpecificationWriter(names, branching, any(map(model.is_deadlock, kripke.nodes)))
         self._justice = [(writer.ctl(condition), meaning) for condition, meaning in model.justice]

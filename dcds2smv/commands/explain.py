@@ -77,7 +77,7 @@ def explain(
 
 def _verdict(found: explaining.Explained) -> str | None:
     if found.holds is None:
-        return None if found.bound is None else "unknown"
+        return None if found.bound is None and found.formula is None else "unknown"
     return "holds" if found.holds else "fails"
 
 
@@ -86,7 +86,8 @@ def _as_json(spec: Spec, found: explaining.Explained) -> dict[str, object]:
         "name": found.name,
         "formula": found.formula,
         "verdict": _verdict(found),
-        **({} if found.bound is None else {"reason": found.caveat, "bound": found.bound}),
+        **({"reason": found.caveat} if _verdict(found) == "unknown" else {}),
+        **({} if found.bound is None else {"bound": found.bound}),
         **scope_json(found.scope),
         "backend": "nusmv",
         "logic": found.name and classify(spec.properties[found.name]).value,

@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 from dcds2smv.backends.nusmv.history import Trace
-from dcds2smv.backends.nusmv.matching import goals_of
+from dcds2smv.backends.nusmv.matching import matches_of
 from dcds2smv.backends.nusmv.output import Section, parse_output
+from dcds2smv.backends.nusmv.parsing import parse_formula
 from dcds2smv.backends.nusmv.writer import CHECKSUMS
 from dcds2smv.engines.protocol import Encoding, ScopeVerdict
 from dcds2smv.exchange import released_formats
@@ -26,7 +27,7 @@ from dcds2smv.translator.language.decoding import marked_encoding
 from dcds2smv.translator.language.logic import is_liveness
 from dcds2smv.translator.language.source import printable
 from dcds2smv.translator.language.syntax import Property, Spec
-from dcds2smv.translator.limits import Limits
+from dcds2smv.translator.limits import Clock, Limits
 from dcds2smv.translator.reduction.reduce import Reduction
 from dcds2smv.translator.witness.replay import replay
 from dcds2smv.translator.witness.runs import Witness
@@ -44,6 +45,7 @@ Reader: TypeAlias = ExplicitReader | SymbolicReader
 class Explained:
     """One verdict or trace of the session. `name` is None for a simulation, or a formula of the user's own.
 
+    `holds` is None for a simulation, and where NuSMV's verdict need not be the spec's; the `caveat` then says why.
     `bound` is set where bounded model checking found nothing, and NuSMV then names no formula.
     """
 
@@ -78,7 +80,7 @@ def explain(
         encoding = _encoding(fingerprint, reduce)
     clock = limits.clock(progress)
     translation = translate_for_smv(spec, properties, reduce, encoding, limits, clock)
-    explained = _explained(_reader(translation, fingerprint, limits), sections)
+    explained = _explained(_reader(translation, fingerprint, limits, clock), sections)
     # A symbolic file may have properties that an explicit one leaves out.
     most = len(translation.reduced.properties if isinstance(translation, SymbolicTranslation) else properties)
     if len(named := _names(explained)) < min(len(explained), most) and encoding == "auto":
@@ -86,9 +88,9 @@ def explain(
         other: Encoding = "explicit" if isinstance(translation, SymbolicTranslation) else "symbolic"
         with suppress(Error):
             translation = translate_for_smv(spec, properties, reduce, other, limits, clock)
-            second = _explained(_reader(translation, None, limits), sections)
+            second = _explained(_reader(translation, None, limits, clock), sections)
             explained = second if len(_names(second)) > len(named) else explained
-    if not any(each.name or each.witness or each.caveat for each in explained):
+    if not (_names(explained) or any(each.trace or each.bound is not None for each in sections)):
         raise UsageError(
             f"no verdict here can be matched to a property of {spec.source.name}, and there is no trace to explain; "
             "give explain the flags of the export, and let NuSMV print whole formulas or their names"
@@ -100,17 +102,20 @@ def _names(explained: Sequence[Explained]) -> set[str]:
     return {each.name for each in explained if each.name}
 
 
-def _reader(translation: ExplicitTranslation | SymbolicTranslation, fingerprint: int | None, limits: Limits) -> Reader:
+def _reader(
+    translation: ExplicitTranslation | SymbolicTranslation, fingerprint: int | None, limits: Limits, clock: Clock
+) -> Reader:
     """A reader for the model that has this fingerprint. Without one there is no trace, and any numbering will do."""
     reader: Reader
-    if isinstance(translation, ExplicitTranslation) and fingerprint and released_formats.kind_of(fingerprint):
+    if isinstance(translation, SymbolicTranslation):
+        reader = SymbolicReader(translation, clock)
+        fits = fingerprint in (None, reader.smv.fingerprint)
+    elif fingerprint and released_formats.kind_of(fingerprint):
         abstraction = released_formats.as_released(translation.abstraction, limits)
-        reader = ExplicitReader(replace(translation, abstraction=abstraction))
+        reader = ExplicitReader(replace(translation, abstraction=abstraction), numbered=True)
         fits = released_formats.matches(fingerprint, reader.smv.checksum)
     else:
-        reader = (
-            ExplicitReader(translation) if isinstance(translation, ExplicitTranslation) else SymbolicReader(translation)
-        )
+        reader = ExplicitReader(translation, numbered=fingerprint is not None)
         fits = fingerprint in (None, reader.smv.fingerprint)
     if not fits:
         raise UsageError(_OTHER_MODEL)
@@ -118,20 +123,24 @@ def _reader(translation: ExplicitTranslation | SymbolicTranslation, fingerprint:
 
 
 def _explained(reader: Reader, sections: Sequence[Section]) -> list[Explained]:
-    translation = reader.translation
-    explained = []
-    for section, goal in zip(sections, goals_of(sections, reader.smv.specifications), strict=True):
-        (sketch, caveat), witness = reader.read(goal, section), None
+    spec, scope, explained = reader.translation.spec, reader.translation.scope, []
+    for section, match in zip(sections, matches_of(sections, reader.smv.specifications), strict=True):
+        goal, witness = match.goal if match else None, None
+        if goal or not section.formula:
+            holds, sketch, caveat = reader.read(goal, section)
+        else:
+            parsed = parse_formula(section.formula, invariant=section.kind == "invariant")
+            holds, sketch, caveat = reader.read_own(section, parsed)
         if section.bound is not None:
             caveat = f"BMC found no counterexample with bound {section.bound}, which says nothing about longer runs"
         elif sketch:
-            is_advised = bool(goal and section.holds is False and is_liveness(translation.spec.properties[goal.name]))
+            is_advised = bool(goal and holds is False and is_liveness(spec.properties[goal.name]))
             replayed = replay(reader.reduced, sketch, advise=is_advised)
             witness, caveat = replayed.witness or replayed.outline, caveat or next(iter(replayed.notes), None)
-        name, formula = goal.name if goal else None, section.formula and printable(section.formula)
-        scope = translation.scope if section.holds is not None else None
-        within = ScopeVerdict.of(scope, bool(section.holds)) if scope else None
-        explained.append(Explained(name, formula, section.holds, witness, caveat, section.bound, within))
+        name = match.goal.name if match and match.certain else None
+        within = ScopeVerdict.of(scope, holds) if scope and holds is not None else None
+        formula = section.formula and printable(section.formula)
+        explained.append(Explained(name, formula, holds, witness, caveat, section.bound, within))
     return explained
 
 

@@ -1,44 +1,72 @@
 """Reads the traces of a symbolic model. Its states are not enumerated, so only what a trace shows can be confirmed."""
 
 from dataclasses import replace
+from functools import cached_property
 
 from dcds2smv.backends.builtin.backend import check_partial
 from dcds2smv.backends.nusmv.output import Section
+from dcds2smv.backends.nusmv.parsing import Parsed
 from dcds2smv.backends.nusmv.symbolic_traces import Run, as_model, as_path, cut_at_violation, run_of
 from dcds2smv.backends.nusmv.traces import ForeignTrace
+from dcds2smv.exchange import own_formulas
+from dcds2smv.exchange.own_formulas import NO_FAIRNESS, SELF_LOOP, Reading, doubted
 from dcds2smv.exchange.translation import SymbolicTranslation
+from dcds2smv.translator.abstraction.pipeline import build_abstraction
 from dcds2smv.translator.errors import UsageError
+from dcds2smv.translator.limits import Clock, Limits
 from dcds2smv.translator.propositional.formulas import Goal, Op
 from dcds2smv.translator.propositional.model import Claim, Path
 from dcds2smv.translator.symbolic.runs import NoSuchStep, sketch_of
-from dcds2smv.translator.witness.sketch import Sketch
+
+_MOST_STATES_SEARCHED = 20_000
 
 
 class SymbolicReader:
-    def __init__(self, translation: SymbolicTranslation) -> None:
+    def __init__(self, translation: SymbolicTranslation, clock: Clock) -> None:
         self.translation, self._symbolic, self.smv = translation, translation.symbolic, translation.smv_model()
-        self.reduced = translation.symbolic.reduced
+        self.reduced, self._clock = translation.symbolic.reduced, clock
 
-    def read(self, goal: Goal | None, section: Section) -> tuple[Sketch | None, str | None]:
-        """The section's run, and what a reader must know about it."""
+    def read(self, goal: Goal | None, section: Section) -> Reading:
+        """The reading of a property's verdict, or of a trace by itself."""
         if not section.trace:
-            return None, None
+            return Reading(section.holds, None, None)
         if len(section.trace.states) == 1 and not self.smv.is_whole(section.trace.states[0]):
-            return None, "NuSMV's trace leaves out the state, as -coi does if the formula has one value in all states"
+            caveat = "NuSMV's trace leaves out the state, as -coi does if the formula has one value in all states"
+            return Reading(section.holds, None, caveat)
         try:
             run = run_of(self.smv, section.trace, self._symbolic.model.initial)
             sketch_of(self._symbolic, run.states, as_path(None, run, None))
         except (ForeignTrace, NoSuchStep) as error:
             raise UsageError(f"this trace does not fit the spec's model: {error}") from error
-        path, caveat = self._path(goal if section.holds is False else None, run)
-        return sketch_of(self._symbolic, run.states, path), caveat
+        if run.loops and next(run.loop_starts(self._symbolic.model), None) is None:
+            # Nothing else confirms the verdict, so it falls with its loop.
+            sketch = sketch_of(self._symbolic, run.states, as_path(None, run, run.states.index(run.states[-1])))
+            return Reading(None, sketch, "this loop is not fair; were the JUSTICE lines of the model changed?")
+        path, remark = self._path(goal if section.holds is False else None, run)
+        return Reading(section.holds, sketch_of(self._symbolic, run.states, path), remark)
+
+    def read_own(self, section: Section, parsed: Parsed | None) -> Reading:
+        """The reading of a verdict on the user's own formula, which stands only if it is the spec's too."""
+        plain = self.read(None, section)
+        if plain.holds is None or own_formulas.is_refuted_by_trace(section, parsed):
+            return plain
+        lacks_fairness = self.translation.spec.fairness and not self.reduced.plan.fair
+        if lacks_fairness and own_formulas.rests_on_unfair_run(section, parsed):
+            return doubted(section, plain.sketch, NO_FAIRNESS)
+        if own_formulas.rests_on_self_loop(section, parsed) and self._may_deadlock:
+            return doubted(section, plain.sketch, SELF_LOOP)
+        return plain
+
+    @cached_property
+    def _may_deadlock(self) -> bool:
+        """Whether a short exploration fails to rule it out."""
+        sliced = self.translation.reduced
+        model = build_abstraction(sliced, Limits(max_states=_MOST_STATES_SEARCHED), self._clock).model
+        return not model.complete or any(map(model.is_deadlock, range(model.size)))
 
     def _path(self, refuted: Goal | None, run: Run) -> tuple[Path, str | None]:
         model = self._symbolic.model
         loops = list(run.loop_starts(model))
-        if run.loops and not loops:
-            start = run.states.index(run.states[-1])
-            return as_path(None, run, start), "this loop is not fair; were the JUSTICE lines of the model changed?"
         plain = as_path(refuted, run, loops[0] if loops else None)
         if not refuted:
             return plain, None
