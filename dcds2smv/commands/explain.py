@@ -70,7 +70,9 @@ def explain(
         title = "counterexample" if each.holds is False else "run"
         lines = list(witness_lines(each.witness, title, console.style)) if each.witness else []
         lines += [f"  {scope_note(each.scope)}"] if each.scope else []
-        lines += [f"  Note: {each.caveat}."] if each.caveat else []
+        if each.caveat:
+            # A note may end in a line to add to the spec, and a full stop would be copied with it.
+            lines.append(f"  Note: {each.caveat}{'' if each.caveat.endswith((';', '.', '?')) else '.'}")
         if lines:
             click.echo("\n".join([*lines, ""]))
 

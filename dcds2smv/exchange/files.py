@@ -8,7 +8,7 @@ import hashlib
 import os
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager, suppress
 from itertools import chain, islice
 from pathlib import Path
 
@@ -38,41 +38,66 @@ def write_generated(
     companions: Mapping[str, Iterable[str]] | None = None,
 ) -> list[Path]:
     """Writes the file, and its companions under the same stem with their own suffixes; all of them or none."""
-    try:
-        if path.is_char_device() or path.is_fifo():
+    with _refusing(path):
+        if is_stream(path):
             with path.open("wb") as stream:
                 stream.writelines(sealed(text, comment))
             return [path]
         return _replace(path, text, comment, force, Path(spec_file), companions or {})
+
+
+def require_replaceable(path: Path, *, force: bool, spec_file: str, companions: Iterable[str] = ()) -> None:
+    """Refuses, before the work is done, a file that cannot be written. Writing checks again."""
+    with _refusing(path):
+        if not path.parent.is_dir():
+            raise UsageError(f"cannot write {path}: there is no folder {path.parent}")
+        if is_stream(path):
+            if not os.access(path, os.W_OK):
+                raise UsageError(f"cannot write {path}: Permission denied")
+            return
+        _require_all(path, companions, force, Path(spec_file))
+        # Permissions do not tell: root has them all, and a file system may be full or read-only.
+        try:
+            with ExitStack() as cleanup:
+                _draft(path, [b"\n"], cleanup)
+        except OSError as error:
+            problem = f"no file can be made in {_real(path).parent} ({error.strerror or error})"
+            raise UsageError(f"cannot write {path}: {problem}; name another folder") from error
+
+
+def is_stream(path: Path) -> bool:
+    return path.is_char_device() or path.is_fifo()
+
+
+@contextmanager
+def _refusing(path: Path) -> Iterator[None]:
+    """Turns what the system says against writing the file into a `UsageError`."""
+    try:
+        yield
     except BrokenPipeError:
         raise
     except (OSError, ValueError) as error:
         raise UsageError(f"cannot write {path}: {getattr(error, 'strerror', None) or error}") from error
 
 
-def require_replaceable(path: Path, *, force: bool, spec_file: str) -> None:
-    """Refuses, before the work is done, a file that cannot be written. Writing checks again."""
-    try:
-        if not path.parent.is_dir():
-            raise UsageError(f"cannot write {path}: there is no folder {path.parent}")
-        if not (path.is_char_device() or path.is_fifo()):
-            _require(path, _is_untouched(path), force, Path(spec_file))
-    except (OSError, ValueError) as error:
-        raise UsageError(f"cannot write {path}: {getattr(error, 'strerror', None) or error}") from error
-
-
-def _replace(
-    path: Path, text: Iterable[str], comment: str, force: bool, spec: Path, companions: Mapping[str, Iterable[str]]
-) -> list[Path]:
+def _require_all(path: Path, companions: Iterable[str], force: bool, spec: Path) -> set[Path]:
+    """Refuses to replace a person's work. Returns the untouched companions of the file that is there now."""
     vouched = {
         companion
         for suffix, checksum in _COMPANION_LINE.findall(_content(path) if _is_untouched(path) else b"")
         if _checksum(_content(companion := path.with_name(path.stem + suffix.decode()))) == checksum.decode()
     }
-    targets = [path.with_name(path.stem + suffix) for suffix in companions]
     _require(path, _is_untouched(path), force, spec)
-    for target in targets:
+    for target in (path.with_name(path.stem + suffix) for suffix in companions):
         _require(target, target in vouched, force, spec)
+    return vouched
+
+
+def _replace(
+    path: Path, text: Iterable[str], comment: str, force: bool, spec: Path, companions: Mapping[str, Iterable[str]]
+) -> list[Path]:
+    vouched = _require_all(path, companions, force, spec)
+    targets = [path.with_name(path.stem + suffix) for suffix in companions]
     with ExitStack() as cleanup:
         drafts, lines = {}, []
         for target, (suffix, content) in zip(targets, companions.items(), strict=True):
@@ -80,7 +105,7 @@ def _replace(
             lines.append(comment.format(f"goes with {suffix}, checksum {_checksum(_content(drafts[target]))}") + "\n")
         drafts[path] = _draft(path, sealed(chain(text, lines), comment), cleanup)
         for target, draft in drafts.items():
-            draft.replace(target.resolve())
+            draft.replace(_real(target))
     # They describe a model that is gone, and would give wrong verdicts on the new one.
     for stale in vouched.difference(targets):
         stale.unlink()
@@ -99,13 +124,24 @@ def _require(path: Path, untouched: bool, force: bool, spec: Path) -> None:
 
 
 def _draft(target: Path, content: Iterable[bytes], cleanup: ExitStack) -> Path:
-    draft = target.resolve().with_name(f".dcds2smv-{os.urandom(6).hex()}.tmp")
-    cleanup.callback(draft.unlink, missing_ok=True)
+    draft = _real(target).with_name(f".dcds2smv-{os.urandom(6).hex()}.tmp")
+    cleanup.callback(_remove, draft)
     with draft.open("xb") as stream:
         stream.writelines(content)
     if target.exists():
         draft.chmod(target.stat().st_mode & 0o777)
     return draft
+
+
+def _real(path: Path) -> Path:
+    """The path without links. Before Python 3.13, `resolve` raises RuntimeError on a loop of them."""
+    return Path(os.path.realpath(path))
+
+
+def _remove(draft: Path) -> None:
+    # On a read-only file system, even removing what is not there is an error.
+    with suppress(OSError):
+        draft.unlink()
 
 
 def _encoded(text: Iterable[str]) -> Iterator[bytes]:

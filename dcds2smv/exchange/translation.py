@@ -10,13 +10,20 @@ from typing import TYPE_CHECKING, TypeAlias
 from dcds2smv.backends.nusmv import writer as smv
 from dcds2smv.engines.protocol import Encoding
 from dcds2smv.exchange.numbering import canonical
-from dcds2smv.exchange.shell import command_line
+from dcds2smv.exchange.shell import as_argument, command_line, seen_from
 from dcds2smv.translator.abstraction.grounding import why_not_preserved
 from dcds2smv.translator.abstraction.pipeline import Abstraction, build_abstraction
 from dcds2smv.translator.errors import LimitError, UsageError
 from dcds2smv.translator.language.source import Diagnostic, printable
 from dcds2smv.translator.language.syntax import Property, Scope, Spec
-from dcds2smv.translator.limits import Clock, Limits, collector_paused
+from dcds2smv.translator.limits import (
+    DEFAULT_MAX_COMMITMENTS,
+    DEFAULT_MAX_STATES,
+    DEFAULT_MAX_VALUES,
+    Clock,
+    Limits,
+    collector_paused,
+)
 from dcds2smv.translator.planning.tracking import shape_of
 from dcds2smv.translator.propositional.formulas import Goal
 from dcds2smv.translator.reduction.reduce import REDUCTIONS, Reduced, Reduction, reduce_spec, with_layers
@@ -77,11 +84,14 @@ class Translation:
     def smv_model(self) -> "smv.SmvModel | SymbolicSmv":
         raise NotImplementedError
 
-    def smv_text(self) -> Iterator[str]:
+    def smv_text(self, saved_as: Path | None = None) -> Iterator[str]:
+        """The SMV file. Its header takes it to be next to the spec, unless it is `saved_as` something else."""
         source = Path(self.spec.source.name)
-        model, explain = source.stem + ".smv", ["dcds2smv", "explain", source.name, "-", *self.flags]
-        usage = [f"Check it:        {command_line(['NuSMV', model])}"]
-        usage += [f"Read its traces: {command_line(['NuSMV', model])} | {command_line(explain)}"]
+        saved_as = saved_as or source.with_suffix(".smv")
+        check = command_line(["NuSMV", as_argument(saved_as.name)])
+        explain = command_line(["dcds2smv", "explain", seen_from(saved_as.parent, source), "-", *self.flags])
+        usage = [f"In the folder where this file is saved as {saved_as.name}:"]
+        usage += [f"Check it:        {check}", f"Read its traces: {check} | {explain}"]
         return self.smv_model().text(self.header(usage), self.left_out)
 
     def header(self, usage: Sequence[str]) -> list[str]:
@@ -162,7 +172,8 @@ def translate(
     with collector_paused():
         abstraction = canonical(found, limits)
     left_out |= found.untranslated
-    return ExplicitTranslation(spec, reduced, left_out, _flags(spec, selected, reduction), abstraction)
+    flags = (*_flags(spec, selected, reduction), *_raised_limits(limits))
+    return ExplicitTranslation(spec, reduced, left_out, flags, abstraction)
 
 
 def _symbolically(spec: Spec, selected: Sequence[Property], reduction: Reduction, clock: Clock) -> SymbolicTranslation:
@@ -193,3 +204,14 @@ def _flags(spec: Spec, selected: Sequence[Property], reduction: Reduction) -> tu
     flags = [] if reduction == "full" else ["--reduce", reduction]
     flags += ["--scope", str(spec.scope.size)] if spec.scope else []
     return (*flags, *(word for each in selected if len(selected) < len(spec.properties) for word in ("-p", each.name)))
+
+
+def _raised_limits(limits: Limits) -> Iterator[str]:
+    """The flags without which `explain` would stop at a limit that the export was given leave to pass."""
+    for flag, value, default in (
+        ("--max-states", limits.max_states or 0, DEFAULT_MAX_STATES),
+        ("--max-values", limits.max_values, DEFAULT_MAX_VALUES),
+        ("--max-commitments", limits.max_commitments, DEFAULT_MAX_COMMITMENTS),
+    ):
+        if value > default:
+            yield from (flag, str(value))

@@ -283,3 +283,10 @@ def test_an_unfair_loop_marked_inside_a_fair_one_is_passed_over(name, tmp_path):
     (each,) = explained(spec, output, properties=name)
     assert each.caveat is None
     assert_fair_run(spec, witness_json(each.witness))
+
+
+def test_no_full_stop_follows_a_line_to_copy(saved, tmp_path):
+    path = saved(
+        "relation A(); action Wait() when !A() { } action Go() when !A() { add A(); } property arrives: AF A();"
+    )
+    assert "fair Go();\n" in run("explain", path, "-", input=printed(path, tmp_path)).stdout

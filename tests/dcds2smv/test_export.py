@@ -1,5 +1,9 @@
+import os
 import re
+import shlex
 import shutil
+import subprocess
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -7,7 +11,7 @@ import pytest
 import dcds2smv
 from dcds2smv import LimitError, UsageError
 from dcds2smv.exchange import shell
-from support.checkers import verdicts_by_name
+from support.checkers import needs_mcrl2, run_nusmv, verdicts_by_name
 from support.command import run
 from support.corpus import case
 
@@ -111,3 +115,61 @@ def test_commands_for_windows_quote_its_way_and_pipe_no_binary_data(saved, tmp_p
         'pbessolve "a,b.p.pbes"',
     )
     assert shell.command_line(["NuSMV", r"C:\Users\José\shop.smv"]) == r"NuSMV C:\Users\José\shop.smv"
+
+
+@pytest.mark.parametrize("output", ["lab.smv", "out/my lab.smv", "out", "./-x.smv", "-"])
+def test_the_commands_in_the_header_work(output, tmp_path):
+    for folder in ("specs", "out"):
+        (tmp_path / folder).mkdir()
+    shutil.copy(case("deadlock"), tmp_path / "specs" / "walk.dcds")
+    done = run("specs/walk.dcds", "-o", output, "-p", "safe", "--max-values", "70", cwd=tmp_path)
+    if output == "-":
+        (tmp_path / "specs" / "walk.smv").write_text(done.stdout, encoding="utf-8")
+    (model,) = tmp_path.rglob("*.smv")
+    text = model.read_text(encoding="utf-8")
+    check, explain = map(shlex.split, re.search(r"Read its traces: (.*) \| (.*)", text).groups())
+    assert f"saved as {model.name}:" in text
+    assert (model.parent / check[1] == model, check[1].startswith("-")) == (True, False)
+    assert explain[-2:] == ["--max-values", "70"]
+    printed = run_nusmv(shutil.copy(model, tmp_path / "copy"))
+    assert run(*explain[1:], cwd=model.parent, input=printed).stdout.startswith("fails   safe")
+
+
+@needs_mcrl2
+def test_the_commands_in_a_formula_file_work(tmp_path):
+    files = dcds2smv.export(case("deadlock"), tmp_path / "-lab.v2", to="mcrl2", properties="safe").files
+    commands = re.findall(r"(?m)^%   ((?:lts2pbes|pbessolve) .*)", files[-1].read_text(encoding="utf-8"))
+    printed = [subprocess.check_output(shlex.split(each), cwd=tmp_path, text=True, timeout=60) for each in commands]
+    assert printed == ["", "false\n"]
+
+
+@pytest.mark.skipif(not Path("/proc/self").is_dir(), reason="it needs a folder that not even root can write to")
+@pytest.mark.parametrize(
+    "words",
+    [
+        "check --html /proc/report.html",
+        "check --proof /proc",
+        "explore --draw /proc/states.dot",
+        "export -o /proc/model.smv",
+        "export --to mcrl2 -o /proc",
+    ],
+)
+def test_a_folder_that_cannot_be_written_is_refused_before_the_work(words):
+    """The work on this spec would end at a limit, with another status."""
+    command, *flags = words.split()
+    done = run(command, case("accumulating"), *flags)
+    assert (done.returncode, done.stdout) == (2, "")
+    assert "no file can be made in /proc" in done.stderr
+
+
+def test_a_companion_written_by_hand_is_refused_before_the_work(tmp_path):
+    (tmp_path / "mine.aut").write_text("mine")
+    with pytest.raises(UsageError, match="edited by hand"):
+        dcds2smv.export(case("accumulating"), tmp_path / "mine", to="mcrl2")
+
+
+@pytest.mark.skipif(os.name == "nt", reason="links need a privilege there")
+def test_a_link_into_a_missing_folder_is_refused_before_the_work(tmp_path):
+    (tmp_path / "model.smv").symlink_to(tmp_path / "gone" / "model.smv")
+    with pytest.raises(UsageError, match="no file can be made"):
+        dcds2smv.export(case("accumulating"), tmp_path / "model.smv")
