@@ -131,6 +131,9 @@ def _explained(reader: Reader, sections: Sequence[Section]) -> list[Explained]:
         else:
             parsed = parse_formula(section.formula, invariant=section.kind == "invariant")
             holds, sketch, caveat = reader.read_own(section, parsed)
+            if sketch and holds is False and reader.translation.lacks_fairness:
+                # The verdict stands without the loop, which need not be fair.
+                sketch = replace(sketch, loop=None)
         if section.bound is not None:
             caveat = f"BMC found no counterexample with bound {section.bound}, which says nothing about longer runs"
         elif sketch:

@@ -60,7 +60,7 @@ class ExplicitReader:
             return plain
         elif self._has_deadlock and own_formulas.rests_on_self_loop(section, parsed):
             why = SELF_LOOP
-        elif self._lacks_fairness and own_formulas.rests_on_unfair_run(section, parsed):
+        elif self.translation.lacks_fairness and own_formulas.rests_on_unfair_run(section, parsed):
             why = NO_FAIRNESS
         else:
             return plain
@@ -74,13 +74,13 @@ class ExplicitReader:
         if answer.holds != section.holds:
             return doubted(section, plain.sketch, self._disagreement(answer.holds, sees_loop=sees_loop))
         path, reading = None if answer.holds else answer.path, plain
-        if path and section.trace and (goal.linear or sees_loop or self._is_layered):
+        if path and section.trace and (goal.linear or sees_loop or self._is_layered or self.translation.lacks_fairness):
             path, is_theirs = _counterexample(self.smv, restated, self._states(section), path)
             caveat = "this run is from the built-in checker, as NuSMV's trace may rest on what only the file has"
             reading = self._reading(section, path, None if is_theirs else caveat)
             if not path.telling:
                 reading = Reading(False, None, "no single run shows that this is false")
-        if self._lacks_fairness and own_formulas.rests_on_unfair_run(section, parsed):
+        if self.translation.lacks_fairness and own_formulas.rests_on_unfair_run(section, parsed):
             is_run = path and not any(model.layer_of[node] for node in path.nodes)
             nodes = path.nodes if path and is_run else (0,)
             labels, is_stuck = [model.labels[node] for node in nodes], model.is_deadlock(nodes[-1])
@@ -93,7 +93,7 @@ class ExplicitReader:
             why = f"the formula also sees {self._additions()}; {ADVICE}"
         else:
             why = SELF_LOOP if sees_loop else "was the model edited? An added FAIRNESS or JUSTICE leaves runs out"
-        if self._lacks_fairness:
+        if self.translation.lacks_fairness:
             return f"without what the file adds to the system it is {str(holds).lower()}: {why}"
         return f"in the spec it is {str(holds).lower()}: {why}"
 
@@ -111,10 +111,6 @@ class ExplicitReader:
     @property
     def _is_layered(self) -> bool:
         return len(self.smv.kripke.layers) > 1 or self.smv.kripke.monitored is not None
-
-    @property
-    def _lacks_fairness(self) -> bool:
-        return bool(self.translation.spec.fairness) and not self.smv.kripke.monitored
 
     @cached_property
     def _has_deadlock(self) -> bool:

@@ -50,8 +50,7 @@ class SymbolicReader:
         plain = self.read(None, section)
         if plain.holds is None or own_formulas.is_refuted_by_trace(section, parsed):
             return plain
-        lacks_fairness = self.translation.spec.fairness and not self.reduced.plan.fair
-        if lacks_fairness and own_formulas.rests_on_unfair_run(section, parsed):
+        if self.translation.lacks_fairness and own_formulas.rests_on_unfair_run(section, parsed):
             return doubted(section, plain.sketch, NO_FAIRNESS)
         if own_formulas.rests_on_self_loop(section, parsed) and self._may_deadlock:
             return doubted(section, plain.sketch, SELF_LOOP)

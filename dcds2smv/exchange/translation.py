@@ -24,7 +24,7 @@ from dcds2smv.translator.limits import (
     Limits,
     collector_paused,
 )
-from dcds2smv.translator.planning.tracking import shape_of
+from dcds2smv.translator.planning.tracking import minds_fairness, shape_of
 from dcds2smv.translator.propositional.formulas import Goal
 from dcds2smv.translator.reduction.reduce import REDUCTIONS, Reduced, Reduction, reduce_spec, with_layers
 from dcds2smv.translator.reduction.scopes import offering_scope, scope_text
@@ -63,6 +63,11 @@ class Translation:
     def scope(self) -> Scope | None:
         """The scope, if it left a step out."""
         return None
+
+    @property
+    def lacks_fairness(self) -> bool:
+        """Whether the spec has fairness that the model has not, since none of its properties depends on it."""
+        return bool(self.spec.fairness) and not any(minds_fairness(self.spec, x) for x in self.reduced.properties)
 
     @property
     def extent(self) -> str | None:

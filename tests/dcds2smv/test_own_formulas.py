@@ -118,6 +118,15 @@ def test_a_symbolic_model_without_a_deadlock_is_not_doubted(tmp_path):
     assert (own.holds, own.caveat) == (True, None)
 
 
+@pytest.mark.parametrize("encoding", ["explicit", "symbolic"])
+def test_an_unfair_loop_is_no_counterexample_where_the_file_lacks_fairness(encoding, tmp_path):
+    name = "p_P" if encoding == "explicit" else "has_P"
+    lines = f"CTLSPEC AG AF !{name} LTLSPEC G !{name}"
+    found = {each.formula[0]: each for each in with_lines(KINDS["unused fairness"], tmp_path, lines, encoding=encoding)}
+    assert (found["A"].holds, "lacks the spec's fairness" in found["A"].caveat) == (None, True)
+    assert (found["G"].holds, found["G"].witness.loop) == (False, None)
+
+
 def test_a_name_of_ones_own_is_no_obstacle_on_a_plain_file(tmp_path):
     (own,) = with_lines(JOBS, tmp_path, "DEFINE both := p_P & p_Q; CTLSPEC AG !both")
     assert (own.holds, own.caveat, len(own.witness.steps)) == (False, None, 4)
@@ -193,4 +202,5 @@ def test_a_verdict_is_the_specs_or_none(seeds, kind, encoding, tmp_path):
             tally[own.holds] += 1
             if own.holds is False and own.witness and encoding == "explicit":
                 assert_counts_as_run(twin, "own", witness_json(own.witness))
-    assert tally[None] <= tally[True] + tally[False]
+    # Without the spec's fairness in the file, most verdicts about infinite runs are in doubt.
+    assert tally[None] <= (5 if kind == "unused fairness" else 1) * (tally[True] + tally[False])
