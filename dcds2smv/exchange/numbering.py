@@ -27,8 +27,9 @@ def canonical(found: Abstraction, limits: Limits) -> Abstraction:
     ground = cache(lambda mask: system.encoding.mask(old.encoding.facts(mask)))
     parts = {part: part for state in split for part in state[1:]}
     if isinstance(old.space, SymmetrySpace):
-        for facts, part in sorted((sorted(all_facts(old, (0, part))), part) for part in parts):
-            alone = system.space.state_of(facts)
+        facts = {part: sorted(all_facts(old, (0, part))) for part in parts}
+        for part in sorted(parts, key=lambda part: (_places(old, facts[part]), facts[part])):
+            alone = system.space.state_of(facts[part])
             assert isinstance(alone, tuple)
             parts[part] = alone[1]
     moved = [(ground(state[0]), *sorted(map(parts.__getitem__, state[1:]))) for state in split]
@@ -46,6 +47,11 @@ def canonical(found: Abstraction, limits: Limits) -> Abstraction:
 
     jumps = {node: sorted(set(targets), key=rank.__getitem__) for node, targets in model.jumps.items()}
     return renumbered(found, system, states, steps, jumps)
+
+
+def _places(system: System, facts: Iterable[Code]) -> list[int]:
+    """Where the numbers among the facts lie. Sorting components by this tends to give #1 < #2."""
+    return sorted(-fact[-1] for fact in facts if system.order and fact[0] == system.order.place)
 
 
 def all_facts(system: System, state: State) -> list[Code]:
