@@ -4,8 +4,8 @@ from array import array
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache, reduce
-from itertools import chain, count, filterfalse
-from operator import or_
+from itertools import chain, filterfalse, repeat
+from operator import add, mul, or_
 
 from dcds2smv.translator.abstraction.fairness import ExploredFairness
 from dcds2smv.translator.abstraction.pipeline import Abstraction
@@ -23,8 +23,10 @@ def canonical(found: Abstraction, limits: Limits) -> Abstraction:
     """
     system, old, model = System(found.system.reduced, limits), found.system, found.model
     split = [(state,) if isinstance(state, int) else state for state in found.states]
-    system.encoding.mask(sorted(old.encoding.facts(reduce(or_, (state[0] for state in split)))))
-    ground = cache(lambda mask: system.encoding.mask(old.encoding.facts(mask)))
+    met = reduce(or_, (state[0] for state in split))
+    system.encoding.mask(sorted(old.encoding.facts(met)))
+    # The halves of a mask repeat far more often than the whole.
+    low, ground = (1 << met.bit_length() // 2) - 1, cache(lambda mask: system.encoding.mask(old.encoding.facts(mask)))
     parts = {part: part for state in split for part in state[1:]}
     if isinstance(old.space, SymmetrySpace):
         facts = {part: sorted(all_facts(old, (0, part))) for part in parts}
@@ -32,18 +34,18 @@ def canonical(found: Abstraction, limits: Limits) -> Abstraction:
             alone = system.space.state_of(facts[part])
             assert isinstance(alone, tuple)
             parts[part] = alone[1]
-    moved = [(ground(state[0]), *sorted(map(parts.__getitem__, state[1:]))) for state in split]
+    moved = [(ground(mask & low) | ground(mask & ~low), *sorted(map(parts.__getitem__, rest))) for mask, *rest in split]
     states = [state if len(state) > 1 else state[0] for state in moved]
     # More values come first, so that a shortest run tends to have no more coincidences than it needs.
     keys = [(-system.space.value_count(state), key) for state, key in zip(states, moved, strict=True)]
     by_rank = sorted(range(model.size), key=keys.__getitem__)
-    rank = dict(zip(by_rank, count()))
-    ranked = array("I", map(rank.__getitem__, model.targets))
+    rank, size = sorted(range(model.size), key=by_rank.__getitem__), model.size
+    # One number for each step, since those sort much faster than pairs.
+    codes = array("Q", map(add, map(mul, model.actions, repeat(size)), map(rank.__getitem__, model.targets)))
 
-    def steps(node: int) -> list[tuple[int, int]]:
-        edges = slice(model.offsets[node], model.offsets[node + 1])
-        pairs = sorted(dict.fromkeys(zip(model.actions[edges], ranked[edges], strict=True)))
-        return [(action, by_rank[target]) for action, target in pairs]
+    def steps(node: int) -> tuple[list[int], list[int]]:
+        ordered = sorted(set(codes[model.offsets[node] : model.offsets[node + 1]]))
+        return [code // size for code in ordered], [by_rank[code % size] for code in ordered]
 
     jumps = {node: sorted(set(targets), key=rank.__getitem__) for node, targets in model.jumps.items()}
     return renumbered(found, system, states, steps, jumps)
@@ -64,17 +66,20 @@ def renumbered(
     found: Abstraction,
     system: System,
     states: Sequence[State] | Mapping[int, State],
-    steps: Callable[[int], Iterable[tuple[int, int]]],
+    steps: Callable[[int], tuple[Sequence[int], Sequence[int]]],
     jumps: Mapping[int, Sequence[int]],
 ) -> Abstraction:
-    """The abstraction numbered breadth first, from each node's state in `system` and its steps and jumps in order."""
+    """The abstraction numbered breadth first, given each node's state in `system`, and its steps and jumps in order.
+
+    The steps of a node are the list of their actions, and that of their targets.
+    """
     model, order, number = found.model, [0], {0: 0}
     offsets, targets, actions, parents = array("Q", [0]), array("I"), array("I"), array("I", [0])
     for source, node in enumerate(order):
-        for action, target in steps(node):
-            actions.append(action)
-            targets.append(target)
-        for target in filterfalse(number.__contains__, chain(targets[offsets[-1] :], jumps.get(node, ()))):
+        taken, reached = steps(node)
+        actions.extend(taken)
+        targets.extend(reached)
+        for target in filterfalse(number.__contains__, chain(reached, jumps.get(node, ()))):
             number[target] = len(order)
             order.append(target)
             parents.append(source)

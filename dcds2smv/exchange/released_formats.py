@@ -39,7 +39,7 @@ class _Search:
     def __init__(self, found: Abstraction, system: System, *, probes: bool) -> None:
         self.system, self._found = system, found
         self.states: dict[int, State] = {}
-        self.steps: dict[int, list[tuple[int, int]]] = {}
+        self.steps: dict[int, tuple[list[int], list[int]]] = {}
         self.jumps: dict[int, list[int]] = {}
         self._explored = {state: node for node, state in enumerate(found.states)}
         self._met: dict[State, int | None] = {}
@@ -71,7 +71,7 @@ class _Search:
 
     def _expand(self, node: int) -> None:
         space, state = self.system.space, self.states[node]
-        view, steps = space.view(state), self.steps.setdefault(node, [])
+        view, (actions, targets) = space.view(state), self.steps.setdefault(node, ([], []))
         for number, action in enumerate(self.system.actions):
             changes = action.changes(view)
             if view.loose or action.makes_values:
@@ -79,11 +79,12 @@ class _Search:
                 self._work += len(changes) // 2
             else:
                 successors = [view.ground & action.kept.mask & change.keep | change.add for change in changes]
-            steps += [(number, target) for target in map(self._meet, successors) if target is not None]
-        self._work += len(steps)
+            targets += [target for target in map(self._meet, successors) if target is not None]
+            actions += [number] * (len(targets) - len(actions))
+        self._work += len(targets)
         for _, jump in self.system.jumps[self._found.model.layer_of[node]]:
-            targets = map(self._meet, space.successors(state, view, jump, jump.changes(view)))
-            self.jumps.setdefault(node, []).extend(target for target in targets if target is not None)
+            entered = map(self._meet, space.successors(state, view, jump, jump.changes(view)))
+            self.jumps.setdefault(node, []).extend(target for target in entered if target is not None)
 
     def _probe(self, patience: int) -> None:
         """The look ahead for growth. It finds none here, but the components that it meets get their numbers early."""

@@ -38,7 +38,12 @@ def in_another_order(random):
         for node in states:
             states[node] = system.space.state_of(shuffled(all_facts(found.system, found.states[node])))
         jumps = {node: shuffled([*targets, targets[0]]) for node, targets in model.jumps.items()}
-        return renumbered(found, system, states, lambda node: shuffled(2 * model.named_steps(node)), jumps)
+
+        def steps(node):
+            pairs = shuffled(2 * model.named_steps(node))
+            return [action for action, _ in pairs], [target for _, target in pairs]
+
+        return renumbered(found, system, states, steps, jumps)
 
     return build
 
