@@ -13,7 +13,7 @@ from dcds2smv.exchange.explaining import explain
 from dcds2smv.reports.as_json import witness_json
 from support.checkers import run_nusmv, verdicts_by_name
 from support.effort import each_batch
-from support.random_constants import random_constants
+from support.random_constants import random_constants, random_controller
 from support.replay import assert_counts_as_run
 from support.same_results import assert_same_results, reference
 
@@ -22,8 +22,8 @@ pytestmark = pytest.mark.nusmv
 REFUSALS = ("all values to be constants", "JUSTICE would bind", "CTL")
 
 
-def compare(seed, folder, patch, tally):
-    spec, reduction = dcds2smv.loads(random_constants(seed)), ("full", "symmetry", "full", "none", "full")[seed % 5]
+def compare(generator, seed, folder, patch, tally):
+    spec, reduction = dcds2smv.loads(generator(seed)), ("full", "symmetry", "full", "none", "full")[seed % 5]
     if seed % 3 == 0:
         # Small specs then take the ways of large ones.
         patch.setattr("dcds2smv.translator.symbolic.moves._FEW_ANSWERS", 1)
@@ -53,11 +53,22 @@ def compare_export(spec, reduction, found, model, tally):
             tally["explained"] += 1
 
 
-@each_batch(range(6))
-def test_the_encodings_agree(seeds, tmp_path):
+def compare_all(generator, seeds, folder):
     tally = Counter()
     for seed in seeds:
+        print(seed, generator(seed))
         with pytest.MonkeyPatch.context() as patch:
-            compare(seed, tmp_path, patch, tally)
+            compare(generator, seed, folder, patch, tally)
     assert tally["compared"] > len(seeds)
     assert tally["witnesses"]
+
+
+@each_batch(range(6))
+def test_the_encodings_agree(seeds, tmp_path):
+    compare_all(random_constants, seeds, tmp_path)
+
+
+# At 34 and 35, an effect reads a fact that its move needs only because of a constraint.
+@each_batch(range(32, 38))
+def test_the_encodings_agree_on_controllers(seeds, tmp_path):
+    compare_all(random_controller, seeds, tmp_path)

@@ -215,9 +215,10 @@ class SymbolicSmv:
     def _effects(self, move: GroundAction) -> list[str]:
         effects = [self.expression(part, bracketed=True) for part in c.conjuncts(move.allowed)]
         for variable in self._changed(move):
-            # The move needs one of the facts, so it has none of the others.
-            others = dict.fromkeys(variable.facts, False) if any(map(move.needs.get, variable.facts)) else {}
-            value = self._value(variable, [c.given(move.after(fact), others) for fact in variable.facts])
+            # If the move needs one of the facts, then that one is there and the others are not.
+            needed = {fact: move.needs.get(fact, False) for fact in variable.facts}
+            known = needed if any(needed.values()) else {}
+            value = self._value(variable, [c.given(move.after(fact), known) for fact in variable.facts])
             after = f"next({self._name[variable]})"
             effects.append({"TRUE": after, "FALSE": f"!{after}"}.get(value, f"{after} = {value}"))
         return effects

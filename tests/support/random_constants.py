@@ -47,6 +47,61 @@ def random_constants(seed: int) -> str:
     return _short(_OfConstants(Vocabulary(random, extended=seed % 8 != 2)).text()).replace("strongly ", "")
 
 
+def random_controller(seed: int) -> str:
+    """A few flags and statuses, under Boolean guards and constraints that speak of the same facts as the effects.
+
+    Much of a guard or an effect is then settled by another part of the step, which the encoding tries to exploit.
+    """
+    random = Random(seed)
+    flags = [f"{name}()" for name in random.choice(["PQ", "PQ", "PQR"])]
+    statuses = {name: [f"{name}({n})" for n in range(1, random.randint(3, 4))] for name in "ST"[: random.randint(1, 2)]}
+    facts = [*flags, *(fact for group in statuses.values() for fact in group)]
+    relations = [*(flag[0] for flag in flags), *statuses]
+    initial = [*(flag for flag in flags if random.random() < 0.2), *(group[0] for group in statuses.values())]
+
+    def literal():
+        return random.choice(["", "", "!"]) + random.choice(facts)
+
+    def formula(depth):
+        if not depth or random.random() < 0.15:
+            return literal()
+        return f"({formula(depth - 1)} {random.choice(['|', '|', '|', '|', '&', '->', '<->'])} {formula(depth - 1)})"
+
+    def constraint():
+        """A clause that the initial database satisfies."""
+        first, second = random.sample(random.choice([flags, flags, flags, facts]), 2)
+        return f"constraint {'' if first in initial else '!'}{first} | {random.choice(['!', '!', '!', ''])}{second};"
+
+    def action(number):
+        either = f"{random.choice(['', '', '!'])}{random.choice(flags)} | {random.choice(facts[len(flags) :])}"
+        guard = random.choice([either, either, either, f"({either}) & {formula(1)}", literal(), formula(2)])
+        kept = [name for name in relations if random.random() < (0.5 if name in statuses else 0.85)]
+        effects = [f"add {flag};" for flag in flags if random.random() < (0.2 if flag in guard else 0.6)]
+        effects += [f"del {flag};" for flag in flags if flag[0] in kept and random.random() < 0.15]
+        for name, group in statuses.items():
+            read = [fact for fact in group if fact in guard] or group
+            condition = random.choice([random.choice(read)] * 4 + ["true", formula(1)])
+            target = random.choice([*group, *group, f"{name}(pick())"])
+            if random.random() < 0.8:
+                effects += [f"del {name}(_);"] if name in kept and random.random() < 0.95 else []
+                effects.append(f"{condition} ~> {target};")
+        return f"action A{number}() when {guard} {{ {''.join(f'keep {name}; ' for name in kept)}{' '.join(effects)} }}"
+
+    lines = [
+        f"relation {', '.join([*flags, *(f'{name}(s)' for name in statuses)])};",
+        f"{random.choice(['deterministic', 'nondeterministic'])} service pick() in 1..2;",
+        f"init {', '.join(initial)};",
+        *(constraint() for _ in range(random.randint(1, 2))),
+        *(action(number) for number in range(random.randint(4, 6))),
+        random.choice(["", "", "fair A0();"]),
+        *(f"property p{number}: AG ({literal()} -> AX {formula(1)});" for number in range(2)),
+        *(f"property {name}_changes: EF {group[-1]};" for name, group in statuses.items()),
+        f"property stays_set: AG ({' & '.join(f'{name}(_)' for name in statuses)});",
+        f"ltl recurs: G F {formula(1)};",
+    ]
+    return "\n".join(lines) + "\n"
+
+
 def random_names(seed: int) -> str:
     """Only `init` mentions the constants 'n1', 'n2', ..., and mostly it does not tell them apart."""
     random = Random(seed)
