@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property, partial
+from heapq import nlargest
 from typing import NamedTuple, TypeAlias
 
 from dcds2smv.translator.abstraction.calls import Answerer, Pending, Situation
 from dcds2smv.translator.abstraction.encoding import UNSEEN, Encoding, is_ground
 from dcds2smv.translator.abstraction.joins import Head, JoinCompiler
 from dcds2smv.translator.abstraction.masks import instances
+from dcds2smv.translator.abstraction.sparse import Filter
 from dcds2smv.translator.abstraction.views import Catalog, Memo, View
 from dcds2smv.translator.canonical import Code
 from dcds2smv.translator.language import syntax as s
@@ -23,8 +25,10 @@ from dcds2smv.translator.language.formulas import (
 from dcds2smv.translator.language.restriction import restricted_at_least
 
 _MEMO_CAPACITY = 1 << 16
+# A full memo keeps so many of its longest lists of changes, which are the dearest to compute again.
+_LONGEST_KEPT = 16
+_NO_FACTS = frozenset[Code]()
 _INPUTS = "the inputs"
-_NO_CALLS: Situation = ((), ())
 
 # The deleted facts, the produced facts without calls, and those with calls.
 Effects: TypeAlias = tuple[frozenset[Code], frozenset[Code], Pending]
@@ -49,10 +53,10 @@ class Change:
 
     def __init__(self, encoding: Encoding, deleted: frozenset[Code], added: frozenset[Code]) -> None:
         ground_deleted, ground_added = list(filter(is_ground, deleted)), list(filter(is_ground, added))
-        self.keep = ~encoding.mask(ground_deleted)
-        self.add = encoding.mask(ground_added)
-        self.deleted = deleted.difference(ground_deleted)
-        self.added = added.difference(ground_added)
+        self.keep = encoding.deleting(ground_deleted) if ground_deleted else ~0
+        self.add = encoding.adding(ground_added) if ground_added else 0
+        self.deleted = deleted.difference(ground_deleted) or _NO_FACTS
+        self.added = added.difference(ground_added) or _NO_FACTS
         self.is_ground = not self.deleted and not self.added
         self.slots: list[int] | None = None
 
@@ -112,18 +116,16 @@ class CompiledAction:
         self._by_facts: dict[int, list[Change]] = {}
         self._fixed_effects = not is_jump and not self.makes_values and effects.reads <= encoding.static.keys()
         self._instances = instances(action, catalog) if self._fixed_effects and not called else None
-        self._by_arguments = Memo[Code, list[Change]](
-            lambda arguments: self._changes(catalog.view(0, (), 0), [arguments])
-        )
+        nothing = catalog.view(0, (), 0)
+        self._by_arguments = Memo[Code, list[Change]](lambda arguments: self._changes(nothing, [arguments]))
         self._by_effects = Memo[tuple[Effects, Situation], list[Change]](self._resolve, weigh=len)
-        self._interned = Memo[tuple[frozenset[Code], frozenset[Code]], Change](lambda pair: Change(encoding, *pair))
+        self._interned = Memo[tuple[frozenset[Code], frozenset[Code]], Change](self._change)
 
     @cached_property
-    def _table(self) -> list[tuple[int, int, Change]]:
+    def _table(self) -> list[tuple[int | Filter, int, Change]]:
         """Each change, with the bits that its guard tests and the values that they must have."""
-        mask = self._encoding.mask
         return [
-            (mask([*present, *absent]), mask(present), change)
+            (self._encoding.testing([*present, *absent]), self._encoding.mask(present), change)
             for arguments, present, absent in self._instances or ()
             if set(present).isdisjoint(absent)
             for change in self._by_arguments[arguments]
@@ -138,7 +140,7 @@ class CompiledAction:
         changes = self._by_facts.get(read := view.ground & self._reads.mask)
         if changes is None:
             if len(self._by_facts) >= _MEMO_CAPACITY:
-                self._by_facts.clear()
+                self._by_facts = dict(nlargest(_LONGEST_KEPT, self._by_facts.items(), lambda entry: len(entry[1])))
             changes = self._by_facts[read] = self._compute(view)
         return changes
 
@@ -166,17 +168,21 @@ class CompiledAction:
     def _changes(self, view: View, moves: Iterable[Code]) -> list[Change]:
         changes: list[Change] = []
         for arguments in moves:
-            effects = _, added, pending = self._effects(view, *arguments)
+            effects = deleted, added, pending = self._effects(view, *arguments)
             if pending:
                 changes += self._by_effects[
                     effects, self._answerer.situation(pending, added, view, self.kept_relations, arguments)
                 ]
             elif not self._is_jump or self._is_allowed(effects, view):
-                changes += self._by_effects[effects, _NO_CALLS]
+                changes.append(self._interned[deleted, added])
         return changes
 
     def _is_allowed(self, effects: Effects, view: View) -> bool:
         return not self._is_jump or all(self._answerer.respects_sorts(marker, view) for marker in effects[1])
+
+    def _change(self, effects: tuple[frozenset[Code], frozenset[Code]]) -> Change:
+        # A copy of a set may iterate in another order, and the numbering in saved traces is that of the copy.
+        return Change(self._encoding, effects[0], effects[1].union())
 
     def _resolve(self, key: tuple[Effects, Situation]) -> list[Change]:
         deleted = key[0][0]

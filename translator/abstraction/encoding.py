@@ -5,6 +5,7 @@ Integers hash the same under every hash seed, which keeps the numbering of state
 
 from collections.abc import Iterable
 
+from dcds2smv.translator.abstraction.sparse import FIELD, FIELD_BITS, FIELD_START, Addition, Facts, Filter, SparseSets
 from dcds2smv.translator.canonical import Code
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.reduction.core import Core, ground_row
@@ -13,6 +14,11 @@ from dcds2smv.translator.semantics.database import Fact, Value
 
 # Values from here up are placeholders for values that the current state does not hold.
 UNSEEN = 1 << 56
+# So many ground facts get a bit, beyond the initial ones. Later ones are sparse, unless they are among the first of
+# their relation, or come in a batch that would set one in so many of all bits.
+_MOST_BITS, _FIRST_OF_A_RELATION, _DENSE_SHARE = 4096, 64, 32
+# Up to so many bits are quicker to handle one by one.
+_FEW = 64
 
 
 def is_ground(fact: Code) -> bool:
@@ -26,17 +32,17 @@ def values_in(facts: Iterable[Code]) -> set[int]:
 
 
 class Selection:
-    """The bits of all ground facts in some relations. `mask` grows as facts are met."""
+    """All ground facts of some relations. `ground & mask` keeps just those, and `bits` grows as facts are met."""
 
-    __slots__ = ("mask", "relations")
+    __slots__ = ("bits", "mask", "relations")
 
     def __init__(self, relations: int) -> None:
-        self.relations = relations
-        self.mask = 0
+        self.relations, self.bits = relations, 0
+        self.mask: int | Filter = 0
 
 
 class Encoding:
-    """Numbers relations and constants, and gives a bit to each ground fact of a relation that can change."""
+    """Numbers relations and constants, and writes a set of ground facts that can change as one integer."""
 
     def __init__(self, core: Core) -> None:
         self.relation_names = list(core.columns)
@@ -66,8 +72,12 @@ class Encoding:
             else:
                 self.initial.append(fact)
 
-        self._facts: list[Code] = []
+        # The ground facts in the order in which they were met, each with its position. The bits have the same order.
+        self._met: dict[Code, int] = {}
         self._bit: dict[Code, int] = {}
+        self._facts: list[Code] = []
+        self._bits_of = [0] * len(self.relation)
+        self._sparse, self._sparse_relations = SparseSets(), 0
         self._selections: dict[int, Selection] = {}
 
     def _atom(self, atom: s.Atom) -> Code:
@@ -85,27 +95,35 @@ class Encoding:
         key = sum(1 << relation for relation in set(relations) if relation not in self.static)
         if key not in self._selections:
             self._selections[key] = selection = Selection(key)
-            selection.mask = _mask_of([bit for bit, fact in enumerate(self._facts) if key >> fact[0] & 1])
+            self._widen(selection, _mask_of([bit for fact, bit in self._bit.items() if key >> fact[0] & 1]))
         return self._selections[key]
 
     def mask(self, facts: Iterable[Code]) -> int:
-        bits = []
-        new: dict[int, list[int]] = {}
-        for fact in facts:
-            if (bit := self._bit.get(fact)) is None:
-                bit = self._bit[fact] = len(self._facts)
-                self._facts.append(fact)
-                new.setdefault(fact[0], []).append(bit)
-            bits.append(bit)
-        for relation, added in new.items():
-            mask = _mask_of(added)
-            for selection in self._selections.values():
-                if selection.relations >> relation & 1:
-                    selection.mask |= mask
-        return _mask_of(bits)
+        """Returns the integer of a state that has just these ground facts."""
+        return 0 | self.adding(facts)
+
+    def adding(self, facts: Iterable[Code]) -> int | Addition:
+        """Returns what adds the facts to a state's integer, by `|`."""
+        bits, sparse = self._split(facts)
+        return Addition(self._sparse, bits, sparse) if sparse else bits
+
+    def deleting(self, facts: Iterable[Code]) -> int | Filter:
+        """Returns what deletes the facts from a state's integer, by `&`."""
+        bits, sparse = self._split(facts)
+        gone = frozenset(sparse)
+        return Filter(self._sparse, ~bits, lambda fact: fact not in gone) if gone else ~bits
+
+    def testing(self, facts: Iterable[Code]) -> int | Filter:
+        """Returns what deletes all other facts from a state's integer, by `&`."""
+        bits, sparse = self._split(facts)
+        return Filter(self._sparse, bits, sparse.__contains__) if sparse else bits
 
     def facts(self, mask: int) -> list[Code]:
-        if mask.bit_count() > 64:
+        """Returns the facts of a state's integer. Their order can reach the numbering of states, so it is fixed."""
+        if sparse := self._sparse.held_in(mask):
+            found = [*self.facts(dense), *sparse] if (dense := mask ^ mask & FIELD) else sparse
+            return sorted(found, key=self._met.__getitem__, reverse=len(found) <= _FEW)
+        if mask.bit_count() > _FEW:
             return [fact for fact, digit in zip(self._facts, bin(mask)[:1:-1], strict=False) if digit == "1"]
         found = []
         while mask:
@@ -114,10 +132,50 @@ class Encoding:
             mask ^= 1 << bit
         return found
 
+    def _split(self, facts: Iterable[Code]) -> tuple[int, Facts]:
+        """Returns the bits of the facts that have one, and the other facts."""
+        distinct = dict.fromkeys(facts)
+        if new := [fact for fact in distinct if fact not in self._met]:
+            self._meet(new)
+        bits = [self._bit[fact] for fact in distinct if fact in self._bit]
+        return _mask_of(bits), tuple(sorted([fact for fact in distinct if fact not in self._bit]))
+
+    def _meet(self, new: list[Code]) -> None:
+        """Decides for good whether the facts get bits."""
+        has_room = len(self._bit) < max(_MOST_BITS + len(self.initial), _DENSE_SHARE * len(new))
+        bits: dict[int, list[int]] = {}
+        for fact in new:
+            if has_room or self._bits_of[fact[0]] < _FIRST_OF_A_RELATION:
+                if len(self._facts) == FIELD_START:
+                    self._facts += [()] * FIELD_BITS
+                self._facts.append(fact)
+                self._bit[fact] = len(self._facts) - 1
+                self._bits_of[fact[0]] += 1
+                bits.setdefault(fact[0], []).append(self._bit[fact])
+            elif not self._sparse_relations >> fact[0] & 1:
+                self._sparse_relations |= 1 << fact[0]
+                for selection in self._selections.values():
+                    self._widen(selection, 0)
+            self._met[fact] = len(self._met)
+        for relation, added in bits.items():
+            mask = _mask_of(added)
+            for selection in self._selections.values():
+                if selection.relations >> relation & 1:
+                    self._widen(selection, mask)
+
+    def _widen(self, selection: Selection, bits: int) -> None:
+        selection.bits |= bits
+        if not (sparse := selection.relations & self._sparse_relations):
+            selection.mask = selection.bits
+        elif sparse == self._sparse_relations:
+            selection.mask = selection.bits | FIELD
+        else:
+            selection.mask = Filter(self._sparse, selection.bits, lambda fact: sparse >> fact[0] & 1 == 1)
+
 
 def _mask_of(bits: list[int]) -> int:
-    if len(bits) <= 64:
-        return sum([1 << bit for bit in set(bits)])
+    if len(bits) <= _FEW:
+        return sum([1 << bit for bit in bits])
     # Setting them one by one would copy the whole number each time.
     octets = bytearray(max(bits) // 8 + 1)
     for bit in bits:

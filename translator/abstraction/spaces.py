@@ -31,9 +31,12 @@ class Space(ABC):
 
     def after(self, view: View, action: CompiledAction, outcome: Outcome) -> tuple[State, dict[int, int]]:
         """Returns the state that an outcome leads to, and the names that the values have there."""
-        mask = self._catalog.encoding.mask
-        deleted, added = mask(filter(is_ground, outcome.deleted)), mask(filter(is_ground, outcome.added))
-        ground = view.ground & action.kept.mask & ~deleted | added
+        encoding = self._catalog.encoding
+        keep, add = (
+            encoding.deleting(filter(is_ground, outcome.deleted)),
+            encoding.adding(filter(is_ground, outcome.added)),
+        )
+        ground = view.ground & action.kept.mask & keep | add
         old = [fact for piece in view.pieces for facts in piece.values() for fact in facts]
         loose = {fact for fact in old if fact[0] in action.kept_relations} - outcome.deleted
         if not (loose := loose.union(filterfalse(is_ground, outcome.added))):
