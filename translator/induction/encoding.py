@@ -28,6 +28,8 @@ Scope: TypeAlias = Mapping[str, f.Variable]
 # To count, a formula names each value. A higher count is replaced by a weaker claim.
 _FEW, _MOST_COUNTED = 3, 8
 _MOST_FACTS = 3000
+# The order among the constants of a sort has a row for each pair of them.
+_MOST_ORDERED = 500
 _MOST_NODES = 200_000
 _MISFIT = "a formula does not fit the sorts"
 
@@ -61,6 +63,8 @@ class Encoder:
         numeric = [(action.name, each.name) for action in core.actions for each in action.inputs if each.numeric]
         answers = [service.name for service in called_services(core) if service.numeric]
         self._ordered = dict.fromkeys(map(self._sort, (*dict(unifier.comparisons), *numeric, *answers)))
+        if any(sum(map(is_number, self._constants[sort])) > _MOST_ORDERED for sort in self._ordered):
+            raise LimitError(f"it compares more than {_MOST_ORDERED} numeric constants by size")
         # The sorts of the columns and the services, which decide those of a formula's variables.
         self._signature: dict[Hashable, f.Sort] = {name: self._sort(name) for name in core.spec.services}
         self.relations = {

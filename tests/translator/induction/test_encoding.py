@@ -15,7 +15,7 @@ from dcds2smv.translator.induction.encoding import Encoder
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.numerals import is_number
 from dcds2smv.translator.planning.tracking import Plan
-from dcds2smv.translator.reduction.core import build_core, history_relation
+from dcds2smv.translator.reduction.core import build_core, explicit, history_relation
 from dcds2smv.translator.reduction.slicing import slice_core
 from dcds2smv.translator.semantics import interpreter
 from support.corpus import CONFORMANCE
@@ -206,3 +206,12 @@ def test_a_count_that_is_too_high_to_write_down_loses_no_step(seeds, z3, monkeyp
 def test_steps_with_numbers(path, z3):
     compare(dcds2smv.load(path), z3, Random(0), tally := Counter())
     assert min(tally["allowed"], tally["proposed"]) > 0
+
+
+@pytest.mark.parametrize("claim", ["exists x. A(x) & B(x)", "A('b')", "exists x. A(x) & x <= x"])
+def test_a_later_formula_that_does_not_fit_the_sorts_is_refused(claim):
+    spec = dcds2smv.loads(f"relation A(x), B(x); init A('a'), B('b'); action N() when true {{ }} property p: {claim};")
+    core, formula = build_core(spec, Plan()), explicit(spec.properties["p"].formula)
+    with pytest.raises(dcds2smv.LimitError, match="does not fit the sorts"):
+        Encoder(core).query(formula)
+    assert Encoder(core, [formula]).query(formula).variables == ()
