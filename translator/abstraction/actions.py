@@ -5,7 +5,7 @@ from functools import cached_property, partial
 from heapq import nlargest
 from typing import NamedTuple, TypeAlias
 
-from dcds2smv.translator.abstraction.calls import Answerer, Pending, Situation
+from dcds2smv.translator.abstraction.calls import Answerer, Pending, Situation, TooManyCommitments
 from dcds2smv.translator.abstraction.encoding import UNSEEN, Encoding, is_ground
 from dcds2smv.translator.abstraction.joins import Head, JoinCompiler
 from dcds2smv.translator.abstraction.masks import instances
@@ -14,6 +14,7 @@ from dcds2smv.translator.abstraction.views import Catalog, Memo, View
 from dcds2smv.translator.canonical import Code
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.formulas import (
+    FALSE,
     calls,
     conjunction,
     conjuncts,
@@ -104,6 +105,9 @@ class CompiledAction:
         self._arguments = allowed = guards.function([_INPUTS] if action.inputs else [], f"sorted({_union(answers)})")
         if action.inputs:
             self._arguments = partial(_with_inputs, allowed, Test(_before_inputs(action), catalog), action, answerer)
+        too_many = FALSE if is_jump else answerer.too_many_ranged(action)
+        if too_many != FALSE:
+            self._arguments = partial(_within_limit, self._arguments, Test(too_many, catalog))
         effects = JoinCompiler(catalog)
         self._effects = effects.function(action.parameters, _effects_code(action, effects))
 
@@ -115,7 +119,8 @@ class CompiledAction:
         self._reads = encoding.selection(guards.reads | effects.reads)
         self._by_facts: dict[int, list[Change]] = {}
         self._fixed_effects = not is_jump and not self.makes_values and effects.reads <= encoding.static.keys()
-        self._instances = instances(action, catalog) if self._fixed_effects and not called else None
+        is_plain = self._fixed_effects and not called and too_many == FALSE
+        self._instances = instances(action, catalog) if is_plain else None
         nothing = catalog.view(0, (), 0)
         self._by_arguments = Memo[Code, list[Change]](lambda arguments: self._changes(nothing, [arguments]))
         self._by_effects = Memo[tuple[Effects, Situation], list[Change]](self._resolve, weigh=len)
@@ -215,6 +220,12 @@ def _with_inputs(
     if not possible.holds(view):
         return []
     return sorted(allowed(view, answerer.inputs(action, view)), key=lambda row: -len({v for v in row if v >= UNSEEN}))
+
+
+def _within_limit(arguments: Callable[[View], list[Code]], too_many: Test, view: View) -> list[Code]:
+    if too_many.holds(view):
+        raise TooManyCommitments
+    return arguments(view)
 
 
 def _union(sets: Iterable[str]) -> str:

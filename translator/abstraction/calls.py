@@ -11,8 +11,10 @@ from dcds2smv.translator.abstraction.encoding import UNSEEN, values_in
 from dcds2smv.translator.abstraction.views import Catalog, Memo, View
 from dcds2smv.translator.canonical import Code
 from dcds2smv.translator.errors import LimitError
-from dcds2smv.translator.language.syntax import Action, ServiceKind
+from dcds2smv.translator.language.formulas import TRUE, calls, disjunction, exists, free_variables
+from dcds2smv.translator.language.syntax import Action, AtLeast, Formula, ServiceKind
 from dcds2smv.translator.reduction.core import history_relation, layer_relation
+from dcds2smv.translator.reduction.ranges import open_ranges
 from dcds2smv.translator.reduction.reduce import Reduced
 
 # Facts in which some values are still calls. A call is a service's number and its arguments.
@@ -26,13 +28,15 @@ _FIRST_INPUT = UNSEEN + (1 << 32)
 
 
 class TooManyCommitments(LimitError):
-    pass
+    def __init__(self, message: str = "one step can be taken in too many ways; raise --max-commitments") -> None:
+        super().__init__(message)
 
 
 class Answerer:
-    def __init__(self, reduced: Reduced, catalog: Catalog, limit: int) -> None:
+    def __init__(self, reduced: Reduced, catalog: Catalog, limit: int, max_ranged: int | None = None) -> None:
         core, encoding = reduced.core, catalog.encoding
         self._limit, self._comparison, self._keys = limit, catalog.comparison, catalog.keys
+        self._max_ranged = max_ranged or limit
         self._choices = Memo[tuple[int, tuple[Demand, ...], Offer, int], list[Answers]](self._choose, weigh=len)
         self._services = list(core.spec.services.values())
         self._ranges = [[(encoding.constant[text],) for text in service.range or ()] for service in self._services]
@@ -68,6 +72,23 @@ class Answerer:
 
     def is_open(self, service: int) -> bool:
         return not self._ranges[service]
+
+    def too_many_ranged(self, action: Action) -> Formula:
+        """Returns a closed formula that is true where the inputs with ranges can be chosen in too many ways.
+
+        The calls that every step makes, and whose answers are never remembered, count with their ranges.
+        """
+        made = {call.service for effect in action.effects if effect.query == TRUE for call in calls(effect.facts)}
+        services = (each for each in self._services if each.name in made)
+        answers = prod(len(each.range) for each in services if each.range and each.kind is ServiceKind.NONDETERMINISTIC)
+        options = []
+        for rule in action.rules:
+            sizes = {name: size for name, size in open_ranges(rule.guard).items() if name in rule.arguments}
+            if sizes and prod(sizes.values()) * answers > self._max_ranged:
+                others = [name for name in free_variables(rule.guard) if name not in sizes]
+                allowed = exists(others, rule.guard, any_value=True)
+                options.append(AtLeast(self._max_ranged // answers + 1, tuple(sizes), allowed))
+        return disjunction(options)
 
     def inputs(self, action: Action, view: View) -> list[Code]:
         """Returns each way to choose the action's inputs. A guard may compare one with any value of the state."""
@@ -112,18 +133,18 @@ class Answerer:
         ]
         first_new = UNSEEN
         for sort, offer in situation[1]:
-            calls = [call for call in unanswered if self.is_open(call[0]) and self._sort_of_service[call[0]] == sort]
-            fresh = [call for call in calls if only_new or call[0] in self._fresh]
-            free = [call for call in calls if not (only_new or call[0] in self._fresh)]
+            own = [call for call in unanswered if self.is_open(call[0]) and self._sort_of_service[call[0]] == sort]
+            fresh = [call for call in own if only_new or call[0] in self._fresh]
+            free = [call for call in own if not (only_new or call[0] in self._fresh)]
             demands = tuple(Demand(call in fresh, self._services[call[0]].numeric) for call in fresh + free)
             offered = offer._replace(revivable=()) if only_new else offer
             groups.append((fresh + free, self._choices[sort, demands, offered, first_new]))
-            first_new += len(calls)
+            first_new += len(own)
         if prod(len(options) for _, options in groups) > self._limit:
             raise TooManyCommitments
-        calls = [call for group, _ in groups for call in group]
+        in_order = [call for group, _ in groups for call in group]
         for choice in product(*[options for _, options in groups]):
-            yield remembered | dict(zip(calls, chain.from_iterable(choice), strict=True))
+            yield remembered | dict(zip(in_order, chain.from_iterable(choice), strict=True))
 
     def respects_sorts(self, marker: Code, view: View) -> bool:
         """Tells whether each tracked value is of its variable's sort. An unseen value stands in for the others."""

@@ -25,7 +25,7 @@ class JoinStage(NamedTuple):
         """The approximate number of nested loops that it stands for."""
         if not self.binds or isinstance(self.part, s.Equal):
             return 0
-        if self.part is None or isinstance(self.part, s.Atom):
+        if self.part is None or isinstance(self.part, s.Atom | s.Member):
             return 1
         if isinstance(self.part, s.Live):
             return len(self.binds)
@@ -54,7 +54,7 @@ class Planner:
                 waiting[position : position + 1] = _with_variables(inner)
                 continue
             else:
-                steps.append(JoinStage(part, tuple(x for x in free_variables(part) if x not in known), free & known))
+                steps.append(JoinStage(part, tuple(x for x in _variables(part) if x not in known), free & known))
                 del waiting[position]
             known.update(steps[-1].binds)
         return steps + [JoinStage(None, (name,), frozenset()) for name in dict.fromkeys(wanted) if name not in known]
@@ -86,6 +86,8 @@ class Planner:
                 return 3 if relation in self._static else 2
             case s.Quantifier(False) | s.Not(s.Quantifier(True)) if range_restricted(part, free & known) > free & known:
                 return 4
+            case s.Member():
+                return 5
             case s.Or() | s.Not(s.And()) if range_restricted(part, free & known) >= free:
                 return 5
             case s.Live():
@@ -141,7 +143,12 @@ def _distances(parts: dict[int, Names], goal: Names) -> dict[int, int]:
 
 
 def _with_variables(parts: Iterable[s.Formula]) -> list[tuple[s.Formula, Names]]:
-    return [(part, frozenset(free_variables(part))) for part in parts]
+    return [(part, frozenset(_variables(part))) for part in parts]
+
+
+def _variables(part: s.Formula) -> tuple[str, ...]:
+    """Returns the free variables. A range may have thousands of equations, all about the same term."""
+    return free_variables(part.parts[0] if isinstance(part, s.Member) else part)
 
 
 def _existential_parts(formula: s.Formula) -> list[s.Formula]:

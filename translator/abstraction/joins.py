@@ -16,6 +16,7 @@ from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.formulas import conjuncts, disjuncts, free_variables
 from dcds2smv.translator.language.restriction import Names
 from dcds2smv.translator.reduction.core import assert_never_in_core
+from dcds2smv.translator.reduction.ranges import members
 
 # Longer code gets a function of its own: Python refuses deeply nested brackets, and a clause may be copied.
 _MAX_LENGTH = 500
@@ -168,9 +169,8 @@ class JoinCompiler:
             case s.AtLeast(number, variables, body):
                 row, bound = Head(f"({self.variables(variables)})", variables), frozenset(free_variables(formula))
                 return f"at_least({number}, {self._answers('()', row, conjuncts(body), bound, [row])})"
-            case s.Member((s.Equal((term, _)), *_) as parts):
-                members = (self._term(part.terms[1]) for part in parts if isinstance(part, s.Equal))
-                return f"({self._term(term)} in {{{', '.join(members)}}})"
+            case s.Member((s.Equal((term, _)), *_)):
+                return f"({self._term(term)} in {{{', '.join(map(self._term, members(formula)))}}})"
             case s.Not(body):
                 return f"(not {self.test(body)})"
             case s.And(parts) | s.Or(parts):
@@ -231,6 +231,8 @@ class JoinCompiler:
 
     def _options(self, part: s.Formula, bound: Names, new: Sequence[str], *, plain: bool) -> str:
         row, options = Head(f"({self.variables(new)})", new), disjuncts(part)
+        if new and isinstance(part, s.Member):
+            return f"for {row.code} in {self._range(part)}"
         if plain:
             sets = [self.answers(row, option, bound) for option in options]
         else:
@@ -239,6 +241,12 @@ class JoinCompiler:
                 return f"if {self._short(' or '.join([f'any(True {each})' for each in clauses]), bound)}"
             sets = [f"{{{row.code} {each}}}" for each in clauses]
         return f"for {row.code} in {self._short(_union(sets), bound)}"
+
+    def _range(self, formula: s.Member) -> str:
+        """Names the set of a range's members, built like that of any other disjunction to keep the same order."""
+        self._namespace[name := f"r{len(self._namespace)}"] = rows = set[tuple[int]]()
+        rows.update(*({(int(self._term(member)),)} for member in members(formula)))
+        return name
 
     def _scan(self, atom: s.Atom, known: Names) -> str:
         given = [i for i, term in enumerate(atom.terms) if is_known(term, known)]

@@ -24,13 +24,15 @@ _MOST_FACTS_DESCRIBED = 200
 
 
 class System:
-    def __init__(self, reduced: Reduced, limits: Limits) -> None:
+    """The compiled system. `max_ranged` takes the place of `max_commitments` for inputs with finite ranges."""
+
+    def __init__(self, reduced: Reduced, limits: Limits, max_ranged: int | None = None) -> None:
         core = reduced.core
         self.reduced = reduced
         self.encoding = Encoding(core)
         self.order = Order(self.encoding, reduced.sorts) if core.spec.numeric else None
         self.catalog = catalog = Catalog(self.encoding, self.order or Equality())
-        self._answerer = answerer = Answerer(reduced, catalog, limits.max_commitments)
+        self._answerer = answerer = Answerer(reduced, catalog, limits.max_commitments, max_ranged)
         self.actions = [CompiledAction(action, catalog, answerer, is_jump=False) for action in core.actions]
         self.constraints = [Test(formula, catalog) for formula in core.constraints]
         self.cover_goals = [Test(formula, catalog) for formula in core.cover_goals]

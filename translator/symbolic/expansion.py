@@ -1,11 +1,13 @@
 """Expands first-order formulas over the facts that can ever hold, as the paper's prop() does."""
 
 from collections.abc import Container, Iterator, Sequence
+from math import prod
 
 from dcds2smv.translator.errors import LimitError
 from dcds2smv.translator.language import syntax as s
-from dcds2smv.translator.language.formulas import negation
+from dcds2smv.translator.language.formulas import conjunction, conjuncts, negation
 from dcds2smv.translator.reduction.core import assert_never_in_core
+from dcds2smv.translator.reduction.ranges import open_ranges
 from dcds2smv.translator.semantics.database import Database, Fact, Row, Value
 from dcds2smv.translator.semantics.queries import Binding, Queries, value_of, without
 from dcds2smv.translator.symbolic import conditions as c
@@ -76,6 +78,18 @@ class Expander(Instantiator):
         for full in self.assignments(formula, variables, binding, live_only=False):
             if (condition := self.condition(formula, full)) is not False:
                 yield full, condition
+
+    def foresee(self, work: int) -> None:
+        """Raises `TooMuchWork` now if so much more work, which is yet to be spent, would raise it later."""
+        if work > self._work_left:
+            self.spend(work)
+
+    def foresee_ranges(self, guard: s.Formula) -> None:
+        """Foresees that each combination of the guard's ranges is listed, and looked up in each of those ranges."""
+        sizes = open_ranges(guard).values()
+        work, rows = prod(sizes) * sum(sizes), [part for part in conjuncts(guard) if isinstance(part, s.Atom)]
+        if len(sizes) > 1 and work > self._work_left and self.candidates(conjunction(rows), {}):
+            self.spend(work)
 
     def replace_universe(self, universe: Database) -> None:
         self._database = self._steps = universe

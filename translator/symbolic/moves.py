@@ -21,6 +21,8 @@ from dcds2smv.translator.symbolic.model import GroundAction
 # Up to this many ways to answer its calls, an instance is written once for each.
 _FEW_ANSWERS = 32
 _MOST_CONSTRAINED_ANSWERS = 4096
+# About what one more fact costs in all later passes, in steps of expanding.
+_WORK_OF_A_FACT = 100
 _ONLY_CONSTANTS = "the symbolic encoding has a variable for each fact, so it needs all values to be constants"
 
 
@@ -62,6 +64,7 @@ class Grounding:
             numeric = (name for name, each in zip(action.inputs_of(rule), action.inputs, strict=True) if each.numeric)
             guard = s.And((rule.guard, *(s.in_number(s.Variable(name)) for name in numeric)))
             names = list(dict.fromkeys([*rule.arguments, *free_variables(guard)]))
+            self.expander.foresee_ranges(guard)
             for binding, condition in self.expander.instances(guard, names, {}):
                 guards.setdefault(tuple(binding[name] for name in rule.arguments), []).append(condition)
         for row, options in guards.items():
@@ -83,6 +86,7 @@ class Grounding:
                 ranges = {call: services[call.service].range or () for call in asked.values()}
                 for call in ranges:
                     made.setdefault(call, []).append(condition)
+                expander.foresee(_WORK_OF_A_FACT * prod(map(len, ranges.values())))
                 for answers in _choices(ranges):
                     row = tuple(answers[asked[t]] if isinstance(t, s.Call) else _value(t, binding) for t in atom.terms)
                     if not self._constants.issuperset(row):
