@@ -15,7 +15,7 @@ from dcds2smv.translator.propositional.formulas import Op
 from dcds2smv.translator.reduction.core import LIVE
 from dcds2smv.translator.semantics.database import Database, Fact, Value, show_applied, show_in_model
 from dcds2smv.translator.semantics.queries import Binding, value_of
-from dcds2smv.translator.symbolic.expansion import Instantiator
+from dcds2smv.translator.symbolic.instances import Instantiator
 
 MAX_EXPANSION = 1_000_000
 NO_ORDER = "--reduce none tells values apart by equality alone, not by order; use --reduce symmetry or --reduce full"

@@ -9,9 +9,10 @@ from dcds2smv.translator.language.formulas import conjunction, conjuncts, negati
 from dcds2smv.translator.reduction.core import assert_never_in_core
 from dcds2smv.translator.reduction.ranges import open_ranges
 from dcds2smv.translator.semantics.database import Database, Fact, Row, Value
-from dcds2smv.translator.semantics.queries import Binding, Queries, value_of, without
+from dcds2smv.translator.semantics.queries import Binding, value_of
 from dcds2smv.translator.symbolic import conditions as c
 from dcds2smv.translator.symbolic.conditions import Condition
+from dcds2smv.translator.symbolic.instances import Instantiator
 
 
 class NotSymbolic(LimitError):
@@ -19,21 +20,6 @@ class NotSymbolic(LimitError):
 
     def __init__(self, reason: str) -> None:
         super().__init__(f"{reason}; use --encoding explicit")
-
-
-class Instantiator(Queries):
-    """Lists the instances of quantifiers over a universe, the database of all facts that can ever hold."""
-
-    def assignments(
-        self, formula: s.Formula, variables: Sequence[str], binding: Binding, *, live_only: bool
-    ) -> Iterator[Binding]:
-        """Extends the binding by each choice of values that may satisfy the formula. Exports rely on the order."""
-        seen = set[Row]()
-        for partial in self.candidates(formula, without(binding, variables)):
-            for full in self._completed(partial, variables, live_only):
-                if (row := tuple(full[name] for name in variables)) not in seen:
-                    seen.add(row)
-                    yield full
 
 
 class Expander(Instantiator):
