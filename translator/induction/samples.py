@@ -17,7 +17,7 @@ from dcds2smv.translator.firstorder.structures import Structures
 from dcds2smv.translator.induction.encoding import Encoder
 from dcds2smv.translator.induction.monitoring import finite_part
 from dcds2smv.translator.induction.novelty import News, Novelty
-from dcds2smv.translator.limits import Limits
+from dcds2smv.translator.limits import DEFAULT_MAX_COMMITMENTS, Limits
 from dcds2smv.translator.planning.tracking import Plan
 from dcds2smv.translator.reduction.core import Core
 from dcds2smv.translator.reduction.reduce import Reduced, Reduction
@@ -40,7 +40,8 @@ class Samples:
     def __init__(self, core: Core, encoder: Encoder) -> None:
         # A renamed state is no news, so canonical forms are worth their cost only for the order of numbers.
         reduction: Reduction = "full" if core.spec.numeric else "none"
-        self._system = System(Reduced(reduction, (), Plan(), (), finite_part(core), infer_sorts(core)), _LIMITS)
+        reduced = Reduced(reduction, (), Plan(), (), finite_part(core), infer_sorts(core))
+        self._system = System(reduced, _LIMITS, max_ranged=DEFAULT_MAX_COMMITMENTS)
         self._formulas, self._novelty, self._random = encoder.system, Novelty(), random.Random(0)
         self._relations = [encoder.relations[name] for name in self._system.encoding.relation_names]
         self._states: list[State] = []

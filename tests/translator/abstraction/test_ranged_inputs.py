@@ -96,3 +96,15 @@ def test_the_prover_declines_to_order_very_many_constants():
     assert not Encoder(build_core(offers(THOUSAND, "a != b"), Plan())).system.orders
     with pytest.raises(dcds2smv.LimitError, match="more than 500 numeric constants"):
         Encoder(build_core(offers(THOUSAND, "a < b"), Plan()))
+
+
+def test_the_samples_of_a_proof_take_a_step_with_thousands_of_inputs():
+    spec = dcds2smv.loads("""
+        relation New(o), Priced(o, a, b, c), Paid(o), Shipped(o);
+        action Open(fresh o) when true { keep *; add New(o); }
+        action Price(o, a in 1..13, b in 1..13, c in 1..13) when New(o) { keep *; del New(o); add Priced(o, a, b, c); }
+        action Pay(o) when Priced(o, a, b, c) & a != b & b != c { keep *; add Paid(o); }
+        action Ship(o) when Paid(o) { keep *; add Shipped(o); }
+        property p: AG forall o. Shipped(o) -> !New(o) & Priced(o, _, _, _);
+    """)
+    assert dcds2smv.check(spec, backend="z3")["p"].verdict == "holds"
