@@ -17,7 +17,7 @@ NAME = "z3"
 # In Z3's own units of work, which do not depend on the machine. A million take about half a second.
 _QUERY_BUDGET, _PROOF_BUDGET = 400_000, 20_000_000
 _SMALL_SIZES, _MANY_ROWS = (2, 3, 4), 400
-_OPTIONS = f"(reset)(set-option :produce-unsat-cores true)(set-option :rlimit {_QUERY_BUDGET})"
+_OPTIONS = f"(reset)(set-option :rlimit {_QUERY_BUDGET})"
 
 
 class Reply(NamedTuple):

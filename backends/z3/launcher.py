@@ -12,6 +12,8 @@ def _serve(path: str) -> None:
     z3, pointer = ctypes.CDLL(path), ctypes.c_void_p
     z3.Z3_mk_config.restype = z3.Z3_mk_context.restype = pointer
     z3.Z3_eval_smtlib2_string.restype = ctypes.c_char_p
+    # Older releases of Z3 refuse this as a command once they have started.
+    z3.Z3_global_param_set(b"unsat_core", b"true")
     context = pointer(z3.Z3_mk_context(pointer(z3.Z3_mk_config())))
     # Without a handler, an error is part of the reply.
     z3.Z3_set_error_handler(context, None)

@@ -24,7 +24,7 @@ def find_library() -> Path | None:
 
 
 def absence() -> str | None:
-    """Why Z3 cannot be run on this machine, and how to get it; None if it can."""
+    """Says why Z3 cannot be run on this machine, and how to get it; None if it can."""
     if find_library():
         return None
     if package := _package():

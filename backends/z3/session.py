@@ -4,7 +4,6 @@ import subprocess
 import sys
 import threading
 from contextlib import ExitStack, suppress
-from importlib.util import find_spec
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import Self
@@ -15,14 +14,6 @@ from dcds2smv.backends.reaper import group_reaper
 _POLL_SECONDS = 0.05
 # Each query has a budget of its own, so this ends only a hang.
 _PATIENCE_SECONDS = 60.0
-
-
-def find_library() -> Path | None:
-    """That of the package z3-solver, which is itself slow to import."""
-    package = find_spec("z3")
-    folders = [Path(folder) / "lib" for folder in package.submodule_search_locations or ()] if package else []
-    candidates = (folder / f"libz3.{suffix}" for folder in folders for suffix in ("so", "dylib", "dll"))
-    return next(filter(Path.is_file, candidates), None)
 
 
 class Session:

@@ -11,7 +11,7 @@ from dcds2smv.commands import console, options
 from dcds2smv.engines.protocol import Encoding
 from dcds2smv.exchange import explaining
 from dcds2smv.reports.as_json import scope_json, witness_json
-from dcds2smv.reports.text import scope_note, witness_lines
+from dcds2smv.reports.text import scope_note, sentence, witness_lines
 from dcds2smv.translator.language.decoding import read_file, read_stream
 from dcds2smv.translator.language.logic import classify
 from dcds2smv.translator.language.syntax import Spec
@@ -71,8 +71,7 @@ def explain(
         lines = list(witness_lines(each.witness, title, console.style)) if each.witness else []
         lines += [f"  {scope_note(each.scope)}"] if each.scope else []
         if each.caveat:
-            # A note may end in a line to add to the spec, and a full stop would be copied with it.
-            lines.append(f"  Note: {each.caveat}{'' if each.caveat.endswith((';', '.', '?')) else '.'}")
+            lines.append(f"  Note: {sentence(each.caveat)}")
         if lines:
             click.echo("\n".join([*lines, ""]))
 

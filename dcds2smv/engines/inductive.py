@@ -7,7 +7,8 @@ from itertools import islice
 from pathlib import PurePath
 
 from dcds2smv.backends.z3.backend import NAME, Prover
-from dcds2smv.backends.z3.session import Session, find_library
+from dcds2smv.backends.z3.locate import absence, find_library
+from dcds2smv.backends.z3.session import Session
 from dcds2smv.engines.goals import GoalLog
 from dcds2smv.engines.jobs import Job, Request, Signal, until_decided
 from dcds2smv.engines.protocol import Coverage, Decided, Declined, FalsePremise, Obstacle, Proof, reason_of
@@ -47,7 +48,7 @@ class InductiveEngine:
         advice = "; use --backend auto" if self.request.backend == "z3" else ""
         if not safety_of(self.request.spec, statement):
             return f"{_ONLY_SAFETY}{advice}"
-        return None if find_library() else f"Z3 is not installed; run 'pip install z3-solver'{advice}"
+        return f"{missing}{advice}" if (missing := absence()) else None
 
     def start(self, goals: Sequence[GoalLog]) -> Job:
         """Proves the plain invariants together, since they often need the same clauses, and then the rest alone."""

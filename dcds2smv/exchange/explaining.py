@@ -137,8 +137,8 @@ def _explained(reader: Reader, sections: Sequence[Section]) -> list[Explained]:
         if section.bound is not None:
             caveat = f"BMC found no counterexample with bound {section.bound}, which says nothing about longer runs"
         elif sketch:
-            is_advised = bool(goal and holds is False and is_liveness(spec.properties[goal.name]))
-            replayed = replay(reader.reduced, sketch, advise=is_advised)
+            refuted = spec.properties[goal.name] if goal and holds is False else None
+            replayed = replay(reader.reduced, sketch, advise=refuted if refuted and is_liveness(refuted) else None)
             witness, caveat = replayed.witness or replayed.outline, caveat or next(iter(replayed.notes), None)
         name = match.goal.name if match and match.certain else None
         within = ScopeVerdict.of(scope, holds) if scope and holds is not None else None

@@ -2,11 +2,11 @@
 
 import shutil
 import sys
-import tempfile
 from importlib.util import find_spec
 from pathlib import Path
 
 from dcds2smv.backends.process import run_tool
+from dcds2smv.backends.reaper import scratch_folder
 from dcds2smv.translator.deadlines import within
 from dcds2smv.translator.errors import Error
 from dcds2smv.translator.language.source import printable
@@ -52,7 +52,7 @@ def to_svg(dot: str, seconds: float = _PATIENCE) -> str:
             'an SVG picture needs Graphviz: run `pip install ".[graphviz]"` in a checkout of dcds2smv, '
             "or install Graphviz so that `dot` is on PATH"
         )
-    with tempfile.TemporaryDirectory(prefix="dcds2smv-") as name:
-        (Path(name) / "graph.dot").write_text(dot, encoding="utf-8")
+    with scratch_folder() as folder:
+        (folder / "graph.dot").write_text(dot, encoding="utf-8")
         late = f"Graphviz did not lay the graph out within {round(patience, 1):g} s; draw it as DOT instead"
-        return within(patience, lambda: run_tool([*command, "graph.dot"], Path(name), name="Graphviz"), late)
+        return within(patience, lambda: run_tool([*command, "graph.dot"], folder, name="Graphviz"), late)

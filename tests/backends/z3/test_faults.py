@@ -11,7 +11,8 @@ import pytest
 import dcds2smv
 from dcds2smv.backends.process import CheckerFailure
 from dcds2smv.backends.z3.backend import Prover
-from dcds2smv.backends.z3.session import Session, find_library
+from dcds2smv.backends.z3.locate import find_library
+from dcds2smv.backends.z3.session import Session
 from dcds2smv.engines.strengthening import Strengthener
 from dcds2smv.translator.firstorder.system import Clause
 from dcds2smv.translator.induction.encoding import Encoder
@@ -139,7 +140,8 @@ def test_z3_ends_with_the_command(ending, faulty_python, saved, tmp_path):
 def test_a_library_that_does_not_load(monkeypatch, saved):
     monkeypatch.setattr("dcds2smv.engines.inductive.find_library", lambda: saved("", "libz3.so"))
     assert "Z3 ended without an answer" in proving(TRUE)["reason"]
-    monkeypatch.setattr("dcds2smv.engines.inductive.find_library", lambda: None)
+    monkeypatch.setattr("dcds2smv.backends.z3.locate.find_library", lambda: None)
+    monkeypatch.setattr("dcds2smv.backends.z3.locate._package", lambda: None)
     assert "pip install z3-solver" in proving(TRUE)["reason"]
 
 

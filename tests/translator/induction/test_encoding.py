@@ -9,7 +9,8 @@ from random import Random
 import pytest
 
 import dcds2smv
-from dcds2smv.backends.z3.session import Session, find_library
+from dcds2smv.backends.z3.locate import find_library
+from dcds2smv.backends.z3.session import Session
 from dcds2smv.backends.z3.writer import SmtWriter
 from dcds2smv.translator.induction.encoding import Encoder
 from dcds2smv.translator.language import syntax as s
