@@ -1,6 +1,7 @@
 """A helpdesk: tickets and customers from an infinite domain, and much symmetry."""
 
 # A line here is a line of the model.
+# ruff: noqa: E501
 
 
 def dcds(n: int) -> str:

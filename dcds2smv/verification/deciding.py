@@ -36,7 +36,7 @@ def decide(
     def search_for_warnings() -> None:
         for warning in deadlock_warnings(questions, holding, scheduler.coverage):
             listener(warning)
-        for warning in key_warnings(questions, holding):
+        for warning in key_warnings(questions, holding, scheduler.coverage):
             listener(warning)
 
     scheduler = Scheduler(request, entries or portfolio(request), conclude)

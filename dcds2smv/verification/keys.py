@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from dcds2smv.engines.protocol import Coverage
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.formulas import conjuncts
 from dcds2smv.translator.planning.safety import safety_of
@@ -10,10 +11,12 @@ from dcds2smv.translator.semantics.interpreter import Move, violation
 from dcds2smv.translator.semantics.queries import Queries
 from dcds2smv.translator.witness.refusals import refusals, states_of
 from dcds2smv.verification.questions import Questions
-from dcds2smv.verification.vacuity import Kind, Vacuity
+from dcds2smv.verification.vacuity import Kind, Vacuity, idle_action
 
 
-def key_warnings(questions: Questions, holding: Sequence[s.Property]) -> Iterator[Vacuity]:
+def key_warnings(
+    questions: Questions, holding: Sequence[s.Property], coverage: Sequence[Coverage]
+) -> Iterator[Vacuity]:
     """Looks for a counterexample without the keys. A key that only narrows an input or an answer earns no warning."""
     spec = questions.spec
     keys = [each for each in spec.constraints if _is_key(each)]
@@ -27,6 +30,9 @@ def key_warnings(questions: Questions, holding: Sequence[s.Property]) -> Iterato
             if all(violation(spec, key, Queries(after.database, spec.constants)) is None for key in keys):
                 continue
             for refusal in refusals(spec, before, Move(step.action or "", step.arguments)):
+                if any(refusal.move.action in each.idle_actions for each in coverage):
+                    yield idle_action(spec, refusal.move.action, refusal.text(spec))
+                    continue
                 message = f"{name} holds only because a step is refused: {refusal.text(spec)}"
                 hint = (
                     "to see the run that would break it, leave the key out; to rule the step out, say so in its guard"
