@@ -76,6 +76,7 @@ class CheckerEngine:
 
     def __init__(self, checkers: Checkers, backend: Backend) -> None:
         self._checkers, self._backend, self.name = checkers, backend, backend.name
+        self.activity = "checking" if isinstance(backend, BuiltinBackend) else f"running {backend.name}"
         self._request, self._clock = checkers.request, checkers.request.clock
 
     def refusal(self, statement: Property) -> str | None:

@@ -33,7 +33,7 @@ class ExplicitEngine:
     request: Request
     checkers: Checkers
     exact: bool = False
-    name = "explicit"
+    name, activity = "explicit", "exploring"
 
     def refusal(self, statement: Property) -> str | None:
         unpreserved = why_not_preserved(self.request.spec, statement) if self.request.reduction == "none" else None

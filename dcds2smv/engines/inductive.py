@@ -35,14 +35,16 @@ class InductiveEngine:
     """The prover, which makes about so many `guesses` for each property.
 
     With `hints`, the file's other invariants are the first guesses, and the slice is as wide as they need.
+    If it `retries`, it takes each plain invariant alone, in case the clauses of the others were in its way.
     `fired` gathers the actions that some sample has shown not to be idle.
     """
 
     request: Request
     guesses: int
     hints: bool = False
+    retries: bool = False
     fired: set[str] = field(default_factory=set)
-    name = NAME
+    name, activity = NAME, "proving"
 
     def refusal(self, statement: Property) -> str | None:
         advice = "; use --backend auto" if self.request.backend == "z3" else ""
@@ -56,7 +58,7 @@ class InductiveEngine:
         assert library
         keep_all = self.hints and bool(self.request.reduced(goals, exact=True).why_whole)
         plain = [] if self.hints else [each for each in goals if _is_invariant(spec, each.statement)]
-        batches = [plain, *([each] for each in goals if each not in plain)]
+        batches = [[each] for each in plain] if self.retries else [plain, *([x] for x in goals if x not in plain)]
         attempts, session = list[_Attempt](), None
         with ExitStack() as sessions:
             while batches:
@@ -71,14 +73,12 @@ class InductiveEngine:
                         # A proof may need a clause for each action.
                         guesses = self.guesses * max(1, len(spec.actions) // _ACTIONS_OF_A_LARGE_SPEC)
                         outcome = yield from until_decided([goal], attempt.prove(goal.name, guesses))
-                        if isinstance(outcome, Declined) and outcome.obstacle is Obstacle.LARGE and len(batch) > 1:
-                            batches.append([goal])
-                        elif outcome:
-                            yield outcome
+                        is_no_news = self.retries and isinstance(outcome, Declined) and not outcome.trace
+                        yield from [outcome] if outcome and not is_no_news else []
                 except (Error, RecursionError) as error:
                     reason, session = reason_of(error) if isinstance(error, Error) else _TOO_DEEP, None
                     if len(batch) > 1:
-                        batches += ([each] for each in batch if [each] not in batches and not each.obstacle(NAME))
+                        batches += ([each] for each in batch if not each.obstacle(NAME))
                     else:
                         yield Declined(batch[0].name, f"{_NO_PROOF}: {reason}", Obstacle.LARGE, NAME)
                 attempts = [each for each in attempts if each.holding]

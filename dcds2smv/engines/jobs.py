@@ -50,6 +50,10 @@ class Engine(Protocol):
     @property
     def name(self) -> str: ...
 
+    @property
+    def activity(self) -> str:
+        """What a job does when it is resumed, for the progress line and the timings."""
+
     def refusal(self, statement: Property) -> str | None:
         """Says why it cannot take the property, which is then left out before slicing. An empty reason is not shown."""
 

@@ -30,7 +30,7 @@ _LARGE_BUDGET = 100_000
 class _PartialEngine:
     request: Request
     budget: int
-    name = "search"
+    name, activity = "search", "exploring"
 
     def refusal(self, statement: Property) -> str | None:
         return why_not_preserved(self.request.spec, statement) if self.request.reduction == "none" else None

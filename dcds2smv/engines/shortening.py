@@ -22,7 +22,7 @@ class ShorteningEngine:
 
     request: Request
     budget: int
-    name = "shortening"
+    name, activity = "shortening", "exploring"
 
     def refusal(self, statement: s.Property) -> str | None:
         return None

@@ -33,7 +33,7 @@ class SymbolicEngine:
 
     request: Request
     expansion: int
-    name = "the symbolic encoding"
+    name, activity = "the symbolic encoding", "running NuSMV"
 
     @cached_property
     def _backend(self) -> NuSMVBackend:

@@ -58,6 +58,7 @@ def portfolio(request: Request) -> list[Entry]:
         Entry("larger scopes", partial(scoped, budgets.larger_scopes, thorough=True), when.too_large, 1 / 16),
         Entry("larger BDD", partial(symbolic, budgets.full_expansion), when.too_large_to_explore, _share_of_nusmv, few),
         Entry("hints", partial(prover, budgets.guesses_with_hints, hints=True), when.unproved, 1 / 2, few),
+        Entry("each alone", partial(prover, budgets.guesses, retries=True), when.unproved_together, 1 / 2, few),
         Entry("longest search", partial(scoped, budgets.longest_search, thorough=True), when.still_refuted, 1 / 2),
         Entry("shortening", partial(ShorteningEngine, request, budgets.shortening), when.not_shortest),
     ]
@@ -126,7 +127,10 @@ class _When:
 
     def unproved(self, goal: GoalLog, peers: Sequence[GoalLog]) -> float:
         is_due = goal.needs_verdict and goal.obstacle("z3") is Obstacle.LARGE
-        return NOW if is_due and goal.ended >= {"induction", "larger scopes"} else NEVER
+        return NOW if is_due and goal.ended >= {"induction", "small scopes"} else NEVER
+
+    def unproved_together(self, goal: GoalLog, peers: Sequence[GoalLog]) -> float:
+        return self.unproved(goal, peers) if "hints" in goal.ended and len(peers) > 1 else NEVER
 
     def still_refuted(self, goal: GoalLog, peers: Sequence[GoalLog]) -> float:
         return self.refuted(goal, peers) if goal.ended >= {"guided", "larger scopes"} else NEVER
@@ -159,7 +163,7 @@ def _symbolic(request: Request, expansion: int) -> Engine:
     return SymbolicEngine(request, expansion)
 
 
-def _prover(request: Request, fired: set[str], guesses: int, hints: bool = False) -> Engine:
+def _prover(request: Request, fired: set[str], guesses: int, hints: bool = False, retries: bool = False) -> Engine:
     from dcds2smv.engines.inductive import InductiveEngine
 
-    return InductiveEngine(request, guesses, hints, fired)
+    return InductiveEngine(request, guesses, hints, retries, fired)

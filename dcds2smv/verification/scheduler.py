@@ -10,7 +10,7 @@ from typing import assert_never
 
 from dcds2smv.engines.budgets import WORK_PER_SECOND
 from dcds2smv.engines.goals import GoalLog
-from dcds2smv.engines.jobs import Job, Request, Signal
+from dcds2smv.engines.jobs import Engine, Job, Request, Signal
 from dcds2smv.engines.protocol import Coverage, Decided, Declined, Explored, Obstacle, reason_of
 from dcds2smv.translator.deadlines import OutOfTime
 from dcds2smv.translator.errors import Error, LimitError
@@ -28,7 +28,7 @@ class _Running:
     """A job that has been started. `credit` is the work that it may still do in this round."""
 
     entry: Entry
-    engine: str
+    engine: Engine
     goals: list[GoalLog]
     job: Job
     credit: float = 0
@@ -125,7 +125,7 @@ class Scheduler:
             else:
                 goal.record(engine.name, Declined(goal.name, refusal))
                 goal.ended.add(entry.name)
-        self._running += (_Running(entry, engine.name, batch, engine.start(batch)) for batch in batches.values())
+        self._running += (_Running(entry, engine, batch, engine.start(batch)) for batch in batches.values())
 
     def _guarded(self, running: _Running, turn: Callable[[_Running], None], overrun: float) -> None:
         """Gives a job its turn. After an error or an interruption, nothing of the job is used again."""
@@ -138,13 +138,15 @@ class Scheduler:
             obstacle = next(obstacle for kind, obstacle in kinds if isinstance(error, kind))
             self._end(running, keep=False)
             for goal in running.goals:
-                goal.record(running.engine, Declined(goal.name, reason_of(error), obstacle))
+                goal.record(running.engine.name, Declined(goal.name, reason_of(error), obstacle))
         for goal in (each for each in running.goals if each.is_open):
             is_wanted_by_all = self._request.cross_check and goal.model
             if goal.is_disputed or (not is_wanted_by_all and not all(each.provisional for each in goal.verdicts)):
                 self._close(goal)
 
     def _advance(self, running: _Running) -> None:
+        if running.credit > 0:
+            self._clock.report(running.engine.activity)
         while running.credit > 0 and self._clock.remaining() > 0 and running in self._running:
             started = time.thread_time()
             if (work := self._resume(running)) is None:
@@ -168,7 +170,7 @@ class Scheduler:
             case Coverage():
                 self.coverage.append(item)
             case Decided() | Declined() | Explored():
-                next(each for each in running.goals if each.name == item.name).record(running.engine, item)
+                next(each for each in running.goals if each.name == item.name).record(running.engine.name, item)
                 running.has_answered |= isinstance(item, Decided) and not item.provisional
             case _:
                 assert_never(item)

@@ -29,6 +29,7 @@ class Scripted:
     ends: bool = True
     work: int = 0
     is_closed: bool = False
+    activity = "working"
 
     def refusal(self, statement):
         return None

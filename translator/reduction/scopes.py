@@ -16,6 +16,7 @@ _VAGUE = re.compile(r".{1,2}|id|name|key|value|val", re.IGNORECASE)
 _UNCOUNTABLE = re.compile(
     r"(?:.* )?(?:\w*(?:[^s]s|[^e]ed|ing|ful|[^p]ly|\d)|\w\w?|now|today|next|last|prev|cur|curr|current|first"
     r"|new|old|best|worst|latest|highest|lowest|high|low|mid|min|max|left|right|top|from|who|whom|what|when|where|which"
+    r"|earlier|later|older|newer|lower|higher|larger|smaller"
     r"|how|out|off|for|before|after|below|above|since|until|due|open|busy|idle|free|ready|done|seen|sent|sold|paid|held"
     r"|kept|known|lost|taken|given|chosen|active|valid|full|empty|other|self|data|info|stock|cash|money|staff|work)"
 )
