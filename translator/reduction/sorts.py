@@ -9,7 +9,7 @@ from typing import TypeVar, assert_never
 from dcds2smv.translator.grouping import UnionFind, grouped
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.formulas import calls, variables_in, walk
-from dcds2smv.translator.reduction.core import LIVE, Column, Core, assert_never_in_core, relation_read
+from dcds2smv.translator.reduction.core import LIVE, Column, Core, assert_never_in_core, history_relation, relation_read
 
 _Label = TypeVar("_Label")
 
@@ -98,6 +98,9 @@ def unify(core: Core) -> "Unifier":
             unifier.share(parameters, pattern.terms, object())
     for service in called_services(core):
         unifier.meetings += [(service.name, text) for text in service.range or ()]
+        # A constant argument ties no two places together, but the call is still looked up in its history.
+        for position in core.columns.get(history := history_relation(service.name), ())[:-1]:
+            unifier.union(("argument", service.name, position), (history, position))
     return unifier
 
 

@@ -209,6 +209,12 @@ def test_steps_with_numbers(path, z3):
     assert min(tally["allowed"], tally["proposed"]) > 0
 
 
+def test_a_remembered_call_whose_arguments_are_all_constants(z3):
+    text = "relation R(x); deterministic service f(u); action Ask() when true { add R(f('a')), R(f('b')); }"
+    compare(dcds2smv.loads(text), z3, Random(0), tally := Counter())
+    assert min(tally["allowed"], tally["proposed"]) > 0
+
+
 @pytest.mark.parametrize("claim", ["exists x. A(x) & B(x)", "A('b')", "exists x. A(x) & x <= x"])
 def test_a_later_formula_that_does_not_fit_the_sorts_is_refused(claim):
     spec = dcds2smv.loads(f"relation A(x), B(x); init A('a'), B('b'); action N() when true {{ }} property p: {claim};")
