@@ -84,7 +84,7 @@ def _nodes(core: Core) -> Iterator[s.Formula]:
 def unify(core: Core) -> "Unifier":
     """Joins the places that the core compares or copies into each other. Each resulting class is a sort."""
     unifier = Unifier(core)
-    for scope, formula in enumerate((*core.closed_formulas(), s.And(core.initial))):
+    for scope, formula in enumerate((s.And(core.initial), *core.closed_formulas())):
         unifier.formula(formula, scope)
     for number, action in enumerate(core.all_actions()):
         parameters = [(action.name, name) for name in action.parameters]
