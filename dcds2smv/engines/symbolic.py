@@ -15,10 +15,12 @@ from dcds2smv.engines.coverage import TemporalPremise, minds_deadlocks, temporal
 from dcds2smv.engines.goals import GoalLog
 from dcds2smv.engines.jobs import Job, Request, Signal, until_decided
 from dcds2smv.engines.protocol import Coverage, Decided, Declined, FalsePremise, Obstacle
+from dcds2smv.translator.language.formulas import free_variables, variables_in
 from dcds2smv.translator.language.syntax import Property
 from dcds2smv.translator.planning.tracking import shape_of
 from dcds2smv.translator.propositional import formulas as p
 from dcds2smv.translator.propositional.formulas import Goal, Op
+from dcds2smv.translator.reduction.core import Core
 from dcds2smv.translator.reduction.reduce import Reduced, with_layers
 from dcds2smv.translator.reduction.sorts import has_only_constants
 from dcds2smv.translator.symbolic import conditions as c
@@ -52,7 +54,7 @@ class SymbolicEngine:
 
     def start(self, goals: Sequence[GoalLog]) -> Job:
         reduced, budgets, clock = with_layers(self.request.reduced(goals)), self.request.budgets, self.request.clock
-        if not (self._is_wanted or has_only_constants(reduced.core)):
+        if not (self._is_wanted or _may_have_only_constants(reduced.core)):
             return
         is_limited = budgets.limits.max_states and not self._is_wanted
         seconds = budgets.symbolic_seconds_with_max_states if is_limited else budgets.symbolic_seconds
@@ -128,6 +130,17 @@ class _CoverGoals:
         if self._goes_on and not (found := (yield from checker.shown(self._goes_on))).holds:
             deadlock = tuple(taken(self._symbolic, *step).action for step in pairwise(found.states))
         yield Coverage(frozenset(idle), tuple(false), deadlock, saw_all_states=bool(self._goes_on))
+
+
+def _may_have_only_constants(core: Core) -> bool:
+    """Tells cheaply whether expanding is worth it. An input that is stored and in no guard can be any value."""
+    for action in core.actions:
+        stored = {x.name for e in action.effects if not e.deletes for fact in e.facts for x in variables_in(fact.terms)}
+        for rule in action.rules:
+            pairs = zip(action.inputs, action.inputs_of(rule), strict=True)
+            if any(each.name in stored and name not in free_variables(rule.guard) for each, name in pairs):
+                return False
+    return has_only_constants(core)
 
 
 def _always(formula: p.Formula) -> Goal:

@@ -19,8 +19,6 @@ from dcds2smv.translator.limits import OVERRUN_SECONDS, WRAP_UP_SECONDS, collect
 from dcds2smv.verification.portfolio import NEVER, Entry
 
 _POLL_SECONDS, _MEMORY_SECONDS = 0.002, 0.5
-# A job that counts much less work than its time suggests is charged for the time, so that it starves no other.
-_LEAST_WORK_PER_SECOND = WORK_PER_SECOND // 2
 
 
 @dataclass(eq=False)
@@ -151,7 +149,8 @@ class Scheduler:
             started = time.thread_time()
             if (work := self._resume(running)) is None:
                 work = self._wait()
-            work = max(work, (time.thread_time() - started) * _LEAST_WORK_PER_SECOND)
+            # A job that counts less work than its time suggests is charged for the time, so that it starves no other.
+            work = max(work, (time.thread_time() - started) * WORK_PER_SECOND)
             running.credit -= work
             self.work += work
 

@@ -54,6 +54,7 @@ class Samples:
             relation: {} for relation in (*encoder.system.relations, *encoder.system.orders)
         }
         self._most = dict.fromkeys(encoder.system.constants, 0)
+        self._constants = {sort: set(texts) for sort, texts in encoder.system.constants.items()}
         self._tried = 0
         self._meet(self._system.initial, (), wanted=True)
         self.structures = self._structures()
@@ -174,7 +175,7 @@ class Samples:
         names: dict[f.Sort, dict[Value, Value]] = {sort: {} for sort in self._most}
 
         def named(code: int, sort: f.Sort) -> Value:
-            if (value := self._system.encoding.value(code)) in self._formulas.constants[sort]:
+            if (value := self._system.encoding.value(code)) in self._constants[sort]:
                 return value
             return names[sort].setdefault(value, len(names[sort]) + 1)
 
