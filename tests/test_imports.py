@@ -10,6 +10,7 @@ LAYERS = (
     "templates",
     "translator.errors",
     "translator.deadlines",
+    "translator.memory",
     "translator.limits",
     "translator.grouping",
     "translator.canonical",

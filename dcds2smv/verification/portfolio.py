@@ -55,7 +55,7 @@ def portfolio(request: Request) -> list[Entry]:
         Entry("small scopes", partial(scoped, budgets.small_scopes), when.too_large, 4),
         Entry("induction", partial(prover, budgets.guesses), when.worth_a_proof, 1 / 2, few),
         Entry("guided", partial(GuidedEngine, request, budgets.guided_search), when.refuted),
-        Entry("larger scopes", partial(scoped, budgets.larger_scopes, thorough=True), when.too_large, 1 / 16),
+        Entry("larger scopes", partial(scoped, budgets.larger_scopes, thorough=True), when.too_large, 1 / 32),
         Entry("larger BDD", partial(symbolic, budgets.full_expansion), when.too_large_to_explore, _share_of_nusmv, few),
         Entry("hints", partial(prover, budgets.guesses_with_hints, hints=True), when.unproved, 1 / 2, few),
         Entry("each alone", partial(prover, budgets.guesses, retries=True), when.unproved_together, 1 / 2, few),
@@ -127,7 +127,7 @@ class _When:
 
     def unproved(self, goal: GoalLog, peers: Sequence[GoalLog]) -> float:
         is_due = goal.needs_verdict and goal.obstacle("z3") is Obstacle.LARGE
-        return NOW if is_due and goal.ended >= {"induction", "small scopes"} else NEVER
+        return NOW if is_due and goal.ended >= {"induction", "larger scopes"} else NEVER
 
     def unproved_together(self, goal: GoalLog, peers: Sequence[GoalLog]) -> float:
         return self.unproved(goal, peers) if "hints" in goal.ended and len(peers) > 1 else NEVER
