@@ -169,3 +169,9 @@ def test_the_edges_keep_their_order_where_the_released_explorer_probed_for_growt
     targets = list(as_released(found.abstraction, limits).model.targets)
     # What the release of format 2 gave.
     assert zlib.crc32(repr(targets).encode()) == 2357289784
+
+
+def test_a_trace_of_an_export_that_lost_an_effect_is_explained_as_far_as_it_is_right():
+    found = json.loads(output_of("explain", spec_file("lost"), RELEASED / "2" / "lost.txt", "--json"))["properties"]
+    assert [each["verdict"] for each in found] == ["unknown", "unknown", "fails"]
+    assert ("export it again" in found[0]["caveat"], told(found[2]["witness"])) == (True, "Switch()")

@@ -215,13 +215,16 @@ class SymbolicSmv:
     def _effects(self, move: GroundAction) -> list[str]:
         effects = [self.expression(part, bracketed=True) for part in c.conjuncts(move.allowed)]
         for variable in self._changed(move):
-            # If the move needs one of the facts, then that one is there and the others are not.
-            needed = {fact: move.needs.get(fact, False) for fact in variable.facts}
-            known = needed if any(needed.values()) else {}
+            known = self._known(move, variable)
             value = self._value(variable, [c.given(move.after(fact), known) for fact in variable.facts])
             after = f"next({self._name[variable]})"
             effects.append({"TRUE": after, "FALSE": f"!{after}"}.get(value, f"{after} = {value}"))
         return effects
+
+    def _known(self, move: GroundAction, variable: Variable) -> dict[Fact, bool]:
+        """Returns what the guard says of the variable: if it needs one fact, then the others are not there."""
+        needed = {fact: move.needs.get(fact, False) for fact in variable.facts}
+        return needed if any(needed.values()) else {}
 
     def _frame(self, variables: Sequence[Variable]) -> str:
         return balanced([f"next({self._name[each]}) = {self._name[each]}" for each in variables], " & ")

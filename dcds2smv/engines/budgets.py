@@ -23,6 +23,7 @@ class Budgets:
     # The head start of an explorer that has not given up: on a proof that would make it needless, and on all else.
     before_a_proof: int = 250_000
     before_the_rest: int = 2_000_000
+    before_larger_scopes: int = 600_000
 
     # A small system is explored as it is, since that reads better. A larger one is checked in part now and then.
     small_system: int = 8_000

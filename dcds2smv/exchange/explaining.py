@@ -28,11 +28,13 @@ from dcds2smv.translator.language.logic import is_liveness
 from dcds2smv.translator.language.source import printable
 from dcds2smv.translator.language.syntax import Property, Spec
 from dcds2smv.translator.limits import Clock, Limits
+from dcds2smv.translator.planning.safety import safety_of
 from dcds2smv.translator.reduction.reduce import Reduction
 from dcds2smv.translator.witness.replay import replay
 from dcds2smv.translator.witness.runs import Witness
 
 MAX_TRACE_BYTES = 256 * 2**20
+_FAULTY = "an earlier release wrote one step of this model wrongly, so the verdict may be wrong; export it again"
 _OTHER_MODEL = (
     "this trace does not fit: it comes from another spec, from an earlier version of this one, or from an "
     "export with another -p or --scope; export again, or give explain the flags that the model's header shows"
@@ -110,6 +112,8 @@ def _reader(
     if isinstance(translation, SymbolicTranslation):
         reader = SymbolicReader(translation, clock)
         fits = fingerprint in (None, reader.smv.fingerprint)
+        if not fits:
+            fits = reader.is_faulty = fingerprint == released_formats.faulty_fingerprint(reader.smv)
     elif fingerprint and released_formats.kind_of(fingerprint):
         abstraction = released_formats.as_released(translation.abstraction, limits)
         reader = ExplicitReader(replace(translation, abstraction=abstraction), numbered=True)
@@ -134,6 +138,11 @@ def _explained(reader: Reader, sections: Sequence[Section]) -> list[Explained]:
             if sketch and holds is False and reader.translation.lacks_fairness:
                 # The verdict stands without the loop, which need not be fair.
                 sketch = replace(sketch, loop=None)
+        if isinstance(reader, SymbolicReader) and reader.is_faulty and holds is not None:
+            # Only a run that violates safety by itself is beyond doubt.
+            safety = safety_of(spec, spec.properties[goal.name]) if goal else None
+            if holds or caveat or not (sketch and safety and safety.holds):
+                holds, caveat = None, _FAULTY
         if section.bound is not None:
             caveat = f"BMC found no counterexample with bound {section.bound}, which says nothing about longer runs"
         elif sketch:

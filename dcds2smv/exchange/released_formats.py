@@ -8,12 +8,15 @@ import heapq
 from collections.abc import Iterator
 from itertools import count, islice
 
+from dcds2smv.backends.nusmv.symbolic_writer import SymbolicSmv
 from dcds2smv.exchange.numbering import all_facts, renumbered
 from dcds2smv.translator.abstraction.calls import TooManyCommitments
 from dcds2smv.translator.abstraction.pipeline import Abstraction
 from dcds2smv.translator.abstraction.spaces import State
 from dcds2smv.translator.abstraction.system import System
 from dcds2smv.translator.limits import Limits
+from dcds2smv.translator.semantics.database import Fact
+from dcds2smv.translator.symbolic.model import GroundAction, Variable
 
 _CHECKSUMS = 10**8
 
@@ -25,6 +28,16 @@ def kind_of(fingerprint: int) -> int | None:
 
 def matches(fingerprint: int, checksum: int) -> bool:
     return fingerprint % _CHECKSUMS == checksum % _CHECKSUMS
+
+
+def faulty_fingerprint(smv: SymbolicSmv) -> int:
+    """Returns the fingerprint that format 2 gave a symbolic model, whose writer could lose an effect."""
+    return _FaultySmv(smv.model, (), smv.fingerprint // _CHECKSUMS).fingerprint
+
+
+class _FaultySmv(SymbolicSmv):
+    def _known(self, move: GroundAction, variable: Variable) -> dict[Fact, bool]:
+        return dict.fromkeys(super()._known(move, variable), False)
 
 
 def as_released(found: Abstraction, limits: Limits) -> Abstraction:

@@ -25,6 +25,8 @@ class SymbolicReader:
     def __init__(self, translation: SymbolicTranslation, clock: Clock) -> None:
         self.translation, self._symbolic, self.smv = translation, translation.symbolic, translation.smv_model()
         self.reduced, self._clock = translation.symbolic.reduced, clock
+        # Set for the trace of a released export that has a wrong step.
+        self.is_faulty = False
 
     def read(self, goal: Goal | None, section: Section) -> Reading:
         """The reading of a property's verdict, or of a trace by itself."""

@@ -55,7 +55,7 @@ def portfolio(request: Request) -> list[Entry]:
         Entry("small scopes", partial(scoped, budgets.small_scopes), when.too_large, 4),
         Entry("induction", partial(prover, budgets.guesses), when.worth_a_proof, 1 / 2, few),
         Entry("guided", partial(GuidedEngine, request, budgets.guided_search), when.refuted),
-        Entry("larger scopes", partial(scoped, budgets.larger_scopes, thorough=True), when.too_large, 1 / 32),
+        Entry("larger scopes", partial(scoped, budgets.larger_scopes, thorough=True), when.still_too_large, 1 / 32),
         Entry("larger BDD", partial(symbolic, budgets.full_expansion), when.too_large_to_explore, _share_of_nusmv, few),
         Entry("hints", partial(prover, budgets.guesses_with_hints, hints=True), when.unproved, 1 / 2, few),
         Entry("each alone", partial(prover, budgets.guesses, retries=True), when.unproved_together, 1 / 2, few),
@@ -112,6 +112,10 @@ class _When:
         if self._request.backend == "z3":
             return NOW if self._is_safety(goal) else NEVER
         return self._beside_explorer(goal, self._budgets.before_the_rest)
+
+    def still_too_large(self, goal: GoalLog, peers: Sequence[GoalLog]) -> float:
+        """Most proofs are quick, and need no search beside them."""
+        return max(self.too_large(goal, peers), self._budgets.before_larger_scopes)
 
     def worth_a_proof(self, goal: GoalLog, peers: Sequence[GoalLog]) -> float:
         """A proof saves an exploration only if all the goals of the slice can be proved."""
