@@ -13,7 +13,10 @@ ROOT = Path(__file__).parents[1]
 # One path to a line, as it is in the repository. Other modules go through the traversals in `formulas.py`.
 MUST_HANDLE = {
     "Plus": """
+        translator/abstraction/joins.py
         translator/boundedness/flows.py
+        translator/induction/encoding.py
+        translator/reduction/sorts.py
         translator/boundedness/keys.py
         translator/language/action_checks.py
         translator/language/constant_flow.py
