@@ -3,9 +3,8 @@
 from array import array
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
-from functools import cache, reduce
 from itertools import chain, filterfalse, repeat
-from operator import add, mul, or_
+from operator import add, mul
 
 from dcds2smv.translator.abstraction.fairness import ExploredFairness
 from dcds2smv.translator.abstraction.pipeline import Abstraction
@@ -16,17 +15,18 @@ from dcds2smv.translator.limits import Limits
 
 
 def canonical(found: Abstraction, limits: Limits) -> Abstraction:
-    """The same complete abstraction, with the steps of each node sorted by their action and their target's facts.
+    """Returns the same complete abstraction, with each node's steps sorted by their action and their target's facts.
 
     A system numbers ground facts and components as it meets them, and those numbers decide what each value is
     called. So the states move to a new system, which meets them in sorted order.
     """
     system, old, model = System(found.system.reduced, limits), found.system, found.model
     split = [(state,) if isinstance(state, int) else state for state in found.states]
-    met = reduce(or_, (state[0] for state in split))
-    system.encoding.mask(sorted(old.encoding.facts(met)))
-    # The halves of a mask repeat far more often than the whole.
-    low, ground = (1 << met.bit_length() // 2) - 1, cache(lambda mask: system.encoding.mask(old.encoding.facts(mask)))
+    held = {mask: old.encoding.facts(mask) for mask in {state[0] for state in split}}
+    system.encoding.mask(sorted(set[Code]().union(*held.values())))
+    # A state's integer has no useful order once some facts lack a bit, so it is ranked as if each had one.
+    places = {mask: sorted(map(system.encoding.met.__getitem__, facts), reverse=True) for mask, facts in held.items()}
+    grounds = {mask: system.encoding.mask(held[mask]) for mask in sorted(held, key=places.__getitem__)}
     parts = {part: part for state in split for part in state[1:]}
     if isinstance(old.space, SymmetrySpace):
         facts = {part: sorted(all_facts(old, (0, part))) for part in parts}
@@ -34,10 +34,13 @@ def canonical(found: Abstraction, limits: Limits) -> Abstraction:
             alone = system.space.state_of(facts[part])
             assert isinstance(alone, tuple)
             parts[part] = alone[1]
-    moved = [(ground(mask & low) | ground(mask & ~low), *sorted(map(parts.__getitem__, rest))) for mask, *rest in split]
+    moved = [(grounds[mask], *sorted(map(parts.__getitem__, rest))) for mask, *rest in split]
     states = [state if len(state) > 1 else state[0] for state in moved]
     # More values come first, so that a shortest run tends to have no more coincidences than it needs.
-    keys = [(-system.space.value_count(state), key) for state, key in zip(states, moved, strict=True)]
+    keys = [
+        (-system.space.value_count(state), places[was[0]], now[1:])
+        for state, was, now in zip(states, split, moved, strict=True)
+    ]
     by_rank = sorted(range(model.size), key=keys.__getitem__)
     rank, size = sorted(range(model.size), key=by_rank.__getitem__), model.size
     # One number for each step, since those sort much faster than pairs.
@@ -52,12 +55,12 @@ def canonical(found: Abstraction, limits: Limits) -> Abstraction:
 
 
 def _places(system: System, facts: Iterable[Code]) -> list[int]:
-    """Where the numbers among the facts lie. Sorting components by this tends to give #1 < #2."""
+    """Says where the numbers among the facts lie. Sorting components by this tends to give #1 < #2."""
     return sorted(-fact[-1] for fact in facts if system.order and fact[0] == system.order.place)
 
 
 def all_facts(system: System, state: State) -> list[Code]:
-    """The facts that `state_of` makes the state from, with the hidden ones that keep the order of its numbers."""
+    """Returns the facts that `state_of` makes the state from, with the hidden ones for the order of its numbers."""
     view = system.space.view(state)
     return [*system.encoding.facts(view.ground), *chain(*(facts for piece in view.pieces for facts in piece.values()))]
 
@@ -69,7 +72,7 @@ def renumbered(
     steps: Callable[[int], tuple[Sequence[int], Sequence[int]]],
     jumps: Mapping[int, Sequence[int]],
 ) -> Abstraction:
-    """The abstraction numbered breadth first, given each node's state in `system`, and its steps and jumps in order.
+    """Numbers an abstraction breadth first, given each node's state in `system`, and its steps and jumps in order.
 
     The steps of a node are the list of their actions, and that of their targets.
     """

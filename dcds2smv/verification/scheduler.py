@@ -50,7 +50,7 @@ class Scheduler:
 
     def run(self, groups: Sequence[Sequence[Property]], most_work: float = inf, *, with_coverage: bool = True) -> None:
         """Decides the properties, of which those in a group have the same slice."""
-        slices = [[GoalLog(statement) for statement in group] for group in groups]
+        slices = [[GoalLog(statement) for statement in group] for group in groups if group]
         try:
             while slices and self._clock.remaining() > 0 and self.work < most_work:
                 length = self._next_round(slices)

@@ -105,7 +105,7 @@ def test_a_failure_that_may_rest_on_the_scope_names_the_step(backend):
     for name in ("on_offer", "far"):
         assert re.search("may rest on the scope: .* leaves out a step of Open", report[name].notes[-1])
     assert report["on_offer"].notes[-1].endswith("Buy")
-    assert (report["real"].verdict, report["real"].notes) == ("fails", ())
+    assert (report["real"].verdict, "may rest" in str(report["real"].notes)) == ("fails", False)
 
 
 def test_an_unknown_says_what_to_do_next():

@@ -275,3 +275,11 @@ def test_a_capacity_that_a_guard_keeps_is_proved_and_no_smaller_one(counted, mos
     report = dcds2smv.check(spec, backend="z3")
     assert [result.verdict for result in report] == ["holds", "fails"]
     assert set(cvc5_replies(report["kept"].proof.script)) == {"unsat"}
+
+
+def test_a_variable_may_get_its_sort_from_another_fact_of_its_effect():
+    report = proved("""relation Stock(kind, amount), Opened(), Order(id, kind);
+        action Open() when !Opened() { keep *; k in {'tea', 'coffee'} ~> Stock(k, 0), Opened(); }
+        action Buy(fresh o, k) when Stock(k, _) { keep *; add Order(o, k); }
+        property p: AG forall o, k, j. Order(o, k) & Order(o, j) -> k = j & Opened();""")
+    assert report.verdict == "holds"

@@ -73,7 +73,7 @@ class Encoding:
                 self.initial.append(fact)
 
         # The ground facts in the order in which they were met, each with its position. The bits have the same order.
-        self._met: dict[Code, int] = {}
+        self.met: dict[Code, int] = {}
         self._bit: dict[Code, int] = {}
         self._facts: list[Code] = []
         self._bits_of = [0] * len(self.relation)
@@ -122,7 +122,7 @@ class Encoding:
         """Returns the facts of a state's integer. Their order can reach the numbering of states, so it is fixed."""
         if sparse := self._sparse.held_in(mask):
             found = [*self.facts(dense), *sparse] if (dense := mask ^ mask & FIELD) else sparse
-            return sorted(found, key=self._met.__getitem__, reverse=len(found) <= _FEW)
+            return sorted(found, key=self.met.__getitem__, reverse=len(found) <= _FEW)
         if mask.bit_count() > _FEW:
             return [fact for fact, digit in zip(self._facts, bin(mask)[:1:-1], strict=False) if digit == "1"]
         found = []
@@ -135,7 +135,7 @@ class Encoding:
     def _split(self, facts: Iterable[Code]) -> tuple[int, Facts]:
         """Returns the bits of the facts that have one, and the other facts."""
         distinct = dict.fromkeys(facts)
-        if new := [fact for fact in distinct if fact not in self._met]:
+        if new := [fact for fact in distinct if fact not in self.met]:
             self._meet(new)
         bits = [self._bit[fact] for fact in distinct if fact in self._bit]
         return _mask_of(bits), tuple(sorted([fact for fact in distinct if fact not in self._bit]))
@@ -156,7 +156,7 @@ class Encoding:
                 self._sparse_relations |= 1 << fact[0]
                 for selection in self._selections.values():
                     self._widen(selection, 0)
-            self._met[fact] = len(self._met)
+            self.met[fact] = len(self.met)
         for relation, added in bits.items():
             mask = _mask_of(added)
             for selection in self._selections.values():

@@ -251,8 +251,9 @@ class Encoder:
                         given[term.name] = value
                     elif term != s.Wildcard():
                         matched.append((value, term))
-                scope = self._scope(whole := s.And((effect.query, fact)), given)
-                hidden = [scope[name] for name in free_variables(whole) if name not in given]
+                # A variable may get its sort from another fact of the effect.
+                scope = self._scope(s.And((effect.query, *effect.facts)), given)
+                hidden = [scope[name] for name in free_variables(s.And((effect.query, fact))) if name not in given]
                 equalities = [f.equal(value, self._term(term, value.sort, scope)) for value, term in matched]
                 options.append(f.exists(hidden, f.all_of([self._formula(effect.query, scope), *equalities])))
         return f.any_of(options)

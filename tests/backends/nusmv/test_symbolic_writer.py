@@ -22,6 +22,7 @@ from dcds2smv.translator.symbolic.expansion import NotSymbolic
 from support.checkers import run_nusmv
 from support.effort import each_batch
 from support.random_constants import random_constants, random_controller
+from support.walks import enabled_moves
 
 pytestmark = pytest.mark.nusmv
 
@@ -41,7 +42,7 @@ property can_run: EF Status('running');
 
 
 def successors(spec, state):
-    for move in interpreter.enabled_moves(spec, state):
+    for move in enabled_moves(spec, state):
         calls = interpreter.calls_of(spec, state, move)
         for answers in product(*(spec.services[call.service].range for call in calls)):
             with suppress(interpreter.Refused):

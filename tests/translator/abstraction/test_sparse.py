@@ -32,7 +32,7 @@ def explored(text):
     spec, limits = dcds2smv.loads(text), dcds2smv.Limits()
     system = System(reduce_spec(spec, list(spec.properties.values()), "full"), limits)
     explorer = Explorer(system, limits, limits.clock(), None)
-    explorer.run()
+    sum(explorer.search())
     assert not explorer.stopped
     return explorer
 
