@@ -15,10 +15,11 @@ from dcds2smv.backends.nusmv.output import Section
 from dcds2smv.backends.nusmv.parsing import Parsed
 from dcds2smv.exchange import own_formulas
 from dcds2smv.exchange.explicit_formulas import OnlyInTheFile, Restated, restate
-from dcds2smv.exchange.own_formulas import ADVICE, NO_FAIRNESS, SELF_LOOP, Reading, doubted, joined
+from dcds2smv.exchange.own_formulas import ADVICE, LASTING_DID, NO_FAIRNESS, SELF_LOOP, Reading, doubted, joined
 from dcds2smv.exchange.translation import ExplicitTranslation
 from dcds2smv.translator.abstraction.follower import rests_on_scope, sketch_of
 from dcds2smv.translator.errors import UsageError
+from dcds2smv.translator.planning.steps import mentions_steps
 from dcds2smv.translator.propositional.formulas import Goal, Op, subformulas
 from dcds2smv.translator.propositional.model import Model, Path
 
@@ -52,6 +53,8 @@ class ExplicitReader:
             restated = parsed and restate(parsed, self.smv, self.reduced.plan, numbered=self._numbered)
         except OnlyInTheFile as error:
             return doubted(section, plain.sketch, f"{error}; {ADVICE}")
+        if self._rests_on_lasting_did(section, parsed):
+            return doubted(section, plain.sketch, LASTING_DID)
         if parsed and restated:
             return self._checked(section, parsed, restated, plain)
         if self._is_layered or (not kripke.readable and re.search(r"^'|\bstate\b", section.formula or "")):
@@ -65,6 +68,17 @@ class ExplicitReader:
         else:
             return plain
         return doubted(section, plain.sketch, why)
+
+    def _rests_on_lasting_did(self, section: Section, parsed: Parsed | None) -> bool:
+        if not (self.reduced.core.step_relations and self._has_deadlock):
+            return False
+        with_did = {each.proposition for each in self.reduced.plan.observations if mentions_steps(each.formula)}
+        free_of_did = {name for name, index in self.smv.propositions.items() if index not in with_did}
+        free_of_did |= {f"layer_{layer}" for layer in self.smv.kripke.layers}
+        if not own_formulas.rests_on_lasting_did(section, parsed, free_of_did):
+            return False
+        is_run = (states := self._states(section)) and not self._other_layer(states)
+        return not (is_run and own_formulas.is_refuted_by_trace(section, parsed, repeating=False))
 
     def _checked(self, section: Section, parsed: Parsed, restated: Restated, plain: Reading) -> Reading:
         """The reading once the built-in checker has judged the formula."""

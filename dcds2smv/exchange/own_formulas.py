@@ -1,11 +1,11 @@
 """Tells where NuSMV's verdict on a user's own formula may rest on what every export adds or leaves out.
 
-A deadlock has a step to itself in the file, and none in the spec. And a file has the spec's fairness only if one of
-its properties depends on that. Either matters only to some operators, and only where they have one truth value.
+A deadlock has a step to itself in the file, and none in the spec, so `did` stays true there. And a file has the spec's
+fairness only if one of its properties depends on that. Each matters only to some formulas, and to some verdicts.
 """
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from typing import NamedTuple
 
 from dcds2smv.backends.builtin.backend import check_partial
@@ -21,6 +21,7 @@ SELF_LOOP = (
     "in the file a deadlock has a step to itself, which the spec does not have; "
     "write !deadlock & EX f for EX f, and deadlock | AX f for AX f"
 )
+LASTING_DID = f"in the file did stays true while a deadlock repeats, and in the spec it is false there; {ADVICE}"
 NO_FAIRNESS = f"the file lacks the spec's fairness, since no exported property depends on it; {ADVICE}"
 
 # The operators that claim a step, or an infinite run, when they have this value.
@@ -51,6 +52,14 @@ def rests_on_self_loop(section: Section, parsed: Parsed | None) -> bool:
     return any((op, truth) in _CLAIM_A_STEP and not guarded for op, truth, guarded in claims)
 
 
+def rests_on_lasting_did(section: Section, parsed: Parsed | None, free_of_did: Container[str]) -> bool:
+    """Whether the formula may be linear and read `did`. Any name that is not known to be `free_of_did` may."""
+    if not parsed:
+        return _may_have(section, "[XFGUV]")
+    names = {name for atom in parsed.atoms for name in (atom.name, *atom.values)} - {"TRUE", "FALSE", "deadlock"}
+    return parsed.linear and any(name not in free_of_did for name in names)
+
+
 def rests_on_unfair_run(section: Section, parsed: Parsed | None) -> bool:
     if not parsed:
         return _may_have(section, "[AE]|AF|EG") or (not section.holds and _may_have(section, "[FGUV]"))
@@ -67,8 +76,11 @@ def is_refuted_by(goal: Goal, labels: Sequence[int], *, is_stuck: bool) -> bool:
     return answer is not None and not answer.holds
 
 
-def is_refuted_by_trace(section: Section, parsed: Parsed | None) -> bool:
-    """The same for the section's trace, up to its first deadlock. The trace must be a run of the system itself."""
+def is_refuted_by_trace(section: Section, parsed: Parsed | None, *, repeating: bool = True) -> bool:
+    """The same for the section's trace, up to its first deadlock. The trace must be a run of the system itself.
+
+    Unless it is `repeating`, nothing is assumed of what follows the deadlock.
+    """
     if not parsed or not section.trace or section.holds:
         return False
     states = section.trace.states
@@ -76,7 +88,8 @@ def is_refuted_by_trace(section: Section, parsed: Parsed | None) -> bool:
         return False
     end = next((end for end, state in enumerate(states, 1) if state.get("deadlock") == "TRUE"), None)
     goal = Goal("", parsed.formula, parsed.linear, ())
-    return is_refuted_by(goal, [_label(parsed, state) for state in states[:end]], is_stuck=end is not None)
+    labels = [_label(parsed, state) for state in states[:end]]
+    return is_refuted_by(goal, labels, is_stuck=repeating and end is not None)
 
 
 def _label(parsed: Parsed, state: Mapping[str, str]) -> int:

@@ -9,13 +9,15 @@ from dcds2smv.backends.nusmv.parsing import Parsed
 from dcds2smv.backends.nusmv.symbolic_traces import Run, as_model, as_path, cut_at_violation, run_of
 from dcds2smv.backends.nusmv.traces import ForeignTrace
 from dcds2smv.exchange import own_formulas
-from dcds2smv.exchange.own_formulas import NO_FAIRNESS, SELF_LOOP, Reading, doubted
+from dcds2smv.exchange.own_formulas import LASTING_DID, NO_FAIRNESS, SELF_LOOP, Reading, doubted
 from dcds2smv.exchange.translation import SymbolicTranslation
 from dcds2smv.translator.abstraction.pipeline import build_abstraction
 from dcds2smv.translator.errors import UsageError
 from dcds2smv.translator.limits import Clock, Limits
-from dcds2smv.translator.propositional.formulas import Goal, Op
+from dcds2smv.translator.propositional.formulas import Formula, Goal, Op
 from dcds2smv.translator.propositional.model import Claim, Path
+from dcds2smv.translator.semantics.database import Fact
+from dcds2smv.translator.symbolic.conditions import leaves
 from dcds2smv.translator.symbolic.runs import NoSuchStep, sketch_of
 
 _MOST_STATES_SEARCHED = 20_000
@@ -50,13 +52,27 @@ class SymbolicReader:
     def read_own(self, section: Section, parsed: Parsed | None) -> Reading:
         """The reading of a verdict on the user's own formula, which stands only if it is the spec's too."""
         plain = self.read(None, section)
-        if plain.holds is None or own_formulas.is_refuted_by_trace(section, parsed):
+        if plain.holds is None or own_formulas.is_refuted_by_trace(section, parsed, repeating=False):
+            return plain
+        if self._rests_on_lasting_did(section, parsed):
+            return doubted(section, plain.sketch, LASTING_DID)
+        if own_formulas.is_refuted_by_trace(section, parsed):
             return plain
         if self.translation.lacks_fairness and own_formulas.rests_on_unfair_run(section, parsed):
             return doubted(section, plain.sketch, NO_FAIRNESS)
         if own_formulas.rests_on_self_loop(section, parsed) and self._may_deadlock:
             return doubted(section, plain.sketch, SELF_LOOP)
         return plain
+
+    def _rests_on_lasting_did(self, section: Section, parsed: Parsed | None) -> bool:
+        model, steps = self._symbolic.model, self.reduced.core.step_relations
+        if not steps:
+            return False
+        free_of_did = {self.smv.expression(fact) for fact in model.names if fact.relation not in steps}
+        for index, (_, meaning) in enumerate(model.propositions):
+            if not any(isinstance(leaf, Fact) and leaf.relation in steps for leaf in leaves(meaning or False)):
+                free_of_did.add(self.smv.writer.ctl(Formula(Op.PROPOSITION, index=index)))
+        return own_formulas.rests_on_lasting_did(section, parsed, free_of_did) and self._may_deadlock
 
     @cached_property
     def _may_deadlock(self) -> bool:

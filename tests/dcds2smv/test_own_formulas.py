@@ -113,6 +113,45 @@ def test_the_step_from_a_deadlock_to_itself(formula, holds, encoding, tmp_path):
     assert holds is not None or "step to itself" in own.caveat
 
 
+STOPS = """
+relation A(), B(), C(); init A();
+action Go() when A() { add B(); }
+action Stop() when B() { add C(); }
+property p: EF did Stop(); property q: EF C(); property r: AG (did Stop() -> C()); property s: AG (A() -> !B());
+"""
+
+
+@pytest.mark.parametrize(("encoding", "prefix"), [("explicit", "p"), ("symbolic", "has")])
+@pytest.mark.parametrize(
+    ("line", "holds"),
+    [
+        ("LTLSPEC F G {0}_did_Stop", None),
+        ("LTLSPEC F G !{0}_did_Stop", None),
+        ("LTLSPEC G ({0}_did_Stop -> X !{0}_did_Stop)", None),
+        ("LTLSPEC G ({0}_C -> {0}_did_Stop)", None),
+        ("LTLSPEC F G p_did_Stop_implies_C", None),
+        ("LTLSPEC G ({0}_C -> Y !{0}_did_Stop)", None),
+        ("DEFINE mine := {0}_did_Stop; LTLSPEC F G mine", None),
+        ("LTLSPEC G !{0}_did_Stop", False),
+        ("LTLSPEC F G {0}_C", True),
+        ("LTLSPEC G F !{0}_C", False),
+        ("LTLSPEC G p_A_implies_not_B", True),
+        ("CTLSPEC AF AG {0}_did_Stop", True),
+    ],
+)
+def test_did_in_the_repetitions_of_a_deadlock(line, holds, encoding, prefix, tmp_path):
+    (own,) = with_lines(STOPS, tmp_path, line.format(prefix), encoding=encoding)
+    assert own.holds == holds
+    assert holds is not None or "did stays true" in own.caveat
+
+
+@pytest.mark.parametrize(("encoding", "prefix"), [("explicit", "p"), ("symbolic", "has")])
+def test_did_is_not_doubted_without_a_deadlock(encoding, prefix, tmp_path):
+    endless = STOPS + "action Again() when C() { add A(); }"
+    (own,) = with_lines(endless, tmp_path, f"LTLSPEC G F {prefix}_did_Stop", encoding=encoding)
+    assert (own.holds, own.caveat) == (True, None)
+
+
 def test_a_symbolic_model_without_a_deadlock_is_not_doubted(tmp_path):
     (own,) = with_lines(LAYERED, tmp_path, "CTLSPEC AG EX TRUE", encoding="symbolic")
     assert (own.holds, own.caveat) == (True, None)
