@@ -7,7 +7,7 @@ from operator import and_, or_
 from typing import TypeAlias, assert_never
 
 from dcds2smv.translator.language import syntax as s
-from dcds2smv.translator.language.contents import produced_by, queries_of
+from dcds2smv.translator.language.contents import queries_of
 from dcds2smv.translator.language.formulas import atoms, conjuncts, disjuncts
 from dcds2smv.translator.language.numerals import NUMERAL, is_number
 
@@ -35,9 +35,9 @@ class ConstantFlow:
         """Tells whether the column may hold a value that is no constant."""
         return bool(self._columns[column] & _UNNAMED)
 
-    def is_stored(self, constant: str) -> bool:
-        """Tells whether the spec means to put the constant into a row. An input that equals it by chance does not."""
-        return bool(self._stored >> self._bit[constant] & 1)
+    def stored_in(self, constant: str) -> set[Column]:
+        """Returns where the spec means to put the constant. An input that equals it by chance does not count."""
+        return {column for column, values in self._stored.items() if values >> self._bit[constant] & 1}
 
     def constants_in(self, columns: Iterable[Column]) -> list[str]:
         values = reduce(or_, (self._columns[column] for column in columns), 0) & ((2 << len(self._bit)) - 1)
@@ -49,13 +49,17 @@ class ConstantFlow:
         return {text: number for number, text in enumerate(self._spec.constants, 1)}
 
     @cached_property
-    def _columns(self) -> dict[Column, Values]:
+    def _initial(self) -> dict[Column, Values]:
         initial = defaultdict(list)
         for fact in self._spec.initial:
             for position, term in enumerate(fact.terms):
                 assert isinstance(term, s.Constant)
                 initial[fact.relation, position].append(term.text)
-        columns = defaultdict(int, {column: self._set_of(texts) for column, texts in initial.items()})
+        return {column: self._set_of(texts) for column, texts in initial.items()}
+
+    @cached_property
+    def _columns(self) -> dict[Column, Values]:
+        columns = defaultdict(int, self._initial)
         readers: dict[str, dict[str, None]] = defaultdict(dict)
         for name, action in self._spec.actions.items():
             for atom in (atom for query in queries_of(action) for atom in atoms(query)):
@@ -72,12 +76,13 @@ class ConstantFlow:
         return columns
 
     @cached_property
-    def _stored(self) -> Values:
-        spec = self._spec
-        facts = (*spec.initial, *(fact for action in spec.actions.values() for fact in produced_by(action)))
-        named = self._set_of(term.text for fact in facts for term in fact.terms if isinstance(term, s.Constant))
-        columns = (values for (name, _), values in self._columns.items() if name in spec.relations)
-        return reduce(or_, (values for values in columns if not values & _UNNAMED), named)
+    def _stored(self) -> dict[Column, Values]:
+        stored = defaultdict(int, self._initial)
+        for action in self._spec.actions.values():
+            for column, values in self._writes(action, self._columns):
+                if column[0] in self._spec.relations and values != _ALL:
+                    stored[column] |= values & ~self._numbers if values & self._numbers == self._numbers else values
+        return stored
 
     @cached_property
     def _numerals(self) -> Values:

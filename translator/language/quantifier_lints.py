@@ -40,7 +40,7 @@ def _missed(flow: ConstantFlow, node: s.Quantifier | s.AtLeast) -> dict[str, lis
     exempt = known_live(node.body, positive).union(each.name for each in free_occurrences(node.body, only_in=s.Did))
     # `exists x. x = 'a'` plainly asks whether 'a' is live. A list of constants or a definition does not.
     listing = (name for name, found in sought.items() if name not in exempt and (len(found) > 1 or any(found.values())))
-    return {name: never for name in listing if (never := [text for text in sought[name] if not flow.is_stored(text)])}
+    return {name: never for name in listing if (never := [text for text in sought[name] if not flow.stored_in(text)])}
 
 
 def _sought(

@@ -224,6 +224,16 @@ def test_a_quantifier_that_needs_no_constant(text):
     assert warnings(INVOICES + text) == []
 
 
+@pytest.mark.parametrize("guest", ["fresh w", "any w", "w in number"])
+@pytest.mark.parametrize("staff", ["w in {'alice', 'bob'}", "w in 1..2"])
+def test_constants_in_a_column_that_also_gets_other_values(staff, guest):
+    text = f"""relation Owner(who), Blocked(who); init Blocked('eve'), Blocked(9);
+    action Staff({staff}) when !Owner(_) {{ keep *; add Owner(w); }}
+    action Guest({guest}) when !Owner(_) {{ keep *; add Owner(w); }}
+    property p: EF exists w. {staff} & !Blocked(w);"""
+    assert warnings(text) == []
+
+
 def test_no_example_model_or_conformance_case_gets_one_of_these():
     folders = [ROOT / "examples", ROOT / "benchmarks", ROOT / "tests" / "conformance"]
     paths = [path for folder in folders for path in folder.rglob("*.dcds") if "invalid" not in path.parts]
