@@ -39,6 +39,13 @@ class ConstantFlow:
         """Returns where the spec means to put the constant. An input that equals it by chance does not count."""
         return {column for column, values in self._stored.items() if values >> self._bit[constant] & 1}
 
+    def is_initial(self, constant: str) -> bool:
+        return any(values >> self._bit[constant] & 1 for values in self._initial.values())
+
+    def is_permanent(self, constant: str) -> bool:
+        """Tells whether `init` puts it into a relation that every action keeps and none deletes from."""
+        return any(self._initial[column] >> self._bit[constant] & 1 for column in self._lasting)
+
     def constants_in(self, columns: Iterable[Column]) -> list[str]:
         values = reduce(or_, (self._columns[column] for column in columns), 0) & ((2 << len(self._bit)) - 1)
         bits = f"{values >> 1:b}"[::-1]
@@ -56,6 +63,13 @@ class ConstantFlow:
                 assert isinstance(term, s.Constant)
                 initial[fact.relation, position].append(term.text)
         return {column: self._set_of(texts) for column, texts in initial.items()}
+
+    @cached_property
+    def _lasting(self) -> list[Column]:
+        actions = self._spec.actions.values()
+        deleted = {f.relation for each in actions for effect in each.effects if effect.deletes for f in effect.facts}
+        kept = set(self._spec.relations).intersection(*(action.kept for action in actions)) - deleted
+        return [column for column in self._initial if column[0] in kept]
 
     @cached_property
     def _columns(self) -> dict[Column, Values]:

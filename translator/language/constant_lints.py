@@ -1,4 +1,4 @@
-"""Warns of constants that a formula looks for where they can never be."""
+"""Warns of constants that a formula looks for where they can never be, and of those that are spelt in two ways."""
 
 from collections import defaultdict
 from collections.abc import Container, Iterator, Mapping
@@ -8,17 +8,18 @@ from typing import TypeAlias
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.constant_flow import Column, ConstantFlow
 from dcds2smv.translator.language.contents import closed_formulas, produced_by
-from dcds2smv.translator.language.formulas import bound_by, children, conjuncts, terms_of, variables_in
+from dcds2smv.translator.language.formulas import atoms, bound_by, children, conjuncts, terms_of, variables_in, walk
 from dcds2smv.translator.language.numerals import NUMERAL
 from dcds2smv.translator.language.printer import quote, some_of
 from dcds2smv.translator.language.source import Diagnostic, Span
-from dcds2smv.translator.language.words import closest, listed
+from dcds2smv.translator.language.words import closest, listed, plain_spelling
 
 # For each variable, columns of which one is sure to have held its value.
 _Homes: TypeAlias = Mapping[str, frozenset[Column]]
 
 # Looking for a near spelling is slow, and a generated spec may have thousands of constants that match nothing.
 _MOST_JUDGED = 100
+_NO_DIGITS = str.maketrans("", "", "0123456789")
 # How `net.dcds.j2` starts.
 _IMPORTED = "# The Petri net"
 
@@ -41,6 +42,9 @@ def impossible_constants(spec: s.Spec, flow: ConstantFlow) -> Iterator[Diagnosti
     for lookup in _lookups(spec):
         by_place[lookup.constant.span, lookup.constant.text].append(lookup)
     impossible = 0
+    atoms_in_claim: dict[int, int] = {}
+    for claim in (claim for each in spec.properties.values() for claim in _claims(each.formula, True)):
+        atoms_in_claim |= dict.fromkeys(map(id, walk(claim)), len(list(atoms(claim))))
     for (span, text), lookups in by_place.items():
         columns = sorted({column for lookup in lookups for column in lookup.columns})
         if any((*column, lookups[0].constant) in plain or flow.may_hold(column, text) for column in columns):
@@ -50,25 +54,69 @@ def impossible_constants(spec: s.Spec, flow: ConstantFlow) -> Iterator[Diagnosti
             continue
         if (impossible := impossible + 1) > _MOST_JUDGED:
             return
-        if hint := _likely_slip(spec, flow, text, lookups[0].within, columns, tables):
+        within, possible = lookups[0].within, flow.constants_in(columns)
+        is_known = bool(flow.stored_in(text))
+        # A property may well say that a constant is out of reach, as `AG !State('error')` does.
+        is_claim = id(within) in atoms_in_claim and (is_known or atoms_in_claim[id(within)] == 1)
+        hint = _near_spelling(text, possible, is_claim=is_claim, is_known=is_known)
+        hint = hint or _other_column(spec, flow, text, within, possible)
+        if hint := hint or (None if is_claim else _only_possible(within, possible, tables)):
             yield spec.source.warning(span, f"{quote(text)} can never be {_places(spec, columns)}", hint)
 
 
-def _likely_slip(
-    spec: s.Spec, flow: ConstantFlow, text: str, within: s.Formula, columns: list[Column], tables: Container[str]
-) -> str | None:
-    """Returns a hint, or None where the constant may well be out of reach on purpose."""
-    possible = flow.constants_in(columns)
-    if near := closest(text, sorted(possible, key=lambda each: each[:2].lower() != text[:2].lower())):
-        return f"did you mean {quote(near)}?"
+def respelt_constants(spec: s.Spec, flow: ConstantFlow) -> Iterator[Diagnostic]:
+    """Warns of an action that writes 'canceled' into a column that also gets 'cancelled'."""
+    spellings = defaultdict(list)
+    for text in spec.constants:
+        spellings[plain_spelling(text)].append(text)
+    for fact in (fact for action in spec.actions.values() for fact in produced_by(action)):
+        written = (((fact.relation, i), term) for i, term in enumerate(fact.terms) if isinstance(term, s.Constant))
+        for column, term in written:
+            alike = spellings[plain_spelling(term.text)]
+            if other := next((text for text in alike if text != term.text and column in flow.stored_in(text)), None):
+                message = f"{quote(term.text)} and {quote(other)} are two constants {_places(spec, [column])}"
+                yield spec.source.warning(term.span, message, "if they are one, spell them the same")
+                alike.clear()
+
+
+def _claims(formula: s.Formula, positive: bool) -> Iterator[s.Formula]:
+    """Yields the conjuncts of a property, also from beneath its quantifiers and its operators with one operand."""
+    for part in conjuncts(formula, positive):
+        node, sign = (part.body, False) if isinstance(part, s.Not) else (part, True)
+        if isinstance(node, s.Quantifier | s.Temporal) and len(children(node)) == 1:
+            yield from _claims(children(node)[0], sign)
+        else:
+            yield node
+
+
+def _near_spelling(text: str, possible: list[str], *, is_claim: bool, is_known: bool) -> str | None:
+    if is_claim and is_known:
+        possible = [each for each in possible if plain_spelling(each) == plain_spelling(text)]
+    elif is_claim:
+        # 'user3' is no misspelling of 'user1'.
+        possible = [each for each in possible if each.translate(_NO_DIGITS) != text.translate(_NO_DIGITS)]
+    near = closest(text, sorted(possible, key=lambda each: each[:2].lower() != text[:2].lower()))
+    # Two swapped letters are too much of a short word for `closest`.
+    near = near or next((each for each in possible if len(each) == 3 and sorted(each) == sorted(text)), None)
+    return f"did you mean {quote(near)}?" if near else None
+
+
+def _other_column(spec: s.Spec, flow: ConstantFlow, text: str, within: s.Formula, possible: list[str]) -> str | None:
+    """Returns a hint if the constant fits another column of the atom, whose constants are of another kind."""
     if isinstance(within, s.Atom):
-        for position, term in enumerate(within.terms):
-            other = within.relation, position
-            if term != s.Wildcard() and flow.may_hold(other, text) and not flow.is_open(other):
+        for other in ((within.relation, i) for i, term in enumerate(within.terms) if term != s.Wildcard()):
+            fits = flow.may_hold(other, text) and not flow.is_open(other)
+            if fits and set(possible).isdisjoint(flow.constants_in([other])):
                 return f"it can be {_places(spec, [other])}; are the arguments in the wrong order?"
-        # Asking for one whole row of a table that nothing adds to is a test of the data.
-        if within.relation in tables and all(isinstance(term, s.Constant) for term in within.terms):
-            return None
+    return None
+
+
+def _only_possible(within: s.Formula, possible: list[str], tables: Container[str]) -> str | None:
+    """Returns a hint, or None where the constant may well be out of reach on purpose."""
+    # Asking for one whole row of a table that nothing adds to is a test of the data.
+    is_table = isinstance(within, s.Atom) and within.relation in tables
+    if is_table and all(isinstance(term, s.Constant) for term in terms_of(within)):
+        return None
     # A range may list more than occurs, and a column of fresh values is there to differ from all constants.
     if not possible or (isinstance(within, s.Member) and len(within.parts) > 1):
         return None

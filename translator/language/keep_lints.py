@@ -30,8 +30,10 @@ _RULE = "a step forgets every row that its action does not keep"
 def missing_keeps(spec: s.Spec) -> Iterator[Diagnostic]:
     keepers = {name: action for action in reversed(list(spec.actions.values())) for name in action.kept}
     table = _table_that_most_keep(spec)
+    restarts = _restarts(spec) if table else set()
     for action in spec.actions.values():
-        yield from _read_and_forgotten(spec, action, keepers) or _keeps_nothing(spec, action, table)
+        needed = None if action.name in restarts else table
+        yield from _read_and_forgotten(spec, action, keepers) or _keeps_nothing(spec, action, needed)
     if spec.actions:
         yield from _Transient(spec).warnings()
 
@@ -70,6 +72,31 @@ def _keeps_nothing(spec: s.Spec, action: s.Action, table: str | None) -> Iterato
         yield spec.source.warning(head, message, _keep_or_delete(spec, table, "keep *"))
 
 
+def _restarts(spec: s.Spec) -> set[str]:
+    """Returns the actions that can run at any time, and fill only relations that need not have more than one row."""
+    actions = spec.actions.values()
+    shared = {fact.relation for action in actions if action.keeps for fact in produced_by(action)}
+    picked = {atom.relation for each in actions for query in queries_of(each) for atom in atoms(query) if _names(atom)}
+    return {
+        action.name
+        for action in filter(_needs_no_state, actions)
+        if shared.isdisjoint(fact.relation for fact in produced_by(action))
+        and picked.isdisjoint(fact.relation for fact in _new_rows(spec, action))
+    }
+
+
+def _new_rows(spec: s.Spec, action: s.Action) -> Iterator[s.Atom]:
+    """Yields the facts with a new identifier, if the action needs no state."""
+    # An `any` input is new if the guard looks it up, which here can only be to find it absent.
+    looked_up = {name for rule in action.rules for atom in atoms(rule.guard) for name in _names(atom)}
+    fresh = {each.name for each in action.inputs if each.fresh or each.name in looked_up}
+    for fact in produced_by(action):
+        if fresh & _names(fact) or any(
+            spec.services[each.service].kind is s.ServiceKind.FRESH for each in calls([fact])
+        ):
+            yield fact
+
+
 def _keep_or_delete(spec: s.Spec, name: str, keep: str = "") -> str:
     everything = f"{name}({', '.join('_' * len(spec.relations[name].columns))})"
     return f"add: {keep or f'keep {name}'};  or, if it is meant to go: keep {name}; del {everything};"
@@ -91,21 +118,23 @@ def _copies(action: s.Action) -> set[str]:
 
 
 class _Transient:
-    """The relations that no action keeps or copies, so that they hold only what the last step added."""
+    """The relations that hold only what one step added, since no action keeps or copies them, or none that adds."""
 
     def __init__(self, spec: s.Spec) -> None:
         self._spec = spec
-        lasting = {name for action in spec.actions.values() for name in (*action.kept, *_copies(action))}
+        carried = {name: action.kept | _copies(action) for name, action in spec.actions.items()}
+        lasting = set[str]().union(*carried.values())
         self._names = {name for name, relation in spec.relations.items() if relation.columns and name not in lasting}
         self._is_all = not lasting
-        self._initial = Counter(fact.relation for fact in spec.initial if fact.relation in self._names)
+        self._initial = Counter(fact.relation for fact in spec.initial)
         self._writers: dict[str, Counter[str]] = defaultdict(Counter)
-        for action in spec.actions.values() if self._names else ():
+        for action in spec.actions.values():
             for fact in dict.fromkeys(produced_by(action)):
                 self._writers[fact.relation][action.name] += 1
+        self._replaced = {name for name, each in self._writers.items() if not any(name in carried[by] for by in each)}
 
     def warnings(self) -> Iterator[Diagnostic]:
-        if not self._names:
+        if not (self._names or self._replaced):
             return
         signs = chain(self._counted(), self._lost_tables())
         if self._is_all:
@@ -114,36 +143,46 @@ class _Transient:
                 yield self._spec.source.warning(span, f"no action keeps anything, so {consequence}", hint)
             return
         for name, (span, consequence) in {name: (span, text) for name, span, text in signs}.items():
-            hint = f"{_RULE}; add to each action: keep {name};"
-            yield self._spec.source.warning(span, f"no action keeps {name}, so {consequence}", hint)
+            which = "action" if name in self._names else f"action that adds to {name}"
+            hint = f"{_RULE}; add to each {which}: keep {name};"
+            yield self._spec.source.warning(span, f"no {which} keeps {name}, so {consequence}", hint)
 
     def _is_overwritten_unread(self, name: str) -> bool:
         """Tells whether an action replaces the relation's row without looking at it, as no state machine would."""
         writers = (self._spec.actions[writer] for writer in self._writers[name])
         return any(name not in _required_empty(action) | _required_rows(action) for action in writers)
 
+    def _is_single(self, name: str) -> bool:
+        """Tells whether a step leaves at most one row, where the author may have expected more."""
+        if set(self._writers[name].values()) != {1}:
+            return False
+        rows = self._initial[name]
+        return rows > 1 and name in self._names if rows else self._is_overwritten_unread(name)
+
     def _counted(self) -> Iterator[tuple[str, Span, str]]:
         """Finds a count, a key or a join that is about several rows of a relation that never has two."""
-        single = {name for name in self._names if not self._initial[name] and set(self._writers[name].values()) == {1}}
-        if not (single := set(filter(self._is_overwritten_unread, single))):
+        if not (single := set(filter(self._is_single, self._replaced))):
             return
-        about = [(each.key_of, each.span) for each in self._spec.constraints if each.key_of]
+        # That a whole relation has at most one row is what one claims of a register, unless `init` lists a table.
+        has_table = any(self._initial[name] > 1 for name in self._names)
+        keys = [each for each in self._spec.constraints if each.key_of]
+        about = [(a.relation, key.span, _is_grouped(a, b)) for key in keys for a, b in _joins(key.formula) if a != b]
         for formula in formulas_of(self._spec):
-            for node in walk(formula):
-                if isinstance(node, s.AtLeast) and node.count > 1:
-                    counted = (atom for atom in conjuncts(node.body) if isinstance(atom, s.Atom))
-                    about += [(each.relation, node.span) for each in counted if _names(each) >= set(node.variables)]
-            pairs = ((a, b) for a, b in _joins(formula) if a.relation == b.relation and _names(a) != _names(b))
-            about += [(second.relation, second.span) for first, second in pairs if _names(first) and _names(second)]
-        for name, span in about:
-            if name in single:
-                yield name, span, f"{name} never has more than one row, although this is about several"
+            about += _several_rows(formula, ground=has_table)
+        for name, span, is_beyond_a_register in about:
+            if name in single and (is_beyond_a_register or has_table):
+                when = " after the first step" if self._initial[name] else ""
+                yield name, span, f"{name} never has more than one row{when}, although this is about several"
 
     def _lost_tables(self) -> Iterator[tuple[str, Span, str]]:
         """Finds a table that `init` fills, that actions read, and that nothing fills again."""
         for action in self._spec.actions.values():
             for atom in (atom for query in queries_of(action) for atom in atoms(query)):
-                if (rows := self._initial[name := atom.relation]) > 1 and not self._writers[name]:
+                if (
+                    (name := atom.relation) in self._names
+                    and (rows := self._initial[name]) > 1
+                    and not self._writers[name]
+                ):
                     yield name, atom.span, f"the first step forgets all {rows:,} rows of {name}"
 
     def _joined(self) -> Iterator[tuple[str, Span, str]]:
@@ -162,13 +201,29 @@ class _Transient:
         spec = self._spec
         read = {name for action in spec.actions.values() for name in _required_rows(action)}
         for action in filter(_needs_no_state, spec.actions.values()):
-            # An `any` input is new if the guard looks it up, which here can only be to find it absent.
-            looked_up = {name for rule in action.rules for atom in atoms(rule.guard) for name in _names(atom)}
-            fresh = {each.name for each in action.inputs if each.fresh or each.name in looked_up}
-            for fact in produced_by(action):
-                kinds = {spec.services[call.service].kind for call in calls([fact])}
-                if fact.relation in read and (fresh & _names(fact) or s.ServiceKind.FRESH in kinds):
+            for fact in _new_rows(spec, action):
+                if fact.relation in read:
                     yield fact.relation, fact.span, f"each {action.name} forgets all earlier rows of {fact.relation}"
+
+
+def _several_rows(formula: s.Formula, *, ground: bool) -> Iterator[tuple[str, Span, bool]]:
+    """Yields the counts and joins of one relation's rows, and whether each asks more than if there are two at all."""
+    for node in walk(formula):
+        if isinstance(node, s.AtLeast) and node.count > 1:
+            counted = set(map(s.Variable, node.variables))
+            for atom in conjuncts(node.body):
+                if isinstance(atom, s.Atom) and counted <= set(atom.terms):
+                    yield atom.relation, node.span, node.count > 2 or bool({*atom.terms} - counted - {s.Wildcard()})
+    for a, b in _joins(formula):
+        by_variables = _names(a) and _names(b) and _names(a) != _names(b)
+        by_constants = ground and a != b and not (_names(a) or _names(b) or s.Wildcard() in (*a.terms, *b.terms))
+        if a.relation == b.relation and (by_variables or (by_constants and _is_grouped(a, b))):
+            yield b.relation, b.span, _is_grouped(a, b)
+
+
+def _is_grouped(first: s.Atom, second: s.Atom) -> bool:
+    """Tells whether the atoms share a value, and so pick some of the rows."""
+    return not {*first.terms}.isdisjoint({*second.terms} - {s.Wildcard()})
 
 
 def _needs_no_state(action: s.Action) -> bool:

@@ -7,7 +7,7 @@ from itertools import chain, islice
 
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.constant_flow import ConstantFlow
-from dcds2smv.translator.language.constant_lints import impossible_constants
+from dcds2smv.translator.language.constant_lints import impossible_constants, respelt_constants
 from dcds2smv.translator.language.contents import formulas_of, produced_by
 from dcds2smv.translator.language.formulas import (
     atoms,
@@ -46,6 +46,7 @@ def lint(spec: s.Spec, definitions: Sequence[s.Definition] = ()) -> list[Diagnos
         _overreaching_counts(spec),
         unranged_comparisons(spec),
         impossible_constants(spec, flow),
+        respelt_constants(spec, flow),
         missed_constants(spec, flow),
         *(_known_fresh_inputs(spec, action) for action in spec.actions.values()),
     )

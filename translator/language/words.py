@@ -1,5 +1,6 @@
 """The words of the language, and guesses at the one that was meant."""
 
+import re
 from collections.abc import Iterable
 from itertools import islice
 
@@ -14,6 +15,8 @@ RESERVED = CTL_OPERATORS | {"true", "false", "live", "exists", "forall", "any", 
 # Comparing names is slow, and a hint is not worth a wait.
 _MAX_CANDIDATES = 1_000
 _MAX_COMPARED = 40
+# Shorter words often differ by no more than a doubled letter, as `filed` and `filled` do.
+_SHORTEST_RESPELT = 6
 
 
 def closest(name: str, known: Iterable[str], cutoff: float = 0.7) -> str | None:
@@ -22,6 +25,12 @@ def closest(name: str, known: Iterable[str], cutoff: float = 0.7) -> str | None:
     candidates = {candidate[:_MAX_COMPARED].lower(): candidate for candidate in islice(known, _MAX_CANDIDATES)}
     close = get_close_matches(name[:_MAX_COMPARED].lower(), candidates, n=1, cutoff=cutoff)
     return candidates[close[0]] if close else None
+
+
+def plain_spelling(text: str) -> str:
+    """Returns a long word without capitals, doubled letters and separators, and any other text as it is."""
+    letters = re.sub(r"(.)\1", r"\1", re.sub("[ _-]", "", text).casefold())
+    return letters if letters.isalpha() and len(letters) >= _SHORTEST_RESPELT else text
 
 
 def did_you_mean(name: str, known: Iterable[str]) -> str | None:

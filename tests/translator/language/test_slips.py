@@ -18,7 +18,7 @@ from support.random_numbers import random_numeric_spec
 from support.random_specs import random_spec
 
 ROOT = Path(__file__).parents[3]
-SIGNS = ("can never be", "no action keeps", "keeps nothing", "live values only")
+SIGNS = ("can never be", "no action keeps", "that adds to", "keeps nothing", "live values only", "are two constants")
 
 ORDERS = """
 relation Order(id, state), Role(user, role), Note(text), Paid(id, how), Copy(state);
@@ -40,9 +40,9 @@ def warnings(text):
     [
         ("property p: AG !Order(_, 'canceled');", "canceled", "did you mean 'cancelled'?"),
         ("property p: AG !Order(_, 'New');", "New", "did you mean 'new'?"),
-        ("property p: AG !Order(_, 'finished');", "finished", "only 'new', 'cancelled' or 'shipped'"),
-        ("property p: AG !Order(_, 'card');", "card", "only 'new', 'cancelled' or 'shipped'"),
-        ("property p: AG !Order(_, 3);", "3", "only 'new'"),
+        ("property p: AG !(Order(_, 'finished') & Copy(_));", "finished", "only 'new', 'cancelled' or 'shipped'"),
+        ("action A() when Order(_, 'card') { keep *; }", "card", "only 'new', 'cancelled' or 'shipped'"),
+        ("property p: AG (Order(_, 3) -> AF Copy(_));", "3", "only 'new'"),
         ("property p: AG forall o. !Order('new', o);", "new", "wrong order"),
         ("property p: AG !Copy('shiped');", "shiped", "'shipped'?"),
         ("property p: AG !Paid(_, 'cards');", "cards", "'card'?"),
@@ -73,6 +73,14 @@ def test_a_constant_that_cannot_be_there(text, constant, hint):
     "text",
     [
         "property p: AG !Note('null');",
+        "property p: AG !Order(_, 'error');",
+        "ltl p: G !(Order(_, 'error') | Copy('lost')) & G (Copy(_) -> Order(_, _));",
+        "property p: !EF exists o. Order(o, 'error');",
+        "property p: AG forall s. Copy(s) -> s != 'error';",
+        "property p: AG !(Order(_, 'card') & Copy(_));",
+        "relation In(u); init In('user1'); property p: AG !In('user3');",
+        "relation Old(s); init Old('unshipped'); property p: AG !Order(_, 'unshipped');",
+        "relation Next(a, b); init Next('a', 'b'), Next('b', 'c'); property p: AG forall x. !Next(x, 'a');",
         "property p: AG !Order('new', _);",
         "property p: !Role('bob', 'manager');",
         "property p: EF Copy('shipped') & EF did Close(_, 'shipped');",
@@ -90,6 +98,19 @@ def test_a_constant_that_can_be_there_or_is_meant_not_to(text):
     assert warnings(ORDERS + text) == []
 
 
+@pytest.mark.parametrize("spelling", ["canceled", "Cancelled", "can_celled"])
+def test_two_spellings_in_one_column(spelling):
+    (found,) = warnings(ORDERS + f"action A(o) when Order(o, _) {{ keep *; add Order(o, '{spelling}'); }}")
+    assert found.startswith(f"'{spelling}' and 'cancelled' are two constants in the column state of Order")
+
+
+@pytest.mark.parametrize(
+    ("first", "second"), [("filed", "filled"), ("locked", "unlocked"), ("stage1", "stage11"), ("AA", "AAA")]
+)
+def test_similar_words_in_one_column(first, second):
+    assert warnings(f"relation S(s); init S('{first}'); action A() when S(_) {{ add S('{second}'); }}") == []
+
+
 def test_constants_flow_along_a_chain_in_any_order():
     links = "".join(f"action A{n}(x) when R{n + 1}(x) {{ keep *; add R{n}(x); }}" for n in range(50))
     declarations = "".join(f"relation R{n}(x);" for n in range(51))
@@ -98,6 +119,7 @@ def test_constants_flow_along_a_chain_in_any_order():
 
 
 PLACE = "relation Order(id), Charge(id, order), Paid(id);\n"
+ONCE = "property p: AG forall o. atmost 1 c. Charge(c, o);"
 PAY = "action Pay(o, fresh c) when Order(o) { add Charge(c, o), Paid(o); }\n"
 
 
@@ -105,7 +127,7 @@ PAY = "action Pay(o, fresh c) when Order(o) { add Charge(c, o), Paid(o); }\n"
     ("text", "warning"),
     [
         (
-            "action Place(any o) when true { add Order(o); }" + PAY + "property p: AG atmost 1 c. Charge(c, _);",
+            "action Place(any o) when true { add Order(o); }" + PAY + ONCE,
             "no action keeps anything, so Charge never has more than one row",
         ),
         (
@@ -127,8 +149,13 @@ PAY = "action Pay(o, fresh c) when Order(o) { add Charge(c, o), Paid(o); }\n"
             "no action keeps anything, so each Place forgets all earlier rows of Order",
         ),
         (
-            "init Order('a');" + PAY.replace("{", "{ keep Order;") + "property p: AG atmost 1 c. Charge(c, _);",
+            "init Order('a');" + PAY.replace("{", "{ keep Order;") + ONCE,
             "no action keeps Charge, so Charge never has more than one row",
+        ),
+        ("init Order('a');" + PAY + "property p: AG atmost 2 c. Charge(c, _);", "no action keeps anything, so Charge"),
+        (
+            "action Place(fresh o) when true { keep *; add Order(o); }" + PAY.replace("{", "{ keep Order;") + ONCE,
+            "no action that adds to Charge keeps Charge, so Charge never has more than one row",
         ),
         (
             "action Place(fresh o) when true { add Order(o); }" + PAY.replace("{", "{ keep *;"),
@@ -145,9 +172,26 @@ def test_a_missing_keep(text, warning):
     assert found.startswith(warning)
 
 
+@pytest.mark.parametrize("claim", ["atmost 1 p. Pc(p, 'crit')", "!(Pc(1, 'crit') & Pc(2, 'crit'))"])
+def test_a_table_that_each_step_cuts_to_one_row(claim):
+    (found,) = warnings(f"""relation Pc(p, s); init Pc(1, 'idle'), Pc(2, 'idle');
+    action Enter(p) when Pc(p, 'idle') {{ add Pc(p, 'crit'); }}
+    action Leave(p) when Pc(p, 'crit') {{ add Pc(p, 'idle'); }} property p: AG {claim};""")
+    assert "Pc never has more than one row after the first step" in found
+
+
 @pytest.mark.parametrize(
     "text",
     [
+        "relation Cur(v); action Set(any v) when true { add Cur(v); } property p: AG atmost 1 v. Cur(v);",
+        """relation Light(c); key Light(c); action Set(c in {'r', 'g'}) when true { add Light(c); }
+        property p: AG forall a, b. Light(a) & Light(b) -> a = b; property q: AG !(Light('r') & Light('g'));""",
+        """relation Log(o), Msg(o); action Send(fresh o) when true { keep Log; add Msg(o); }
+        action Take(o) when Msg(o) { keep Log; add Log(o); } property p: AG atmost 1 o. Msg(o);""",
+        """relation Cart(u, i), User(u); action Login(any u) when true { add User(u); }
+        action Add(u, any i) when User(u) { keep *; add Cart(u, i); }""",
+        """relation Cart(i), Session(s); action Login(fresh s) when true { add Session(s); }
+        action Add(any i) when Session(_) { keep *; add Cart(i); }""",
         """relation Light(c); init Light('red');
         action Go() when Light('red') { add Light('green'); } action Reset() when true { add Light('red'); }
         property p: AG atmost 1 c. Light(c);""",
@@ -231,6 +275,40 @@ def test_constants_in_a_column_that_also_gets_other_values(staff, guest):
     action Staff({staff}) when !Owner(_) {{ keep *; add Owner(w); }}
     action Guest({guest}) when !Owner(_) {{ keep *; add Owner(w); }}
     property p: EF exists w. {staff} & !Blocked(w);"""
+    assert warnings(text) == []
+
+
+TAKEN = "relation Taken(s, by); action Take(s in 1..2, fresh c) when !Taken(s, _) { keep *; add Taken(s, c); }"
+TAGGED = INVOICES + "relation Tag(k); action Mark(k in {'low', 'high'}) when true { keep *; add Tag(k); }"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        TAKEN + "property p: AG forall s. s in 1..2 -> Taken(s, _);",
+        TAKEN + "action Close() when !exists s. s in 1..2 & !Taken(s, _) { keep *; }",
+        """relation Free(s); init Free(1), Free(2); action Take(s) when Free(s) { keep *; del Free(s); }
+        property p: AG forall s. s in 1..2 -> Free(s);""",
+        TAGGED + "property p: AG forall a. Invoice(_, _, a) -> atmost 1 k. Class(a, k);",
+        TAGGED + "property p: AG forall a, k. Invoice(_, _, a) & Class(a, k) -> Tag(k);",
+    ],
+)
+def test_a_quantifier_that_misses_constants_at_times(text):
+    (found,) = warnings(text)
+    assert "whenever no row holds the value" in found
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        TAKEN + "property p: AG !exists s. s in {'secret', 'key'};",
+        TAKEN + "relation Seat(s); init Seat(1), Seat(2); property p: EF forall s. s in 1..2 -> Taken(s, _);",
+        TAKEN + "relation Seat(s); init Seat(1), Seat(2); property p: AG forall s. s in 1..2 -> Seat(s);",
+        TAKEN + "property p: AG forall s. s in 1..2 -> EF !live(s);",
+        TAGGED + "property p: AG forall a, k. Invoice(_, _, a) & live(k) & Class(a, k) -> Tag(k);",
+    ],
+)
+def test_a_quantifier_that_means_the_live_constants(text):
     assert warnings(text) == []
 
 
