@@ -27,7 +27,7 @@ def compare(seed, folder, patch, tally):
     options |= {"limits": LIMITS, "encoding": "explicit"}
     found = dcds2smv.check(spec, backend="nusmv" if seed % 5 == 0 and find_nusmv() else "builtin", **options)
     assert_same_results(spec, expected, found, ("raise --max-", "CTL"), tally)
-    with_budgets(patch, first_partial_check=5 + seed % 40)
+    with_budgets(patch, first_partial_check=5 + seed % 40, small_system=(1, 100)[seed % 2])
     with_budgets(patch, first_round=3 + seed % 100)
     patch.setattr("dcds2smv.translator.abstraction.explorer._PIECE", 1 + seed % 7)
     found = dcds2smv.check(spec, backend="builtin", **options)

@@ -16,7 +16,17 @@ from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.formulas import is_temporal
 from dcds2smv.translator.language.source import NOWHERE, Span
 from dcds2smv.translator.planning.tracking import shape_of
-from dcds2smv.translator.propositional.formulas import Formula, Goal, Op, all_of, apply, implies, negate, subformulas
+from dcds2smv.translator.propositional.formulas import (
+    CONNECTIVES,
+    Formula,
+    Goal,
+    Op,
+    all_of,
+    apply,
+    implies,
+    negate,
+    subformulas,
+)
 from dcds2smv.translator.propositional.model import Model
 
 
@@ -43,13 +53,15 @@ def coverage_of(abstraction: Abstraction, holding: Sequence[Goal]) -> Job:
             yield model.size
             if _holds(model, where_read):
                 yield Coverage(
-                    false_premises=(FalsePremise(name, span, bool(everywhere and _holds(model, everywhere))),)
+                    false_premises=(FalsePremise(name, span, bool(everywhere and _holds(model, everywhere)), True),)
                 )
                 break
 
 
 def temporal_premises(goal: Goal) -> Iterator[TemporalPremise]:
     for premise, false, is_closed in _premises(goal.formula, lambda formula: formula, True):
+        if _has_implication(premise):
+            continue
         spans, never = _temporal_spans(premise), apply(Op.G if goal.linear else Op.AG, negate(premise))
         span = Span(min(each.start for each in spans), max(each.end for each in spans))
         yield TemporalPremise(
@@ -75,6 +87,11 @@ def _holds(model: Model, goal: Goal) -> bool:
         return holds_linear(model, goal.formula)
     answer = next(check_partial(model, [goal]))
     return answer is not None and answer.holds
+
+
+def _has_implication(formula: Formula) -> bool:
+    """Tells whether one stands outside its temporal operators, which a warning could mistake for the outer one."""
+    return formula.op is Op.IMPLIES or (formula.op in CONNECTIVES and any(map(_has_implication, formula.parts)))
 
 
 def _temporal_spans(formula: Formula) -> list[Span]:

@@ -63,14 +63,15 @@ class _Exploration:
         self._suspects: list[GoalLog] = []
         may_stop_early = request.backend in ("auto", "builtin") and not request.cross_check
         self._next_check = self._budgets.first_partial_check if may_stop_early and request.reduction != "none" else inf
-        self._labels_checked = 0
+        self._labels_checked, self._is_reduced = 0, False
         self.crowded_out: list[GoalLog] = []
         self._start(request.reduced(goals, exact=exact))
 
     def verdicts(self) -> Job:
         yield from self._search(self._budgets.small_system)
         if self._open() and not self._explorer.is_complete:
-            self._reduce_further(self._explorer.system.reduced)
+            if not self._is_reduced:
+                self._reduce_further(self._explorer.system.reduced)
             yield from self._search(inf)
         # Checking may go on past the time limit.
         yield 0
@@ -96,7 +97,8 @@ class _Exploration:
         self._pieces = self._explorer.search()
 
     def _reduce_further(self, reduced: Reduced) -> None:
-        """Starts again with the reductions for large systems, if they change anything."""
+        """Starts again with the reductions for large systems, if they change anything. The slice has none yet."""
+        self._is_reduced = True
         if self._request.clock.remaining() > 0:
             smaller = with_shared_layers(reduced if reduced.exact else with_scalarsets(reduced, _LEAST_GAIN))
             if smaller is not self._explorer.system.reduced:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from itertools import islice
 from pathlib import PurePath
 
+from dcds2smv.backends.process import CheckerFailure
 from dcds2smv.backends.z3.backend import NAME, Prover
 from dcds2smv.backends.z3.locate import absence, find_library
 from dcds2smv.backends.z3.session import Session
@@ -18,15 +19,18 @@ from dcds2smv.translator.firstorder.system import Clause
 from dcds2smv.translator.induction.encoding import Encoder
 from dcds2smv.translator.induction.monitoring import monitored_core, never_enabled
 from dcds2smv.translator.induction.wording import is_about_start, unproved_step
-from dcds2smv.translator.language.formulas import negation
+from dcds2smv.translator.language.formulas import atoms, negation
 from dcds2smv.translator.language.printer import as_written
 from dcds2smv.translator.language.syntax import Formula, Property, Spec
 from dcds2smv.translator.planning.premises import premises_of
 from dcds2smv.translator.planning.safety import Safety, safety_of
+from dcds2smv.translator.reduction.core import Core
 
 _NO_PROOF = "no proof was found"
 _ONLY_SAFETY = "for tables of any size, only safety (that something never happens) can be proved, and this asks more"
 _TOO_DEEP = "a formula is nested too deeply"
+# The clauses of other proofs can also mislead the search, so only so many properties with monitors share them.
+_MANY_PROPERTIES = 8
 _MOST_COVERED, _ACTIONS_OF_A_LARGE_SPEC = 60, 25
 
 
@@ -35,7 +39,7 @@ class InductiveEngine:
     """The prover, which makes about so many `guesses` for each property.
 
     With `hints`, the file's other invariants are the first guesses, and the slice is as wide as they need.
-    If it `retries`, it takes each plain invariant alone, in case the clauses of the others were in its way.
+    If it `retries`, it takes each property alone, in case the clauses of the others were in its way.
     `fired` gathers the actions that some sample has shown not to be idle.
     """
 
@@ -58,15 +62,25 @@ class InductiveEngine:
         assert library
         keep_all = self.hints and bool(self.request.reduced(goals, exact=True).why_whole)
         plain = [] if self.hints else [each for each in goals if _is_invariant(spec, each.statement)]
-        batches = [[each] for each in plain] if self.retries else [plain, *([x] for x in goals if x not in plain)]
-        attempts, session = list[_Attempt](), None
+        shares_lemmas = not (self.hints or self.retries) and len(goals) - len(plain) >= _MANY_PROPERTIES
+        batches = [plain, *([each] for each in goals if each not in plain)]
+        if self.retries:
+            batches = [[each] for each in goals]
+        attempts, session, lemmas = list[_Attempt](), None, dict[Formula, Core]()
         with ExitStack() as sessions:
             while batches:
                 if not (batch := [each for each in batches.pop(0) if each.needs_verdict]):
                     continue
                 try:
                     session = session or sessions.enter_context(Session(library))
-                    attempt = _Attempt(spec, [each.statement for each in batch], session, self.hints, keep_all)
+                    attempt = _Attempt(
+                        spec,
+                        [each.statement for each in batch],
+                        session,
+                        self.hints,
+                        keep_all,
+                        lemmas if shares_lemmas else {},
+                    )
                     attempts.append(attempt)
                     for goal in (each for each in batch if each.needs_verdict):
                         self.request.clock.report(f"proving {goal.name}")
@@ -76,7 +90,10 @@ class InductiveEngine:
                         is_no_news = self.retries and isinstance(outcome, Declined) and not outcome.trace
                         yield from [outcome] if outcome and not is_no_news else []
                 except (Error, RecursionError) as error:
-                    reason, session = reason_of(error) if isinstance(error, Error) else _TOO_DEEP, None
+                    reason = reason_of(error) if isinstance(error, Error) else _TOO_DEEP
+                    if isinstance(error, CheckerFailure):
+                        sessions.close()
+                        attempts, session = [], None
                     if len(batch) > 1:
                         batches += ([each] for each in batch if not each.obstacle(NAME))
                     else:
@@ -90,10 +107,19 @@ class InductiveEngine:
 
 
 class _Attempt:
-    """One search, whose samples and clauses serve each of its properties. Only a single one may have monitors."""
+    """One search, whose samples and clauses serve each of its properties. Only a single one may have monitors.
+
+    It starts from the `lemmas` of earlier proofs, each with its slice, and adds its own. They are proved again.
+    """
 
     def __init__(
-        self, spec: Spec, statements: Sequence[Property], session: Session, with_hints: bool, keep_all: bool
+        self,
+        spec: Spec,
+        statements: Sequence[Property],
+        session: Session,
+        with_hints: bool,
+        keep_all: bool,
+        lemmas: dict[Formula, Core],
     ) -> None:
         self._safety = {each.name: safety for each in statements if (safety := safety_of(spec, each))}
         self._statements = {each.name: each for each in statements}
@@ -108,7 +134,9 @@ class _Attempt:
         self._idle = {each.name: never_enabled(each) for each in core.actions[:_MOST_COVERED]}
         self._encoder = encoder = Encoder(core, list(self._idle.values()))
         self._prover = Prover(session, encoder.system)
-        first_guesses = core.cover_goals[len(goals) : len(goals) + len(hints)]
+        first_guesses = [*core.cover_goals[len(goals) : len(goals) + len(hints)]]
+        first_guesses += (lemma for lemma, origin in lemmas.items() if _means_the_same(lemma, origin, core))
+        self._lemmas, self._is_shared = lemmas, len(statements) > 1 or bool(lemmas)
         self._search = Strengthener(core, self._whole, encoder, self._prover, first_guesses)
         self.holding: list[str] = []
 
@@ -120,13 +148,14 @@ class _Attempt:
             script = self._prover.writer.proof(_header(self._core.spec, self._statements[name], safety), support)
             if self._includes(support, goals) and self._prover.confirms(script):
                 extra = (each.text for each in support if each not in search.goals and not is_about_start(each))
+                self._lemmas |= dict.fromkeys(search.lemmas(), self._core)
                 self.holding += [name] if safety.holds else []
                 return Decided(name, safety.holds, NAME, proof=Proof(tuple(dict.fromkeys(extra)), script))
         search.forget_goals()
         if search.refuted:
             return Declined(name, _NO_PROOF, Obstacle.REFUTED, NAME, trace=search.trace(numbers))
         step = search.counterexample and unproved_step(self._core, safety, self._encoder.system, *search.counterexample)
-        return Declined(name, _NO_PROOF, Obstacle.LARGE, NAME, unproved_step=step)
+        return Declined(name, _NO_PROOF, Obstacle.LARGE, NAME, unproved_step=step, was_shared=self._is_shared)
 
     def _includes(self, clauses: Iterable[Clause], goals: Sequence[Formula]) -> bool:
         """Tells whether the clauses include the goals, since the search is not trusted even with that."""
@@ -151,6 +180,12 @@ class _Attempt:
         if (support := (yield from self._search.search([claim], guesses))) is None:
             self._search.forget_goals()
         return support is not None and self._prover.confirms(self._prover.writer.proof((), support))
+
+
+def _means_the_same(formula: Formula, origin: Core, core: Core) -> bool:
+    """Tells whether the formula reads only the spec's relations, and both slices have the same columns of them."""
+    read = {atom.relation for atom in atoms(formula)}
+    return all(name in core.spec.relations and core.columns.get(name) == origin.columns[name] for name in read)
 
 
 def _is_invariant(spec: Spec, statement: Property) -> bool:

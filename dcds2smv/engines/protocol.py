@@ -94,6 +94,8 @@ class Declined:
     unproved_step: Witness | None = None
     advice: str = ""
     trace: GuidingTrace | None = None
+    # The search for a proof had the clauses of other properties.
+    was_shared: bool = False
 
 
 @dataclass(frozen=True)
@@ -111,6 +113,8 @@ class FalsePremise:
     property: str
     span: Span
     everywhere: bool = True
+    # The span covers just its temporal operators.
+    is_partial: bool = False
 
 
 @dataclass(frozen=True)

@@ -3,14 +3,18 @@
 Nothing here is trusted: what it finds counts only once the proof file has been checked.
 """
 
+import time
 from collections import Counter
 from collections.abc import Generator, Hashable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from dcds2smv.backends.z3.backend import Prover
 from dcds2smv.backends.z3.writer import Support
+from dcds2smv.engines.budgets import WORK_PER_SECOND
 from dcds2smv.translator.abstraction.guiding_traces import GuidingTrace
+from dcds2smv.translator.errors import LimitError
 from dcds2smv.translator.firstorder import terms as f
 from dcds2smv.translator.firstorder.structures import Structures
 from dcds2smv.translator.firstorder.system import Clause, Transition
@@ -77,16 +81,19 @@ class Strengthener:
         self.counterexample: Counterexample | None = None
         self.refuted = False
         for hint in hints:
-            self._add(hint, hint)
+            with suppress(LimitError):
+                self._add(hint, hint)
 
     def search(self, goals: Sequence[s.Formula], guesses: int) -> Generator[int, None, Support | None]:
         """Returns an inductive invariant with the goals, if about so many guesses find one. Yields its work."""
         samples, end = self._samples, (spent := self._spent()) + guesses
         self.goals, self.refuted, self.counterexample = [self._add(goal, goal) for goal in goals], False, None
+        resumed = time.monotonic()
         self._drop_refuted()
         while not self.refuted and self._spent() < end:
-            yield _WORK_PER_GUESS * (self._spent() - spent)
-            spent = self._spent()
+            # Z3's own count can be far too low, and its time is another process's, which the scheduler does not see.
+            yield max(_WORK_PER_GUESS * (self._spent() - spent), int((time.monotonic() - resumed) * WORK_PER_SECOND))
+            spent, resumed = self._spent(), time.monotonic()
             if not (obligation := next(self._obligations(), None)):
                 self._prune()
                 return {clause: self._guesses[clause].support for clause in self._needed()}
@@ -109,6 +116,10 @@ class Strengthener:
             if not (cti and self._look_closer(cti)) and not self._retreat(clause, bool(cti)):
                 return None
         return None
+
+    def lemmas(self) -> list[s.Formula]:
+        """Returns the clauses of the last proof."""
+        return [self._guesses[clause].formula for clause in self._needed()]
 
     def forget_goals(self) -> None:
         """Drops the goals of a search that failed, so that no later one rests on them."""

@@ -126,7 +126,9 @@ class _CoverGoals:
                 false.append(FalsePremise(premise.property, premise.written.span))
         for name, span, where_read, everywhere in self._unmet_premises:
             if all(each.property != name for each in false) and (yield from checker.holds(where_read)):
-                false.append(FalsePremise(name, span, bool(everywhere and (yield from checker.holds(everywhere)))))
+                false.append(
+                    FalsePremise(name, span, bool(everywhere and (yield from checker.holds(everywhere))), True)
+                )
         if self._goes_on and not (found := (yield from checker.shown(self._goes_on))).holds:
             deadlock = tuple(taken(self._symbolic, *step).action for step in pairwise(found.states))
         yield Coverage(frozenset(idle), tuple(false), deadlock, saw_all_states=bool(self._goes_on))

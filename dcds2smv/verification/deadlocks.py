@@ -53,10 +53,13 @@ def _goes_on(name: str, unless: s.Formula) -> s.Property:
 
 
 def _is_at_capacity(spec: s.Spec, refusal: Refusal, run: Witness) -> bool:
-    """Tells whether the constraint is a count, which the action has reached by running or by bringing values in."""
-    if not any(isinstance(node, s.AtLeast) for node in walk(refusal.constraint.formula)):
-        return False
-    return refusal.move.action in _actions(run) or bool(spec.actions[refusal.move.action].inputs)
+    """Tells whether the constraint is a bound above 1, or one that the action has reached or brings new values to."""
+    nodes = list(walk(refusal.constraint.formula))
+    counts = [node.count for node in nodes if isinstance(node, s.AtLeast)]
+    # Without a count, "at most two" says that of three values some are equal.
+    is_spelt_out = any(isinstance(x, s.Or) and sum(isinstance(part, s.Equal) for part in x.parts) > 2 for x in nodes)
+    has_filled = refusal.move.action in _actions(run) or bool(spec.actions[refusal.move.action].inputs)
+    return is_spelt_out or any(count > 2 or has_filled for count in counts)
 
 
 def _actions(run: Witness) -> tuple[str, ...]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from dcds2smv.engines.protocol import Coverage
 from dcds2smv.translator.language import syntax as s
-from dcds2smv.translator.language.formulas import conjuncts
+from dcds2smv.translator.language.formulas import conjuncts, free_variables
 from dcds2smv.translator.planning.safety import safety_of
 from dcds2smv.translator.semantics.interpreter import Move, violation
 from dcds2smv.translator.semantics.queries import Queries
@@ -42,10 +42,12 @@ def key_warnings(
 
 
 def _is_key(constraint: s.Constraint) -> bool:
-    """Tells whether it is a `key`, or says like one that some rows must agree."""
+    """Tells whether it is a `key`, or says like one that some rows must agree, or that each value has at most one."""
     body = constraint.formula
     while isinstance(body, s.Quantifier) and body.universal:
         body = body.body
+    if isinstance(body, s.Not) and isinstance(count := body.body, s.AtLeast):
+        return count.count == 2 and bool(free_variables(count))
     return bool(constraint.key_of) or (
         isinstance(body, s.Implies)
         and all(

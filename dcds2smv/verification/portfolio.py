@@ -27,14 +27,15 @@ class Entry(NamedTuple):
     """A row of the portfolio. Each of its jobs does `share` units of work for every unit of a round.
 
     A job is dropped once `start` is `NEVER` for all its goals. An engine that runs a process has a limit on its
-    jobs `at_once`.
+    jobs `at_once`. Waiting for that process is charged as work, divided by the `patience`.
     """
 
     name: str
     engine: Callable[[], Engine]
     start: Start
-    share: float | Callable[[GoalLog], float] = 1
+    share: float = 1
     at_once: float = inf
+    patience: Callable[[GoalLog], float] = lambda _: 1
 
 
 def portfolio(request: Request) -> list[Entry]:
@@ -51,12 +52,19 @@ def portfolio(request: Request) -> list[Entry]:
             Entry(x.name, partial(CheckerEngine, checkers, x), partial(when.its_turn, checkers, x.name), 1, few)
             for x in checkers.backends
         ),
-        Entry("BDD", partial(symbolic, budgets.quick_expansion), when.large, _share_of_nusmv, few),
+        Entry("BDD", partial(symbolic, budgets.quick_expansion), when.large, 1, few, _patience_with_bdds),
         Entry("small scopes", partial(scoped, budgets.small_scopes), when.too_large, 4),
         Entry("induction", partial(prover, budgets.guesses), when.worth_a_proof, 1 / 2, few),
         Entry("guided", partial(GuidedEngine, request, budgets.guided_search), when.refuted),
         Entry("larger scopes", partial(scoped, budgets.larger_scopes, thorough=True), when.still_too_large, 1 / 32),
-        Entry("larger BDD", partial(symbolic, budgets.full_expansion), when.too_large_to_explore, _share_of_nusmv, few),
+        Entry(
+            "larger BDD",
+            partial(symbolic, budgets.full_expansion),
+            when.too_large_to_explore,
+            1,
+            few,
+            _patience_with_bdds,
+        ),
         Entry("hints", partial(prover, budgets.guesses_with_hints, hints=True), when.unproved, 1 / 2, few),
         Entry("each alone", partial(prover, budgets.guesses, retries=True), when.unproved_together, 1 / 2, few),
         Entry("longest search", partial(scoped, budgets.longest_search, thorough=True), when.still_refuted, 1 / 2),
@@ -99,6 +107,8 @@ class _When:
 
     def too_large_to_explore(self, goal: GoalLog, peers: Sequence[GoalLog]) -> float:
         """A large expansion cannot pause, so it waits for the cheap engines. No run may pass `--max-states`."""
+        if "larger BDD" in goal.started:
+            return NOW
         is_untried = "BDD" not in goal.started or goal.obstacle("the symbolic encoding") is Obstacle.LARGE
         is_ruled_out = self._budgets.limits.max_states and goal.met(Obstacle.REFUTED)
         is_due = (
@@ -134,7 +144,11 @@ class _When:
         return NOW if is_due and goal.ended >= {"induction", "larger scopes"} else NEVER
 
     def unproved_together(self, goal: GoalLog, peers: Sequence[GoalLog]) -> float:
-        return self.unproved(goal, peers) if "hints" in goal.ended and len(peers) > 1 else NEVER
+        return (
+            self.unproved(goal, peers)
+            if "hints" in goal.ended and any(each.was_shared for each in goal.met(Obstacle.LARGE))
+            else NEVER
+        )
 
     def still_refuted(self, goal: GoalLog, peers: Sequence[GoalLog]) -> float:
         return self.refuted(goal, peers) if goal.ended >= {"guided", "larger scopes"} else NEVER
@@ -154,7 +168,7 @@ class _When:
         return head_start if obstacle in (None, Obstacle.UNSURE) and not goal.model else NEVER
 
 
-def _share_of_nusmv(goal: GoalLog) -> float:
+def _patience_with_bdds(goal: GoalLog) -> float:
     """NuSMV runs on between its turns. On a single core, waiting for it pays while the explorer is far from done."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return 8 if cores == 1 and goal.fan_out > _FAR_FROM_DONE else 1 / 64

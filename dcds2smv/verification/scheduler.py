@@ -32,10 +32,6 @@ class _Running:
     credit: float = 0
     has_answered: bool = False
 
-    @property
-    def share(self) -> float:
-        return self.entry.share(self.goals[0]) if callable(self.entry.share) else self.entry.share
-
 
 class Scheduler:
     """The scheduler. It tells `on_close` of each goal as soon as that is closed, and gathers the `coverage`."""
@@ -54,8 +50,9 @@ class Scheduler:
         try:
             while slices and self._clock.remaining() > 0 and self.work < most_work:
                 length = self._next_round(slices)
-                for goals in list(slices):
-                    if not self._round(goals, length):
+                for rank, goals in enumerate(list(slices), 1):
+                    # Earlier slices are smaller, and get more, so that a timeout costs few verdicts.
+                    if not self._round(goals, length / rank if self._now else length):
                         slices.remove(goals)
                         self._finish(goals, with_coverage)
                 self._now += length
@@ -78,7 +75,7 @@ class Scheduler:
         """Returns the length of the next round, which is long enough for some job to advance or to start."""
         budgets = self._budgets
         length = min(max(self._now / 8, budgets.shortest_round), budgets.longest_round)
-        if (wait := min((-each.credit / each.share for each in self._running), default=inf)) > length:
+        if (wait := min((-each.credit / each.entry.share for each in self._running), default=inf)) > length:
             starts = (self._start_of(entry, x, goals) for goals in slices for x in goals for entry in self._entries)
             length += max(0, min(wait, min(starts) - self._now))
         return length if self._now else budgets.first_round
@@ -94,7 +91,7 @@ class Scheduler:
             self._start(entry, goals)
             for running in [each for each in self._running if each.entry is entry and each.goals[0] in goals]:
                 if any(each.is_open and entry.start(each, goals) < NEVER for each in running.goals):
-                    running.credit = min(running.credit, 0) + running.share * length
+                    running.credit = min(running.credit, 0) + running.entry.share * length
                     self._guarded(running, self._advance, OVERRUN_SECONDS)
                 else:
                     self._end(running, keep=running.has_answered)
@@ -148,7 +145,7 @@ class Scheduler:
         while running.credit > 0 and self._clock.remaining() > 0 and running in self._running:
             started = time.thread_time()
             if (work := self._resume(running)) is None:
-                work = self._wait()
+                work = self._wait() / running.entry.patience(running.goals[0])
             # A job that counts less work than its time suggests is charged for the time, so that it starves no other.
             work = max(work, (time.thread_time() - started) * WORK_PER_SECOND)
             running.credit -= work
@@ -170,7 +167,9 @@ class Scheduler:
                 self.coverage.append(item)
             case Decided() | Declined() | Explored():
                 next(each for each in running.goals if each.name == item.name).record(running.engine.name, item)
-                running.has_answered |= isinstance(item, Decided) and not item.provisional
+                running.has_answered |= isinstance(item, Explored) or (
+                    isinstance(item, Decided) and not item.provisional
+                )
             case _:
                 assert_never(item)
         return 0

@@ -66,7 +66,7 @@ def without_repeats(found: Iterable[Vacuity]) -> tuple[Diagnostic, ...]:
 
 def _false_premise(spec: s.Spec, statement: s.Property, false: FalsePremise) -> Vacuity:
     """Says "never" only if that is so. The premise of a definition may be true for arguments that are not used."""
-    written = _premise_around(statement, false.span)
+    written = _premise_around(statement, false.span, outermost=false.is_partial)
     is_own = statement.formula.span.start <= false.span.start < statement.formula.span.end
     what = f"is false wherever {statement.name} reads it"
     if false.everywhere and written and is_own:
@@ -77,11 +77,11 @@ def _false_premise(spec: s.Spec, statement: s.Property, false: FalsePremise) -> 
     return Vacuity(Kind.FALSE_PREMISE, span, spec.source.warning(span, message, hint))
 
 
-def _premise_around(statement: s.Property, span: Span) -> s.Implies | None:
-    """Returns the innermost implication whose premise has the span in it."""
+def _premise_around(statement: s.Property, span: Span, *, outermost: bool = False) -> s.Implies | None:
+    """Returns the innermost, or else the outermost, implication whose premise has the span in it."""
     implications = (node for node in walk(statement.formula) if isinstance(node, s.Implies))
     around = [x for x in implications if x.left.span.start <= span.start and span.end <= x.left.span.end]
-    return min(around, key=lambda each: each.left.span.end - each.left.span.start, default=None)
+    return (max if outermost else min)(around, key=lambda each: each.left.span.end - each.left.span.start, default=None)
 
 
 def _parentheses(implication: s.Implies | None) -> str | None:

@@ -133,15 +133,17 @@ PAY = "action Pay(o, fresh c) when Order(o) { keep *; add Charge(c, o); }"
         (PAY + "key Charge(order); constraint atmost 2 o. Order(o);", True),
         (PAY + "constraint Charge(a, o) & Charge(b, o) -> a = b;", True),
         (PAY.replace("Order(o)", "Order(o) & !Charge(_, o)") + "key Charge(order);", False),
+        (PAY.replace("fresh c", "any c") + "key Charge(order);", True),
+        (PAY + "constraint forall o. atmost 1 c. Charge(c, o);", True),
         # A capacity, and a key that only narrows an input.
         (PAY + "constraint atmost 1 c. Charge(c, _);", False),
-        (PAY.replace("fresh c", "any c") + "key Charge(order);", False),
+        ("action Pay(any o, fresh c) when true { keep *; add Charge(c, o); } key Charge(order);", False),
     ],
 )
 def test_a_key_that_hides_a_bug(more, is_slip):
     report = dcds2smv.check(dcds2smv.loads(SHOP + more))
     found = [each.message for each in report.warnings if "holds only because" in each.message]
-    assert (report.verdict, len(found), all("Pay(#1, #3)" in each for each in found)) == ("holds", is_slip, True)
+    assert (report.verdict, len(found), all("Pay(#1, #" in each for each in found)) == ("holds", is_slip, True)
 
 
 LIGHT = """relation Light(c), Log(e); constraint atmost 1 c. Light(c); init Light('red');
@@ -199,6 +201,21 @@ def test_a_million_inputs_give_unknown_in_json():
     done = run("check", FAULTS / "slow" / "million_inputs.dcds", "--json")
     (result,) = json.loads(done.stdout)["properties"]
     assert (done.returncode, "--max-commitments" in result["reason"]) == (3, True)
+
+
+def test_a_restart_while_the_system_seems_small_keeps_its_symmetric_constants():
+    """One piece of work passes both the size of a small system and the first partial check."""
+    spec = dcds2smv.loads((FAULTS / "large" / "restart.dcds").read_text(encoding="utf-8"))
+    assert dcds2smv.check(spec, backend="builtin")["never"].verdict == "fails"
+
+
+def test_a_premise_that_has_an_implication_does_not_blame_that_one():
+    system = "relation P(x), Q(x); init P('a'); action T() when true { keep *; } action U() when false { add Q('b'); }"
+    for inner in ("Q('b')", "false"):
+        report = dcds2smv.check(dcds2smv.loads(f"{system} property q: AG (((EX P('a')) -> {inner}) -> P('a'));"))
+        assert not any(
+            each.excerpt.count("^") <= len("(EX P('a'))") for each in report.warnings if "premise" in each.message
+        )
 
 
 def test_a_known_verdict_does_not_wait_for_an_open_one(saved, tmp_path):

@@ -180,7 +180,7 @@ def test_a_proof_does_not_wait_for_a_nusmv_that_stalls(tmp_path):
 @pytest.mark.parametrize(("cores", "fan_out", "waits"), [(2, 9, False), (1, 1.5, False), (1, 9, True)])
 def test_nusmv_is_waited_for_only_if_the_explorer_is_far_from_done_on_a_shared_core(cores, fan_out, waits, monkeypatch):
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: set(range(cores)), raising=False)
-    assert (portfolio._share_of_nusmv(SimpleNamespace(fan_out=fan_out)) > 1) == waits
+    assert (portfolio._patience_with_bdds(SimpleNamespace(fan_out=fan_out)) > 1) == waits
 
 
 def test_on_one_core_the_explorer_still_overtakes_a_nusmv_that_stalls(monkeypatch, tmp_path):

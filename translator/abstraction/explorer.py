@@ -24,7 +24,7 @@ _FIRST_PROBE = 8_000
 # A search pauses after so much work, and within one state after so many changes.
 _PIECE, _CHANGES_IN_A_PIECE = 1_000, 128
 _PROBE_STARTS = 20
-_ACTIONS_IN_A_UNIT = 16
+_ACTIONS_IN_A_UNIT, _VALUES_IN_A_UNIT = 16, 4
 _DEFAULT_BITS_IN_STATES = 2**32
 
 
@@ -290,6 +290,7 @@ class Explorer:
 
     def _probe(self, patience: int) -> Iterator[None]:
         def is_allowed(state: State) -> bool:
+            self._other_work += self._space.value_count(state) // _VALUES_IN_A_UNIT
             return self.system.is_legal(view := self._space.view(state)) and self._is_in_scope(view)
 
         if self._most_values <= self._probed_values:

@@ -8,7 +8,7 @@ from typing import TypeAlias
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.constant_flow import Column, ConstantFlow
 from dcds2smv.translator.language.contents import closed_formulas, produced_by
-from dcds2smv.translator.language.formulas import atoms, bound_by, children, conjuncts, terms_of, variables_in, walk
+from dcds2smv.translator.language.formulas import bound_by, children, conjuncts, terms_of, variables_in, walk
 from dcds2smv.translator.language.numerals import NUMERAL
 from dcds2smv.translator.language.printer import quote, some_of
 from dcds2smv.translator.language.source import Diagnostic, Span
@@ -42,9 +42,7 @@ def impossible_constants(spec: s.Spec, flow: ConstantFlow) -> Iterator[Diagnosti
     for lookup in _lookups(spec):
         by_place[lookup.constant.span, lookup.constant.text].append(lookup)
     impossible = 0
-    atoms_in_claim: dict[int, int] = {}
-    for claim in (claim for each in spec.properties.values() for claim in _claims(each.formula, True)):
-        atoms_in_claim |= dict.fromkeys(map(id, walk(claim)), len(list(atoms(claim))))
+    in_properties = {id(node) for each in spec.properties.values() for node in walk(each.formula)}
     for (span, text), lookups in by_place.items():
         columns = sorted({column for lookup in lookups for column in lookup.columns})
         if any((*column, lookups[0].constant) in plain or flow.may_hold(column, text) for column in columns):
@@ -55,10 +53,9 @@ def impossible_constants(spec: s.Spec, flow: ConstantFlow) -> Iterator[Diagnosti
         if (impossible := impossible + 1) > _MOST_JUDGED:
             return
         within, possible = lookups[0].within, flow.constants_in(columns)
-        is_known = bool(flow.stored_in(text))
-        # A property may well say that a constant is out of reach, as `AG !State('error')` does.
-        is_claim = id(within) in atoms_in_claim and (is_known or atoms_in_claim[id(within)] == 1)
-        hint = _near_spelling(text, possible, is_claim=is_claim, is_known=is_known)
+        # A property may well say that a value which is stored elsewhere never gets here.
+        is_claim = id(within) in in_properties and bool(flow.stored_in(text))
+        hint = _near_spelling(text, possible, is_claim=is_claim)
         hint = hint or _other_column(spec, flow, text, within, possible)
         if hint := hint or (None if is_claim else _only_possible(within, possible, tables)):
             yield spec.source.warning(span, f"{quote(text)} can never be {_places(spec, columns)}", hint)
@@ -79,22 +76,9 @@ def respelt_constants(spec: s.Spec, flow: ConstantFlow) -> Iterator[Diagnostic]:
                 alike.clear()
 
 
-def _claims(formula: s.Formula, positive: bool) -> Iterator[s.Formula]:
-    """Yields the conjuncts of a property, also from beneath its quantifiers and its operators with one operand."""
-    for part in conjuncts(formula, positive):
-        node, sign = (part.body, False) if isinstance(part, s.Not) else (part, True)
-        if isinstance(node, s.Quantifier | s.Temporal) and len(children(node)) == 1:
-            yield from _claims(children(node)[0], sign)
-        else:
-            yield node
-
-
-def _near_spelling(text: str, possible: list[str], *, is_claim: bool, is_known: bool) -> str | None:
-    if is_claim and is_known:
+def _near_spelling(text: str, possible: list[str], *, is_claim: bool) -> str | None:
+    if is_claim:
         possible = [each for each in possible if plain_spelling(each) == plain_spelling(text)]
-    elif is_claim:
-        # 'user3' is no misspelling of 'user1'.
-        possible = [each for each in possible if each.translate(_NO_DIGITS) != text.translate(_NO_DIGITS)]
     near = closest(text, sorted(possible, key=lambda each: each[:2].lower() != text[:2].lower()))
     # Two swapped letters are too much of a short word for `closest`.
     near = near or next((each for each in possible if len(each) == 3 and sorted(each) == sorted(text)), None)

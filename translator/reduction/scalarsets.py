@@ -10,6 +10,7 @@ from dataclasses import replace
 from math import factorial, prod
 
 from dcds2smv.translator.canonical import Code, canonical_form, components, equitable_colours
+from dcds2smv.translator.errors import InternalError
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.numerals import is_number
 from dcds2smv.translator.reduction.core import Scalarset, ground_row
@@ -23,6 +24,8 @@ _MOST_FACTS = 2000
 def with_scalarsets(reduced: Reduced, least_gain: int) -> Reduced:
     """Declares the symmetric constants, provided that they can be permuted in at least `least_gain` ways."""
     core = reduced.core
+    if core.scalarsets:
+        raise InternalError("symmetric constants were looked for twice")
     if reduced.reduction != "full" or not 1 < len(core.initial) <= _MOST_FACTS:
         return reduced
     groups = _alike(reduced)
@@ -53,6 +56,8 @@ def with_scalarsets(reduced: Reduced, least_gain: int) -> Reduced:
 def _alike(reduced: Reduced) -> list[list[set[tuple[int, str]]]]:
     """Returns groups of isomorphic pieces of the initial database, each as its constants with their sorts."""
     core = reduced.core
+    if core.scalarsets:
+        raise InternalError("symmetric constants were looked for twice")
     mentioned = {text for _, text in unify(replace(core, initial=())).meetings}
     sort_of = {column: number for number, sort in enumerate(reduced.sorts) for column in sort.columns}
     values: dict[tuple[int, str], int] = {}

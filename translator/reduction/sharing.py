@@ -6,6 +6,7 @@ The shared layer is entered under any of their guards, and each property asks th
 from collections.abc import Hashable
 from dataclasses import replace
 
+from dcds2smv.translator.errors import InternalError
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.formulas import conjunction, exists, free_variables
 from dcds2smv.translator.language.printer import show_formula
@@ -18,6 +19,8 @@ from dcds2smv.translator.reduction.reduce import Reduced
 
 def with_shared_layers(reduced: Reduced) -> Reduced:
     core, plan = reduced.core, reduced.plan
+    if plan.aliases:
+        raise InternalError("layers were shared twice")
     hosts, owners = _hosts(reduced)
     if not hosts:
         return reduced

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from itertools import islice
 from typing import NamedTuple
 
 from dcds2smv.translator.errors import LimitError
@@ -49,11 +50,17 @@ def refusals(spec: s.Spec, state: State, only: Move | None = None) -> Iterator[R
             choices.setdefault(_without_inputs(action, move), []).append(move)
         for moves in [[only, *choices.get(_without_inputs(action, only), ())]] if only else choices.values():
             with suppress(LimitError):
-                if all(Outcomes(spec, state, move).accepted({}, _TRIES) is None for move in moves):
+                if not any(_changes_something(spec, state, move) for move in moves):
                     answers = Outcomes(unconstrained, state, moves[0]).accepted({}, _TRIES) or {}
                     after = Queries(interpreter.step(unconstrained, state, moves[0], answers).database, spec.constants)
                     broken = (x for x in spec.constraints if interpreter.violation(spec, x, after) is not None)
-                    yield Refusal(moves[0], next(broken))
+                    yield from (Refusal(moves[0], each) for each in islice(broken, 1))
+
+
+def _changes_something(spec: s.Spec, state: State, move: Move) -> bool:
+    """Tells whether the move has an outcome. Adding the very row that is there is no way round a key."""
+    answers = Outcomes(spec, state, move).accepted({}, _TRIES)
+    return answers is not None and bool(answers or interpreter.step(spec, state, move, answers) != state)
 
 
 def _without_inputs(action: s.Action, move: Move) -> Row:

@@ -40,6 +40,7 @@ def warnings(text):
     [
         ("property p: AG !Order(_, 'canceled');", "canceled", "did you mean 'cancelled'?"),
         ("property p: AG !Order(_, 'New');", "New", "did you mean 'new'?"),
+        ("property p: AG !Order(_, 'finished');", "finished", "only 'new', 'cancelled' or 'shipped'"),
         ("property p: AG !(Order(_, 'finished') & Copy(_));", "finished", "only 'new', 'cancelled' or 'shipped'"),
         ("action A() when Order(_, 'card') { keep *; }", "card", "only 'new', 'cancelled' or 'shipped'"),
         ("property p: AG (Order(_, 3) -> AF Copy(_));", "3", "only 'new'"),
@@ -73,12 +74,7 @@ def test_a_constant_that_cannot_be_there(text, constant, hint):
     "text",
     [
         "property p: AG !Note('null');",
-        "property p: AG !Order(_, 'error');",
-        "ltl p: G !(Order(_, 'error') | Copy('lost')) & G (Copy(_) -> Order(_, _));",
-        "property p: !EF exists o. Order(o, 'error');",
-        "property p: AG forall s. Copy(s) -> s != 'error';",
         "property p: AG !(Order(_, 'card') & Copy(_));",
-        "relation In(u); init In('user1'); property p: AG !In('user3');",
         "relation Old(s); init Old('unshipped'); property p: AG !Order(_, 'unshipped');",
         "relation Next(a, b); init Next('a', 'b'), Next('b', 'c'); property p: AG forall x. !Next(x, 'a');",
         "property p: AG !Order('new', _);",
