@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
-from dcds2smv.backends.process import CheckerFailure, excerpt
+from dcds2smv.backends.process import CheckerFailure, Waiting, excerpt
 from dcds2smv.backends.z3.models import structure_of
 from dcds2smv.backends.z3.session import Session
 from dcds2smv.backends.z3.writer import SmtWriter
@@ -36,8 +36,8 @@ class Prover:
         self._step = cache(lambda step: "".join(self.writer.step(step)))
         self.work = 0
 
-    def keeps(self, step: Transition, clause: Clause, assumed: Sequence[Clause]) -> Reply:
-        verdict, evidence = self._check(query := self._query(step, clause, assumed))
+    def keeps(self, step: Transition, clause: Clause, assumed: Sequence[Clause]) -> Waiting[Reply]:
+        verdict, evidence = yield from self._check(query := self._query(step, clause, assumed))
         if verdict == "unsat":
             return Reply(_core(evidence, assumed))
         found = self._structure(verdict, evidence, step)
@@ -45,14 +45,14 @@ class Prover:
         for size in _SMALL_SIZES:
             if found and sum(map(len, found.tables.values())) <= _MANY_ROWS:
                 break
-            verdict, evidence = self._check(self._at_most(size) + query)
+            verdict, evidence = yield from self._check(self._at_most(size) + query)
             if smaller := self._structure(verdict, evidence, step):
                 return Reply(None, smaller)
         return Reply(None, found)
 
-    def support(self, step: Transition, clause: Clause, assumed: Sequence[Clause]) -> list[Clause] | None:
+    def support(self, step: Transition, clause: Clause, assumed: Sequence[Clause]) -> Waiting[list[Clause] | None]:
         """Asks as `keeps` does, for when a counterexample is of no use."""
-        verdict, evidence = self._check(self._query(step, clause, assumed), with_model=False)
+        verdict, evidence = yield from self._check(self._query(step, clause, assumed), with_model=False)
         return _core(evidence, assumed) if verdict == "unsat" else None
 
     def confirms(self, script: str) -> bool:
@@ -68,11 +68,15 @@ class Prover:
         named = (f"(assert (! {self._text(each.formula)} :named a{number}))" for number, each in enumerate(assumed))
         return f"{''.join(named)}{self._step(step)}(assert (not {self._text(clause.formula, step, to_deny=True)}))"
 
-    def _check(self, query: str, *, with_model: bool = True) -> tuple[str, str]:
-        if self._session.subject is not self:
-            self._session.ask("".join([_OPTIONS, *self.writer.vocabulary(), *self.writer.constraints()]))
-            self._session.subject = self
-        reply = self._session.ask(f"(push 1){query}(get-info :rlimit)(check-sat)(get-info :rlimit)")
+    def _check(self, query: str, *, with_model: bool = True) -> Waiting[tuple[str, str]]:
+        # If this check is given up half way, Z3 must be told everything again.
+        subject, self._session.subject = self._session.subject, None
+        if subject is not self:
+            yield from self._session.reply_to(
+                "".join([_OPTIONS, *self.writer.vocabulary(), *self.writer.constraints()])
+            )
+        reply = yield from self._session.reply_to(f"(push 1){query}(get-info :rlimit)(check-sat)(get-info :rlimit)")
+        self._session.subject = self
         if len(counts := re.findall(r"\d+", reply)) != 2:
             raise CheckerFailure(f"Z3 gave a reply that makes no sense: {excerpt(reply)}")
         before, after = map(int, counts)

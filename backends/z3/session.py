@@ -3,15 +3,16 @@
 import subprocess
 import sys
 import threading
+import time
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import Self
 
-from dcds2smv.backends.process import CheckerFailure, excerpt, kill_family
+from dcds2smv.backends.process import CheckerFailure, Waiting, excerpt, kill_family, wait
 from dcds2smv.backends.reaper import group_reaper
 
-_POLL_SECONDS = 0.05
+_PROMPT_SECONDS = 0.05
 # Each query has a budget of its own, so this ends only a hang.
 _PATIENCE_SECONDS = 60.0
 
@@ -34,8 +35,9 @@ class Session:
             raise CheckerFailure(f"cannot start Z3: {error.strerror or error}") from error
         reap(self._process.pid)
         self.subject: object = None
-        self._requests: SimpleQueue[bytes] = SimpleQueue()
-        self._replies: SimpleQueue[str | CheckerFailure] = SimpleQueue()
+        # Each request has a queue for its reply, so that the reply to one that was given up reaches no other.
+        self._requests: SimpleQueue[tuple[bytes, SimpleQueue[str]] | None] = SimpleQueue()
+        self._failure: CheckerFailure | None = None
         threading.Thread(target=self._converse, daemon=True).start()
 
     def __enter__(self) -> Self:
@@ -44,21 +46,28 @@ class Session:
     def __exit__(self, *_: object) -> None:
         kill_family(self._process)
         self._reaper.close()
-        self._requests.put(b"")
+        self._requests.put(None)
 
     def ask(self, commands: str) -> str:
-        self._requests.put(commands.encode("utf-8", "replace"))
-        if isinstance(reply := self._reply(), CheckerFailure):
-            raise reply
+        return wait(self.reply_to(commands))
+
+    def reply_to(self, commands: str) -> Waiting[str]:
+        """Returns the reply. It yields only while Z3 is slow, since most replies take less than a turn would."""
+        replies, end = SimpleQueue[str](), time.monotonic() + _PATIENCE_SECONDS
+        self._requests.put((commands.encode("utf-8", "replace"), replies))
+        reply, seconds = None, _PROMPT_SECONDS
+        while reply is None:
+            failure = self._failure
+            try:
+                reply = replies.get(timeout=seconds)
+            except Empty:
+                if failure or time.monotonic() > end:
+                    raise failure or CheckerFailure(f"Z3 did not answer within {_PATIENCE_SECONDS:g} s") from None
+                seconds = 0
+                yield
         if "(error " in reply:
             raise CheckerFailure(f"Z3 reports {excerpt(reply[reply.index('(error ') :].partition(chr(10))[0])}")
         return reply
-
-    def _reply(self) -> str | CheckerFailure:
-        for _ in range(round(_PATIENCE_SECONDS / _POLL_SECONDS)):
-            with suppress(Empty):
-                return self._replies.get(timeout=_POLL_SECONDS)
-        return CheckerFailure(f"Z3 did not answer within {_PATIENCE_SECONDS:g} s")
 
     def _converse(self) -> None:
         """Talks to Z3 in a thread, since a pipe may block and a time limit cannot break into that."""
@@ -68,9 +77,10 @@ class Session:
         assert errors
         with errors:
             with suppress(OSError, ValueError), requests, replies:
-                while request := self._requests.get():
+                while item := self._requests.get():
+                    request, answers = item
                     requests.write(b"%d\n%b" % (len(request), request))
                     requests.flush()
-                    self._replies.put(replies.read(int(replies.readline())).decode("utf-8", "replace"))
+                    answers.put(replies.read(int(replies.readline())).decode("utf-8", "replace"))
             last_words = excerpt(errors.read().decode("utf-8", "replace"))
-        self._replies.put(CheckerFailure("Z3 ended without an answer" + (f": {last_words}" if last_words else "")))
+        self._failure = CheckerFailure("Z3 ended without an answer" + (f": {last_words}" if last_words else ""))

@@ -11,7 +11,7 @@ from dcds2smv.api.results import PropertyResult
 from dcds2smv.commands import console
 from dcds2smv.reports.text import result_text
 
-_PATIENCE_SECONDS = 2.0
+_PATIENCE_SECONDS = 3.0
 
 
 class VerdictPrinter:

@@ -1,5 +1,6 @@
 """The engine that enumerates the states. It hands a complete model to the checkers, and checks a partial one itself."""
 
+import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from math import inf
@@ -24,6 +25,8 @@ from dcds2smv.translator.reduction.sharing import with_shared_layers
 
 # Renaming values costs more than flipping the bits of constants, so it must save this many states for each.
 _LEAST_GAIN = 6
+# A search that counts less work in a second is checked by its time.
+_SLOW_WORK = 30_000
 
 
 @dataclass(frozen=True)
@@ -63,7 +66,7 @@ class _Exploration:
         self._suspects: list[GoalLog] = []
         may_stop_early = request.backend in ("auto", "builtin") and not request.cross_check
         self._next_check = self._budgets.first_partial_check if may_stop_early and request.reduction != "none" else inf
-        self._labels_checked, self._is_reduced = 0, False
+        self._labels_checked, self._seconds, self._is_reduced = 0, 0.0, False
         self.crowded_out: list[GoalLog] = []
         self._start(request.reduced(goals, exact=exact))
 
@@ -106,7 +109,11 @@ class _Exploration:
             self._explorer.go_by_components()
 
     def _search(self, budget: float) -> Job:
-        while self._explorer.work < budget and self._open() and (work := next(self._pieces, None)) is not None:
+        while self._explorer.work < budget and self._open():
+            started = time.thread_time()
+            if (work := next(self._pieces, None)) is None:
+                return
+            self._seconds += time.thread_time() - started
             for log in self._logs.values():
                 log.fan_out = self._explorer.fan_out
             yield from self._check_part()
@@ -118,7 +125,10 @@ class _Exploration:
         While the system may be small, that verdict is provisional, since NuSMV is to have the word on small ones.
         """
         explorer, logs = self._explorer, self._open()
-        is_due, is_early = explorer.work >= self._next_check, self._next_check == self._budgets.first_partial_check
+        is_due, is_early = (
+            max(explorer.work, self._seconds * _SLOW_WORK) >= self._next_check,
+            self._next_check == self._budgets.first_partial_check,
+        )
         if (
             explorer.is_complete
             or self._next_check == inf

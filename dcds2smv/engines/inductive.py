@@ -140,7 +140,7 @@ class _Attempt:
         self._search = Strengthener(core, self._whole, encoder, self._prover, first_guesses)
         self.holding: list[str] = []
 
-    def prove(self, name: str, guesses: int) -> Generator[int, None, Decided | Declined]:
+    def prove(self, name: str, guesses: int) -> Generator[int | None, None, Decided | Declined]:
         search, safety = self._search, self._safety[name]
         numbers = [number for number, owner in enumerate(self._owners) if owner == name]
         goals = [self._core.cover_goals[number] for number in numbers]
@@ -176,7 +176,7 @@ class _Attempt:
             elif self._search.refuted:
                 fired.add(name)
 
-    def _is_invariant(self, claim: Formula, guesses: int) -> Generator[int, None, bool]:
+    def _is_invariant(self, claim: Formula, guesses: int) -> Generator[int | None, None, bool]:
         if (support := (yield from self._search.search([claim], guesses))) is None:
             self._search.forget_goals()
         return support is not None and self._prover.confirms(self._prover.writer.proof((), support))

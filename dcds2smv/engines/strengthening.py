@@ -3,16 +3,15 @@
 Nothing here is trusted: what it finds counts only once the proof file has been checked.
 """
 
-import time
 from collections import Counter
 from collections.abc import Generator, Hashable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from dcds2smv.backends.process import Waiting
 from dcds2smv.backends.z3.backend import Prover
 from dcds2smv.backends.z3.writer import Support
-from dcds2smv.engines.budgets import WORK_PER_SECOND
 from dcds2smv.translator.abstraction.guiding_traces import GuidingTrace
 from dcds2smv.translator.errors import LimitError
 from dcds2smv.translator.firstorder import terms as f
@@ -84,22 +83,20 @@ class Strengthener:
             with suppress(LimitError):
                 self._add(hint, hint)
 
-    def search(self, goals: Sequence[s.Formula], guesses: int) -> Generator[int, None, Support | None]:
+    def search(self, goals: Sequence[s.Formula], guesses: int) -> Generator[int | None, None, Support | None]:
         """Returns an inductive invariant with the goals, if about so many guesses find one. Yields its work."""
         samples, end = self._samples, (spent := self._spent()) + guesses
         self.goals, self.refuted, self.counterexample = [self._add(goal, goal) for goal in goals], False, None
-        resumed = time.monotonic()
         self._drop_refuted()
         while not self.refuted and self._spent() < end:
-            # Z3's own count can be far too low, and its time is another process's, which the scheduler does not see.
-            yield max(_WORK_PER_GUESS * (self._spent() - spent), int((time.monotonic() - resumed) * WORK_PER_SECOND))
-            spent, resumed = self._spent(), time.monotonic()
+            yield _WORK_PER_GUESS * (self._spent() - spent)
+            spent = self._spent()
             if not (obligation := next(self._obligations(), None)):
-                self._prune()
+                yield from self._prune()
                 return {clause: self._guesses[clause].support for clause in self._needed()}
             clause, step = obligation
             assumed = list(self._guesses)
-            support, model = self._prover.keeps(step, clause, assumed)
+            support, model = yield from self._prover.keeps(step, clause, assumed)
             if support is not None:
                 self._guesses[clause].support[step] = support
                 continue
@@ -132,7 +129,7 @@ class Strengthener:
         kept = samples.truth(f.all_of(goal.formula for goal in self.goals))
         return self._samples.trace_to(samples.everyone ^ kept, claims)
 
-    def _prune(self) -> None:
+    def _prune(self) -> Waiting[None]:
         """Does without each clause in turn, the longest first, if the others are enough."""
         spares = (each for each in self._needed()[len(self.goals) :] if self._pruning_tries[each] < _PRUNING_TRIES)
         for spare in sorted(spares, key=lambda clause: -len(clause.text))[:_MOST_PRUNED]:
@@ -142,7 +139,7 @@ class Strengthener:
                 (each, step) for each in rest for step, used in self._guesses[each].support.items() if spare in used
             ]
             for clause, step in uses:
-                if (support := self._prover.support(step, clause, rest)) is None:
+                if (support := (yield from self._prover.support(step, clause, rest))) is None:
                     break
                 self._guesses[clause].support[step] = support
 

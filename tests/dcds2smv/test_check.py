@@ -13,6 +13,7 @@ import pytest
 
 import dcds2smv
 from dcds2smv.backends.builtin.backend import BuiltinBackend
+from dcds2smv.backends.mcrl2.backend import Mcrl2Backend
 from dcds2smv.backends.protocol import Answer
 from dcds2smv.engines import checkers
 from support.command import COMMAND, run, script
@@ -60,7 +61,10 @@ def test_bad_usage_names_its_cause(arguments, cause):
 def test_auto_prefers_nusmv_and_needs_no_checker(tmp_path):
     arguments = ("check", case("state_bounded"), "--json")
     found = results(run(*arguments))
-    assert (found["never_both"]["backend"], found["a_infinitely_often_on_some_run"]["backend"]) == ("nusmv", "builtin")
+    assert (found["never_both"]["backend"], found["a_infinitely_often_on_some_run"]["backend"]) == (
+        "nusmv",
+        "builtin" if Mcrl2Backend().absence() else "mcrl2",
+    )
     bare = {"PATH": "", "XDG_CACHE_HOME": str(tmp_path), "HOME": str(tmp_path)}
     alone = results(run(*arguments, env=bare))
     assert {name: (each["backend"], each["verdict"]) for name, each in alone.items()} == {

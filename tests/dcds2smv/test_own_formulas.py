@@ -224,7 +224,7 @@ def random_formula(random, linear, depth):
     ("kind", "encoding"),
     [*((kind, "explicit") for kind in KINDS), *((kind, "symbolic") for kind in ("layers", "weak", "unused fairness"))],
 )
-@each_batch(range(12))
+@each_batch(range(12), 40)
 def test_a_verdict_is_the_specs_or_none(seeds, kind, encoding, tmp_path):
     """`check` judges the same formula as a property of the spec."""
     tally, prefix = Counter(), "p" if encoding == "explicit" else "has"

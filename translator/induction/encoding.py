@@ -27,7 +27,7 @@ Scope: TypeAlias = Mapping[str, f.Variable]
 
 # To count, a formula names each value. A higher count is replaced by a weaker claim.
 _FEW, _MOST_COUNTED = 3, 8
-_MOST_FACTS = 3000
+_MOST_FACTS = 10_000
 # The order among the constants of a sort has a row for each pair of them.
 _MOST_ORDERED = 500
 _MOST_NODES = 200_000

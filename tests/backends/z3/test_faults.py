@@ -145,6 +145,15 @@ def test_a_library_that_does_not_load(monkeypatch, saved):
     assert "pip install z3-solver" in proving(TRUE)["reason"]
 
 
+def test_the_reply_to_a_request_that_was_given_up_reaches_no_other(monkeypatch):
+    monkeypatch.setattr("dcds2smv.backends.z3.session._PROMPT_SECONDS", 0)
+    with Session(find_library()) as session:
+        given_up = session.reply_to("(assert false)(check-sat)")
+        next(given_up)
+        given_up.close()
+        assert session.ask("(reset)(check-sat)").split() == ["sat"]
+
+
 def test_a_tampered_proof_is_refused():
     spec = dcds2smv.loads(TRUE)
     proof = dcds2smv.check(spec, backend="z3")["p"].proof.script
