@@ -50,9 +50,9 @@ class Clock:
     def late(self) -> str:
         return f"the time limit of {self.timeout or 0:g} s ran out; raise --timeout"
 
-    def check(self) -> None:
+    def check(self, *, memory: bool = True) -> None:
         """Raises `LimitError` if time or memory has run out. Long work calls it wherever it can stop cleanly."""
-        if error := OutOfTime(self.late) if self.remaining() <= 0 else self.memory_error():
+        if error := OutOfTime(self.late) if self.remaining() <= 0 else self.memory_error() if memory else None:
             raise error
 
     def memory_error(self, slack: float = 1, *, of_checkers: bool = False) -> LimitError | None:

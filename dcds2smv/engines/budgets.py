@@ -48,6 +48,8 @@ class Budgets:
     full_expansion: int = 10_000_000
     # A checker counts no work. After its turn the next one starts too, and a symbolic one is given up in the end.
     checker_turn_seconds: float = 2
+    # Verdicts and warnings share one session of NuSMV, which reads a model slowly, unless that takes longer.
+    shared_session_seconds: float = 30
     symbolic_seconds: float = 1800
     symbolic_seconds_with_max_states: float = 60
 

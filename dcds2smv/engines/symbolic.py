@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 from dcds2smv.backends.nusmv.backend import NuSMVBackend
 from dcds2smv.backends.nusmv.symbolic_checker import SymbolicChecker
@@ -82,6 +82,11 @@ class SymbolicEngine:
         cover = _CoverGoals(symbolic, [x._replace(where_read=a, everywhere=x.everywhere and b) for x, a, b in pairs])
         checker = SymbolicChecker(self._backend.nusmv(), SymbolicSmv(cover.model, (), 1))
         self.request.clock.report(f"running NuSMV on {len(symbolic.model.layout):,} variables")
+        end = self.request.clock.elapsed() + min(
+            self.request.budgets.shared_session_seconds, self.request.clock.remaining() / 2
+        )
+        with closing(until_decided(logs, checker.prepare([*goals, *cover.questions]))) as session:
+            yield from takewhile(lambda _: not cover.questions or self.request.clock.elapsed() < end, session)
         yield from until_decided(logs, checker.prepare(goals))
         for goal, log in zip(goals, logs, strict=True):
             if shown := (yield from until_decided([log], checker.shown(goal))):
@@ -111,10 +116,11 @@ class _CoverGoals:
         self._unmet_premises = unmet_premises
         minded = any(minds_deadlocks(reduced.core.spec, statement) for statement in reduced.properties)
         self._goes_on = _always(p.apply(Op.EX, p.TRUE)) if minded else None
+        temporal = (goal for each in unmet_premises for goal in (each.where_read, each.everywhere))
+        self.questions = [*self._never.values(), *filter(None, [*temporal, self._goes_on])]
 
     def coverage(self, checker: SymbolicChecker) -> Job:
-        temporal = (goal for each in self._unmet_premises for goal in (each.where_read, each.everywhere))
-        yield from checker.prepare([*self._never.values(), *filter(None, [*temporal, self._goes_on])])
+        yield from checker.prepare(self.questions)
         idle, false, deadlock = set[str](), list[FalsePremise](), None
         for key, goal in self._never.items():
             if not (yield from checker.holds(goal)):

@@ -93,6 +93,15 @@ def test_the_explorer_overtakes_a_nusmv_that_stalls_on_a_witness(monkeypatch, tm
     assert "premise is never true" in report.warnings[0].message
 
 
+@pytest.mark.nusmv
+def test_a_verdict_does_not_wait_long_for_the_questions_of_warnings(monkeypatch, tmp_path):
+    real = subprocess.list2cmdline(find_nusmv().command)
+    slow = script(tmp_path, "NuSMV", f'[ $(grep -c check_property run.cmd) -gt 1 ] && exec sleep 600; exec {real} "$@"')
+    with_budgets(monkeypatch, shared_session_seconds=0.2, warning_seconds=0.1)
+    spec = dcds2smv.loads(lamps(3).replace("AG EF !Lit(_)", "AG (Lit(0) -> false)"))
+    assert dcds2smv.check(spec, properties="darkLit", encoding="symbolic", nusmv=str(slow)).verdict == "holds"
+
+
 def test_without_nusmv_nothing_is_said(early_race, monkeypatch):
     monkeypatch.setattr("dcds2smv.backends.nusmv.backend.find_nusmv", lambda _: None)
     spec = dcds2smv.loads(lamps(10))

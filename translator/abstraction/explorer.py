@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from itertools import repeat
 from math import inf
 
-from dcds2smv.translator.abstraction.actions import CompiledAction
+from dcds2smv.translator.abstraction.actions import Change, CompiledAction
 from dcds2smv.translator.abstraction.calls import TooManyCommitments
 from dcds2smv.translator.abstraction.fairness import ExploredFairness
 from dcds2smv.translator.abstraction.locality import Locality
@@ -24,6 +24,7 @@ _FIRST_PROBE = 8_000
 # A search pauses after so much work, and within one state after so many changes.
 _PIECE, _CHANGES_IN_A_PIECE = 1_000, 128
 _PROBE_STARTS = 20
+_PIECES_BETWEEN_MEASURES = 32
 _ACTIONS_IN_A_UNIT, _VALUES_IN_A_UNIT = 16, 4
 _DEFAULT_BITS_IN_STATES = 2**32
 
@@ -107,12 +108,12 @@ class Explorer:
         self._add(self.system.initial, 0)
         try:
             done = 0
-            for _ in self._pieces(depth):
+            for number, _ in enumerate(self._pieces(depth)):
                 self._clock.report(f"exploring: {len(self.states):,} states, {len(self._targets):,} transitions")
                 self._has_news = False
                 yield self.work - done
                 done = self.work
-                self._clock.check()
+                self._clock.check(memory=not number % _PIECES_BETWEEN_MEASURES)
         except LimitError as error:
             if isinstance(error, OutOfTime) and (growing := self.system.growing(self.states[-1])):
                 error = OutOfTime(f"{error} (after {len(self.states):,} states, with growth in {growing})")
@@ -177,8 +178,9 @@ class Explorer:
             except TooManyCommitments:
                 crowded = action.name
                 continue
-            for start in range(0, len(changes), _CHANGES_IN_A_PIECE) if changes else ():
-                some = changes[start : start + _CHANGES_IN_A_PIECE]
+            if not changes:
+                continue
+            for some in (changes,) if len(changes) <= _CHANGES_IN_A_PIECE else _in_pieces(changes):
                 if view.loose or action.makes_values:
                     successors = space.successors(state, view, action, some)
                     self._other_work += len(some) // 2
@@ -193,7 +195,7 @@ class Explorer:
                         add_action(number)
                     elif target == _OUT_OF_SCOPE:
                         self.cut.add(node)
-                if start or self._has_news:
+                if self._has_news or some is not changes:
                     yield
         if jumps:
             self._jump(node, state, view)
@@ -314,3 +316,7 @@ class Explorer:
                 f"{problem}, with growth in {growing}", f"; raise {flag} if it is bounded (see dcds2smv analyze)"
             )
         return kind(problem, f"; raise {flag}")
+
+
+def _in_pieces(changes: list[Change]) -> Iterator[list[Change]]:
+    return (changes[start : start + _CHANGES_IN_A_PIECE] for start in range(0, len(changes), _CHANGES_IN_A_PIECE))
