@@ -52,7 +52,9 @@ class Clock:
 
     def check(self, *, memory: bool = True) -> None:
         """Raises `LimitError` if time or memory has run out. Long work calls it wherever it can stop cleanly."""
-        if error := OutOfTime(self.late) if self.remaining() <= 0 else self.memory_error() if memory else None:
+        if self.remaining() <= 0:
+            raise OutOfTime(self.late)
+        if memory and (error := self.memory_error()):
             raise error
 
     def memory_error(self, slack: float = 1, *, of_checkers: bool = False) -> LimitError | None:

@@ -55,8 +55,8 @@ class Checkers:
         """Returns the checkers to ask about the goal's model, in order."""
         if not log.model:
             return []
-        goal = next(each for each in log.model.goals if each.name == log.name)
         if (key := (log.name, log.model.model.size)) not in self._rankings:
+            goal = next(each for each in log.model.goals if each.name == log.name)
             self._rankings[key] = self._ranked(log.model.model, goal)
         return self._rankings[key]
 

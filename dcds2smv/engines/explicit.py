@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from math import inf
 
 from dcds2smv.backends.builtin.backend import BuiltinBackend, check_partial
@@ -79,7 +80,7 @@ class _Exploration:
         # Checking may go on past the time limit.
         yield 0
         if self._open():
-            yield from self._judge(abstraction_of(self._explorer))
+            yield from self._judge(self._found)
 
     @property
     def has_coverage(self) -> bool:
@@ -88,8 +89,12 @@ class _Exploration:
     def coverage(self) -> Job:
         yield from self._pieces
         if self._explorer.is_complete:
-            whole = abstraction_of(self._explorer)
-            yield from coverage_of(whole, [goal for goal in whole.goals if self._logs[goal.name].holds])
+            yield from coverage_of(self._found, [goal for goal in self._found.goals if self._logs[goal.name].holds])
+
+    @cached_property
+    def _found(self) -> Abstraction:
+        """The model, for once the search is over."""
+        return abstraction_of(self._explorer)
 
     def _open(self) -> dict[str, GoalLog]:
         return {name: log for name, log in self._unanswered.items() if log.is_open}

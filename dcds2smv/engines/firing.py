@@ -20,10 +20,10 @@ class Unfired(NamedTuple):
 def unfired_actions(spec: Spec, limits: Limits, clock: Clock) -> Unfired:
     """Explores until all have fired. Slicing keeps every guard, so it changes nothing here."""
     explorer = Explorer(clock.run(lambda: System(reduce_spec(spec, [], "full"), limits)), limits, clock, spec.scope)
-    unfired, edges = dict(enumerate(spec.actions)), 0
+    unfired = dict(enumerate(spec.actions))
 
     def search() -> None:
-        nonlocal edges
+        edges = 0
         for _ in chain(explorer.search(), [0]):
             for number in set(explorer.actions[edges:]):
                 unfired.pop(number, None)

@@ -3,7 +3,7 @@
 What a search leaves out counts as unexplored, so each verdict is one of the spec itself.
 """
 
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Generator, Sequence
 from dataclasses import dataclass, replace
 
 from dcds2smv.backends.builtin.backend import BuiltinBackend, check_partial
@@ -14,7 +14,7 @@ from dcds2smv.engines.protocol import Decided, Declined, Finding, Obstacle, Scop
 from dcds2smv.translator.abstraction.explorer import Explorer
 from dcds2smv.translator.abstraction.grounding import why_not_preserved
 from dcds2smv.translator.abstraction.guiding_traces import GuidedExplorer
-from dcds2smv.translator.abstraction.pipeline import abstraction_of, beyond_scope, is_settled
+from dcds2smv.translator.abstraction.pipeline import Abstraction, abstraction_of, beyond_scope, is_settled
 from dcds2smv.translator.abstraction.random_walk import RandomWalker
 from dcds2smv.translator.abstraction.system import System
 from dcds2smv.translator.language.logic import promises_shortest
@@ -40,7 +40,7 @@ class _PartialEngine:
 
     def _search(
         self, explorer: Explorer, goals: Sequence[GoalLog], budget: int
-    ) -> Generator[Finding | int, None, None]:
+    ) -> Generator[Finding | int, None, Abstraction | None]:
         checks = [budget // 4, budget] if budget > _LARGE_BUDGET else [budget]
         for work in explorer.search():
             yield work
@@ -55,7 +55,7 @@ class _PartialEngine:
             if explorer.work >= checks[0]:
                 del checks[0]
                 yield from _verdicts(explorer, goals)
-        yield from _verdicts(explorer, goals)
+        return (yield from _verdicts(explorer, goals))
 
 
 @dataclass(frozen=True)
@@ -76,10 +76,10 @@ class ScopedEngine(_PartialEngine):
             ):
                 break
             explorer = Explorer(system, budgets.limits, clock, scope, probes=False)
-            yield from self._search(explorer, goals, left)
-            if not explorer.is_complete:
+            smaller = yield from self._search(explorer, goals, left)
+            if not smaller or not explorer.is_complete:
                 break
-            smaller, unsure = abstraction_of(explorer), set()
+            unsure = set()
             asked = [goal for goal in smaller.goals if any(x.name == goal.name and x.needs_verdict for x in goals)]
             for goal, answer in zip(asked, check_partial(smaller.model, asked), strict=True):
                 if answer:
@@ -110,10 +110,11 @@ class GuidedEngine(_PartialEngine):
                 yield from self._search(explorer, [goal], self.budget)
 
 
-def _verdicts(explorer: Explorer, goals: Sequence[GoalLog]) -> Iterator[Finding]:
+def _verdicts(explorer: Explorer, goals: Sequence[GoalLog]) -> Generator[Finding, None, Abstraction | None]:
+    """Yields the verdicts on the spec, and returns the explored model. It builds none if no goal needs a verdict."""
     if not (logs := {each.name: each for each in goals if each.needs_verdict}):
-        return
-    whole = beyond_scope(abstraction_of(explorer))
+        return None
+    whole = beyond_scope(explored := abstraction_of(explorer))
     asked = [goal for goal in whole.goals if goal.name in logs]
     for goal, answer in zip(asked, check_partial(whole.model, asked), strict=True):
         if answer:
@@ -122,6 +123,7 @@ def _verdicts(explorer: Explorer, goals: Sequence[GoalLog]) -> Iterator[Finding]
             if is_doubtful and isinstance(found, Decided) and found.run:
                 found = replace(found, run=replace(found.run, shortest=False), provisional=True)
             yield found
+    return explored
 
 
 def _may_be_shortened(model: Model, path: Path) -> bool:

@@ -15,6 +15,7 @@ from dcds2smv.engines.coverage import TemporalPremise, minds_deadlocks, temporal
 from dcds2smv.engines.goals import GoalLog
 from dcds2smv.engines.jobs import Job, Request, Signal, until_decided
 from dcds2smv.engines.protocol import Coverage, Decided, Declined, FalsePremise, Obstacle
+from dcds2smv.translator.language.contents import produced_by
 from dcds2smv.translator.language.formulas import free_variables, variables_in
 from dcds2smv.translator.language.syntax import Property
 from dcds2smv.translator.planning.tracking import shape_of
@@ -143,7 +144,7 @@ class _CoverGoals:
 def _may_have_only_constants(core: Core) -> bool:
     """Tells cheaply whether expanding is worth it. An input that is stored and in no guard can be any value."""
     for action in core.actions:
-        stored = {x.name for e in action.effects if not e.deletes for fact in e.facts for x in variables_in(fact.terms)}
+        stored = {x.name for fact in produced_by(action) for x in variables_in(fact.terms)}
         for rule in action.rules:
             pairs = zip(action.inputs, action.inputs_of(rule), strict=True)
             if any(each.name in stored and name not in free_variables(rule.guard) for each, name in pairs):

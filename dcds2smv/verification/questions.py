@@ -34,9 +34,8 @@ class Questions:
         entries = [Entry("scopes", partial(ScopedEngine, request, budget, thorough=True), always)]
         if not near and not spec.scope:
             entries = [each for each in portfolio(request) if each.name in ("explicit", "builtin")]
-            entries += (
-                x for x in portfolio(replace(request, backend="auto")) if x.name == "BDD" and self._may_use_bdds
-            )
+            if self._may_use_bdds:
+                entries += (each for each in portfolio(replace(request, backend="auto")) if each.name == "BDD")
         goals: list[GoalLog] = []
         scheduler = Scheduler(request, entries, goals.append)
         scheduler.run([questions], min(self._work, _NEAR_SLACK * budget) if near else self._work, with_coverage=False)

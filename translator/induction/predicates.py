@@ -14,6 +14,7 @@ from dcds2smv.translator.firstorder.system import Definition
 from dcds2smv.translator.induction.encoding import Encoder
 from dcds2smv.translator.language import formulas as fm
 from dcds2smv.translator.language import syntax as s
+from dcds2smv.translator.language.contents import produced_by
 from dcds2smv.translator.language.numerals import ascending
 from dcds2smv.translator.language.renaming import canonical
 from dcds2smv.translator.reduction.core import Core
@@ -114,7 +115,7 @@ def joins_of(core: Core, encoder: Encoder) -> list[Predicate]:
 def _reasons(core: Core) -> Iterator[s.Formula]:
     """Yields what a guard asks of a variable that the step does not record, since a clause may need it to exist."""
     for action in core.actions:
-        recorded = {v.name for e in action.effects if not e.deletes for x in e.facts for v in fm.variables_in(x.terms)}
+        recorded = {v.name for fact in produced_by(action) for v in fm.variables_in(fact.terms)}
         for rule in action.rules:
             kept = {name for name, own in zip(rule.arguments, action.parameters, strict=True) if own in recorded}
             for name in (each for each in fm.free_variables(rule.guard) if each not in kept):

@@ -67,7 +67,7 @@ class CounterexampleToInduction:
             # Rows that need each other can go only together.
             groups: dict[object, list[Fact]] = {}
             for relation, row in facts:
-                for key in (relation, *dict.fromkeys(zip((sort for sort in relation.sorts), row, strict=True))):
+                for key in (relation, *dict.fromkeys(zip(relation.sorts, row, strict=True))):
                     groups.setdefault(key, []).append((relation, row))
             options = [*sorted(groups.values(), key=len, reverse=True), *([fact] for fact in facts)]
             if not (found := cti._survives(options, before, after)):

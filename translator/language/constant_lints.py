@@ -1,17 +1,17 @@
 """Warns of constants that a formula looks for where they can never be, and of those that are spelt in two ways."""
 
-from collections import defaultdict
 from collections.abc import Container, Iterator, Mapping
 from dataclasses import dataclass
 from typing import TypeAlias
 
+from dcds2smv.translator.grouping import grouped
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.constant_flow import Column, ConstantFlow
 from dcds2smv.translator.language.contents import closed_formulas, produced_by
 from dcds2smv.translator.language.formulas import bound_by, children, conjuncts, terms_of, variables_in, walk
 from dcds2smv.translator.language.numerals import NUMERAL
 from dcds2smv.translator.language.printer import quote, some_of
-from dcds2smv.translator.language.source import Diagnostic, Span
+from dcds2smv.translator.language.source import Diagnostic
 from dcds2smv.translator.language.words import closest, listed, plain_spelling
 
 # For each variable, columns of which one is sure to have held its value.
@@ -38,9 +38,7 @@ def impossible_constants(spec: s.Spec, flow: ConstantFlow) -> Iterator[Diagnosti
     plain = {(fact.relation, position, term) for fact in produced for position, term in enumerate(fact.terms)}
     tables = spec.relations.keys() - {fact.relation for fact in produced}
     # All uses of a definition share its constants, and one use that can match is enough.
-    by_place: dict[tuple[Span, str], list[_Lookup]] = defaultdict(list)
-    for lookup in _lookups(spec):
-        by_place[lookup.constant.span, lookup.constant.text].append(lookup)
+    by_place = grouped(((lookup.constant.span, lookup.constant.text), lookup) for lookup in _lookups(spec))
     impossible = 0
     in_properties = {id(node) for each in spec.properties.values() for node in walk(each.formula)}
     for (span, text), lookups in by_place.items():
@@ -63,9 +61,7 @@ def impossible_constants(spec: s.Spec, flow: ConstantFlow) -> Iterator[Diagnosti
 
 def respelt_constants(spec: s.Spec, flow: ConstantFlow) -> Iterator[Diagnostic]:
     """Warns of an action that writes 'canceled' into a column that also gets 'cancelled'."""
-    spellings = defaultdict(list)
-    for text in spec.constants:
-        spellings[plain_spelling(text)].append(text)
+    spellings = grouped((plain_spelling(text), text) for text in spec.constants)
     for fact in (fact for action in spec.actions.values() for fact in produced_by(action)):
         written = (((fact.relation, i), term) for i, term in enumerate(fact.terms) if isinstance(term, s.Constant))
         for column, term in written:

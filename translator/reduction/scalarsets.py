@@ -56,8 +56,6 @@ def with_scalarsets(reduced: Reduced, least_gain: int) -> Reduced:
 def _alike(reduced: Reduced) -> list[list[set[tuple[int, str]]]]:
     """Returns groups of isomorphic pieces of the initial database, each as its constants with their sorts."""
     core = reduced.core
-    if core.scalarsets:
-        raise InternalError("symmetric constants were looked for twice")
     mentioned = {text for _, text in unify(replace(core, initial=())).meetings}
     sort_of = {column: number for number, sort in enumerate(reduced.sorts) for column in sort.columns}
     values: dict[tuple[int, str], int] = {}

@@ -7,6 +7,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from dcds2smv.translator.errors import LimitError
+from dcds2smv.translator.grouping import grouped
 from dcds2smv.translator.language import syntax as s
 from dcds2smv.translator.language.printer import as_written
 from dcds2smv.translator.semantics import interpreter
@@ -45,9 +46,7 @@ def refusals(spec: s.Spec, state: State, only: Move | None = None) -> Iterator[R
     """Yields the refusals in a state, or `only` that of one move. A constraint that just narrows a choice is none."""
     unconstrained = replace(spec, constraints=())
     for action in [spec.actions[only.action]] if only else spec.actions.values():
-        choices: dict[Row, list[Move]] = {}
-        for move in interpreter.moves_of(spec, state, action):
-            choices.setdefault(_without_inputs(action, move), []).append(move)
+        choices = grouped((_without_inputs(action, move), move) for move in interpreter.moves_of(spec, state, action))
         for moves in [[only, *choices.get(_without_inputs(action, only), ())]] if only else choices.values():
             with suppress(LimitError):
                 if not any(_changes_something(spec, state, move) for move in moves):
